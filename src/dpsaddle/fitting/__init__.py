@@ -1,0 +1,1 @@
+"""The worst-group model on a table of your own."""

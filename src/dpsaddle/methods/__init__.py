@@ -1,0 +1,1 @@
+"""NSEG, NISPP, their parameter policies and the driver that runs them."""

@@ -1,0 +1,208 @@
+"""What a method is told, what it decides, and what it must provide."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal, NamedTuple, get_args
+
+import numpy as np
+
+from dpsaddle.errors import InputError, require_count, require_positive
+from dpsaddle.privacy.accounting import Releases
+from dpsaddle.privacy.calibration import smallest_multiplier
+from dpsaddle.problems.operators import Oracle
+from dpsaddle.theory import bounds
+
+Noise = Literal["paper", "calibrated", "printed", "moments", "zero", "non-private"]
+Tuning = Literal["paper", "bound"]
+InnerSolver = Literal["oe", "fixed-point"]
+DEFAULT_ETA = 1e-5
+MOST_INDEXED_ROWS = 2**32 - 1
+SCRATCH_POINTS = 7
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that a parameter policy may look at. None of it depends on the rows."""
+
+    n: int
+    d: int
+    epsilon: float
+    eta: float = DEFAULT_ETA
+    M: float = 1.0
+    L: float = 0.0
+    D: float = 2.0
+    noise: Noise = "paper"
+    tuning: Tuning = "paper"
+    inner_solver: InnerSolver = "oe"
+    full_batch: bool = False
+
+    def __post_init__(self) -> None:
+        require_count("n", self.n)
+        require_count("d", self.d)
+        for name in ("epsilon", "eta", "M", "D"):
+            require_positive(name, getattr(self, name))
+        require_positive("L", self.L, or_zero=True)
+        if self.eta >= 1:
+            raise InputError(f"eta must lie strictly between 0 and 1, not {self.eta!r}")
+        for name, kind in (("noise", Noise), ("tuning", Tuning), ("inner_solver", InnerSolver)):
+            if getattr(self, name) not in get_args(kind):
+                choices = ", ".join(get_args(kind))
+                raise InputError(f"{name} must be one of {choices}, not {getattr(self, name)!r}")
+
+    @property
+    def noise_scale(self) -> float:
+        """sqrt(ln(1 / eta)) / epsilon, the factor in every sigma of the paper."""
+        return 0.0 if self.noise == "non-private" else math.sqrt(-math.log(self.eta)) / self.epsilon
+
+    @property
+    def P(self) -> float:
+        """sqrt(d ln(1 / eta)) / epsilon."""
+        return math.sqrt(self.d) * self.noise_scale
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The parameters of a run. Each release reads one batch and adds N(0, sigma^2 I)."""
+
+    batch_size: int
+    iterations: int
+    sampling: Literal["disjoint", "fresh", "full"]
+    sensitivity: float  # of one release, when one row of its batch is replaced
+    sigma: float = 0.0
+    releases_per_iteration: int = 1
+    step_size: float = math.nan
+    regularisation: float = math.nan  # lambda
+    nu: float = math.nan
+    tolerance: float = math.nan  # nu, unless that is below rounding error
+
+    @property
+    def release_count(self) -> int:
+        return self.iterations * self.releases_per_iteration
+
+    def releases(self, n: int) -> Releases:
+        """What the accountant is told."""
+        multiplier = self.sigma / self.sensitivity
+        if self.sampling == "disjoint":  # a row meets one release only
+            return Releases(multiplier, 1.0, 1)
+        return Releases(multiplier, self.batch_size / n, self.release_count)
+
+    def calibrated(self, setting: Setting) -> "Plan":
+        """This plan with the least noise that the accountant certifies for the setting."""
+        shape = self.releases(setting.n)
+        multiplier = smallest_multiplier(shape.rate, shape.count, setting.epsilon, setting.eta)
+        return replace(self, sigma=multiplier * self.sensitivity)
+
+
+class State(NamedTuple):
+    """What a loop carries from block to block. Points are (dimension, lanes)."""
+
+    point: np.ndarray
+    total: np.ndarray  # the sum of the points to be averaged
+    scratch: np.ndarray  # (SCRATCH_POINTS, dimension, lanes)
+    calls: np.ndarray  # batch evaluations so far, for each lane
+    transcript: np.ndarray  # this block's releases go here, unless it is empty
+
+
+class Run(NamedTuple):
+    setting: Setting
+    plan: Plan
+    oracle: Oracle
+    domain: np.ndarray  # for `project`
+    state: State
+
+
+class Method(ABC):
+    """A parameter policy, a loop, and what is claimed for them."""
+
+    name: ClassVar[str]
+    gap_kind: ClassVar[str] = "strong"  # the gap that the claims are about
+    exponents: ClassVar[Mapping[tuple[str, str], float]] = {}  # by (regime, axis)
+    cost_exponent: ClassVar[float | None] = None  # of the evaluations in n, logarithms apart
+    # "operator": releases are noisy batch operators, and rows longer than M are clipped.
+    # "iterate": releases are noisy iterates, and such rows are refused.
+    releases: ClassVar[str] = "operator"
+    supports: ClassVar[frozenset[str]] = frozenset()  # of "printed", "full_batch" and "tuning"
+
+    @abstractmethod
+    def policy(self, setting: Setting) -> Plan:
+        """The parameters as the method's authors give them."""
+
+    @abstractmethod
+    def advance(self, run: Run, batches: np.ndarray, normals: np.ndarray) -> None:
+        """Run the next iterations, with one batch and one standard normal vector a release.
+
+        `batches` is (releases, rows, width, lanes) and `normals` is (releases, dimension, lanes),
+        or (releases, dimension, 1) when the lanes share their noise.
+        """
+
+    def empirical_bound(self, setting: Setting, plan: Plan) -> float:
+        """A bound on the gap for the distribution that batches are drawn from; NaN if none."""
+        return math.nan
+
+    def stability(self, setting: Setting, plan: Plan) -> float:
+        """A bound on the mean distance between outputs on neighbouring datasets; NaN if none."""
+        return math.nan
+
+    def stability_tail(self, setting: Setting, plan: Plan) -> tuple[float, float]:
+        """A distance, and a bound on the chance that it is exceeded."""
+        return math.nan, math.nan
+
+    def retuned(self, setting: Setting, plan: Plan, factor: float) -> Plan:
+        """The plan with its step `factor` times as long, as far as allowed, and equal privacy."""
+        raise NotImplementedError
+
+    def bound(self, setting: Setting, plan: Plan, saddle: bool = False) -> float:
+        """The explicit bound on the population gap of kind `gap_kind`."""
+        empirical = self.empirical_bound(setting, plan)
+        if plan.sampling == "disjoint":
+            return empirical
+        return empirical + bounds.generalisation(setting.M, self.stability(setting, plan), saddle)
+
+    def plan(self, setting: Setting) -> Plan:
+        """The policy's parameters, with the noise and tuning that the setting asks for."""
+        plan = self.outline(setting)
+        if setting.noise == "calibrated":
+            plan = plan.calibrated(setting)
+        elif setting.noise == "moments":  # Theorem 2.2
+            shape = plan.releases(setting.n)
+            multiplier = math.sqrt(2 * shape.count) * shape.rate * setting.noise_scale
+            plan = replace(plan, sigma=multiplier * plan.sensitivity)
+        elif setting.noise in ("zero", "non-private"):
+            plan = replace(plan, sigma=0.0)
+        return self._minimise_bound(setting, plan) if setting.tuning == "bound" else plan
+
+    def outline(self, setting: Setting) -> Plan:
+        """The policy's plan, checked. It needs no accountant, so it is quick."""
+        for feature, key, asked in (
+            ("printed", "noise: printed", setting.noise == "printed"),
+            ("full_batch", "full_batch", setting.full_batch),
+            ("tuning", "tuning: bound", setting.tuning == "bound"),
+        ):
+            if asked and feature not in self.supports:
+                raise InputError(f"{key} does not apply to {self.name}")
+        try:
+            plan = self.policy(setting)
+        except (OverflowError, ZeroDivisionError):
+            raise InputError("n, epsilon, M, L or D is too extreme for floating point") from None
+        if plan.iterations < 1 or not 1 <= plan.batch_size <= setting.n:
+            raise InputError(f"n = {setting.n} is too small for one iteration of {self.name}")
+        if plan.sampling == "disjoint" and plan.release_count * plan.batch_size > setting.n:
+            raise InputError(f"{self.name} plans more disjoint batches than n = {setting.n} holds")
+        if plan.sampling == "full" and plan.batch_size != setting.n:
+            raise InputError(f"{self.name} plans full batches whose size is not n")
+        if plan.sampling != "disjoint" and setting.n > MOST_INDEXED_ROWS:
+            raise InputError(f"n must be below 2^32 for {self.name}, which stores its dataset")
+        return plan
+
+    def _minimise_bound(self, setting: Setting, plan: Plan) -> Plan:
+        from scipy.optimize import minimize_scalar
+
+        def bound_at(log_factor: float) -> float:
+            # The slight penalty breaks the tie among factors that a step limit makes equal.
+            tuned = self.retuned(setting, plan, math.exp(log_factor))
+            return math.log(self.bound(setting, tuned)) + 1e-9 * log_factor
+
+        best = minimize_scalar(bound_at, bounds=(-12, 12), method="bounded")
+        return self.retuned(setting, plan, math.exp(best.x))

@@ -1,0 +1,101 @@
+"""Run any method on any operator, domain and dataset.
+
+The driver cuts a run into short blocks. That keeps each block's batches and noise in the
+processor's cache, bounds memory, and lets Python see Ctrl-C between blocks.
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from dpsaddle.errors import RunError
+from dpsaddle.methods.base import SCRATCH_POINTS, Method, Plan, Run, Setting, State
+from dpsaddle.problems.datasets import Dataset
+from dpsaddle.problems.domains import Domain
+from dpsaddle.problems.operators import CLIP, REFUSE, TRUST, Operator, Oracle
+from dpsaddle.problems.sampling import Sampler
+from dpsaddle.streams import Buffer, Normals, child_keys
+
+BLOCK_BYTES = 2**20
+BLOCK_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Outcome:
+    points: np.ndarray  # (lanes, dimension)
+    evaluations: np.ndarray  # of single rows' operators, for each lane
+    seconds: float  # of processor time, for all lanes
+
+
+def make_draws(setting: Setting, plan: Plan, keys: np.ndarray) -> tuple[Sampler, Normals]:
+    """All of an algorithm's randomness."""
+    sampler = Sampler(plan.sampling, setting.n, plan.batch_size, child_keys(keys, "rows"))
+    return sampler, Normals(keys, setting.d)
+
+
+def drive(
+    method: Method,
+    setting: Setting,
+    plan: Plan,
+    operator: Operator,
+    domain: Domain,
+    dataset: Dataset,
+    keys: np.ndarray,
+    progress: Callable[[int], object] | None = None,
+    observer: Callable[[np.ndarray], object] | None = None,
+) -> Outcome:
+    """Run from the domain's centre, on each lane of the dataset.
+
+    `keys` has a row for each lane, or one row if the lanes share their batches and noise. After
+    each block `progress` gets its number of iterations, and `observer` its releases as
+    (releases, dimension, lanes).
+    """
+    d, lanes = domain.dimension, dataset.lanes
+    points = Buffer().shaped(SCRATCH_POINTS + 3, d, lanes)
+    points[:] = 0.0
+    points[0] = domain.centre[:, None]
+    state = State(points[0], points[1], points[3:], np.zeros(lanes, np.int64), points[:0])
+    guard = TRUST if dataset.averaged else CLIP if method.releases == "operator" else REFUSE
+    address, M = operator.function.address, float(setting.M)
+    oracle = Oracle(address, operator.constants, M, guard, points[2], np.zeros(lanes))
+    run = Run(setting, plan, oracle, domain.factors, state)
+    sampler, normals = make_draws(setting, plan, keys)
+
+    per_iteration, transcript = plan.releases_per_iteration, Buffer()
+    longest = _longest_block(plan, dataset, d, len(keys))
+    done, block, started = 0, 1, time.process_time()
+    while done < plan.iterations:
+        block_started = time.perf_counter()
+        steps = min(block, plan.iterations - done)
+        first, count = done * per_iteration, steps * per_iteration
+        if observer:
+            run = run._replace(state=state._replace(transcript=transcript.shaped(count, d, lanes)))
+        try:
+            method.advance(run, dataset.batches(sampler, first, count), normals.draw(first, count))
+        except RunError:
+            if operator.failures:
+                raise operator.failures.pop() from None
+            raise
+        if observer:
+            observer(run.state.transcript)
+        if progress:
+            progress(steps)
+        done += steps
+        # No number depends on where blocks end, so their length may follow the clock.
+        if time.perf_counter() - block_started < BLOCK_SECONDS:
+            block = min(4 * block, longest)
+
+    if not np.isfinite(state.total).all():
+        raise RunError(f"{method.name} gave a point that is not finite")
+    outputs = domain.project(state.total.T / plan.iterations)
+    return Outcome(outputs, state.calls * plan.batch_size, time.process_time() - started)
+
+
+def _longest_block(plan: Plan, dataset: Dataset, d: int, streams: int) -> int:
+    rows = 1 if dataset.averaged else plan.batch_size
+    size = 8 * (rows * dataset.width * dataset.lanes + d * streams)
+    if plan.sampling == "fresh":
+        size += 4 * plan.batch_size * streams
+    return max(1, BLOCK_BYTES // (size * plan.releases_per_iteration))

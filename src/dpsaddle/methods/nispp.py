@@ -1,0 +1,137 @@
+"""The noisy inexact stochastic proximal point method (Boob and Guzmán, Algorithm 2).
+
+For a monotone VI on W, with one batch and one noise vector an iteration:
+
+    u_{k+1} = a nu-approximate solution of the VI of F_B(u) + lambda (u - w_k)
+    w_{k+1} = u_{k+1} + xi
+
+The output is the projection of the mean of the w_k. Theorem 5.1 bounds its gap, Proposition 5.2
+the sensitivity of a step, and Theorem 6.2 its stability.
+"""
+
+import math
+from dataclasses import replace
+from types import MappingProxyType
+from typing import Literal
+
+import numpy as np
+
+from dpsaddle.compiled import jit
+from dpsaddle.errors import InputError
+from dpsaddle.methods.base import Method, Plan, Run, Setting, State
+from dpsaddle.methods.inner import Solver, make_solver, rounding_floor, solve_step
+from dpsaddle.methods.steps import add_scaled, release
+from dpsaddle.problems.operators import Oracle
+from dpsaddle.theory import bounds, exponents
+
+
+@jit
+def proximal_point(
+    F: Oracle,
+    W: np.ndarray,
+    state: State,
+    batches: np.ndarray,
+    normals: np.ndarray,
+    solver: Solver,
+    sigma: float,
+    is_open: np.ndarray,
+) -> None:
+    for k in range(batches.shape[0]):
+        solve_step(F, W, solver, batches[k], state, is_open)
+        release(state, k, state.point, sigma, normals)
+        add_scaled(state.total, 1.0, state.point)
+
+
+def _plan(
+    s: Setting,
+    sampling: Literal["disjoint", "fresh"],
+    B: int,
+    K: int,
+    lam: float,
+    nu: float,
+    sigma: float,
+) -> Plan:
+    tolerance = max(nu, rounding_floor(s, lam))
+    if sigma > 0 and tolerance > 2 * s.M**2 / (lam * B**2) * (1 + 1e-12):  # Proposition 5.2
+        advice = ": use inner_solver fixed-point" if s.inner_solver == "oe" else ""
+        raise InputError(f"the accuracy nu that privacy needs is below rounding error{advice}")
+    make_solver(s, lam, tolerance)  # refuses a solver that cannot converge
+    sensitivity = 4 * s.M / (lam * B)
+    return Plan(B, K, sampling, sensitivity, sigma, regularisation=lam, nu=nu, tolerance=tolerance)
+
+
+class Nispp(Method):
+    releases = "iterate"
+
+    def advance(self, run: Run, batches: np.ndarray, normals: np.ndarray) -> None:
+        plan, is_open = run.plan, np.empty(run.state.calls.size, dtype=bool)
+        solver = make_solver(run.setting, plan.regularisation, plan.tolerance)
+        proximal_point(
+            run.oracle, run.domain, run.state, batches, normals, solver, plan.sigma, is_open
+        )
+
+    def empirical_bound(self, s: Setting, p: Plan) -> float:
+        K, lam = p.iterations, p.regularisation
+        return bounds.nispp_gap(s.M, s.L, s.D, s.d, K, lam, p.tolerance, p.sigma)
+
+    def retuned(self, s: Setting, p: Plan, factor: float) -> Plan:
+        lam = max(p.regularisation / factor, 2 * s.L)  # keeps both inner solvers quick
+        ratio = p.regularisation / lam
+        nu = p.nu * ratio
+        tolerance = max(nu, rounding_floor(s, lam))
+        if tolerance > 2 * s.M**2 / (lam * p.batch_size**2) * (1 + 1e-12) and p.sigma > 0:
+            return p
+        return replace(
+            p,
+            regularisation=lam,
+            nu=nu,
+            tolerance=tolerance,
+            sigma=p.sigma * ratio,
+            sensitivity=p.sensitivity * ratio,
+        )
+
+
+class NisppSingle(Nispp):
+    """One pass over disjoint batches, with the parameters of Corollary 5.1.
+
+    Sigma is that of Proposition 5.3, unless the noise is `printed`. The non-private version has
+    the parameters of Remark 5.2.
+    """
+
+    name = "nispp-single"
+    exponents = MappingProxyType(exponents.NISPP_SINGLE)
+    cost_exponent = 1.0
+    supports = frozenset({"tuning", "printed"})
+
+    def policy(self, s: Setting) -> Plan:
+        if s.noise == "non-private":
+            root = math.sqrt(s.n)
+            return _plan(s, "disjoint", 1, s.n, s.M / s.D * root, s.M * s.D / root, 0.0)
+        B = round(s.n ** (1 / 3))
+        lam = max(s.M / s.D, s.L) * max(s.n ** (1 / 3), s.P)
+        divisor = math.sqrt(B * lam) if s.noise == "printed" else B * lam
+        sigma = math.sqrt(32) * s.M / divisor * s.noise_scale
+        return _plan(s, "disjoint", B, s.n // B, lam, 2 * s.M**2 / (lam * B**2), sigma)
+
+
+class NisppMulti(Nispp):
+    """n iterations on fresh batches of distinct rows, with the parameters of Theorem 6.4."""
+
+    name = "nispp-multi"
+    gap_kind = "weak"
+    exponents = MappingProxyType(exponents.OPTIMAL)
+    cost_exponent = 1.5
+    supports = frozenset({"tuning"})
+
+    def policy(self, s: Setting) -> Plan:
+        B = round(math.sqrt(s.n))
+        lam = max(s.M / s.D, s.L) * max(math.sqrt(s.n), s.P)
+        sigma = 8 * s.M / (B * lam) * s.noise_scale
+        return _plan(s, "fresh", B, s.n, lam, s.M**2 / (lam * s.n**2), sigma)
+
+    def stability(self, s: Setting, p: Plan) -> float:
+        return bounds.nispp_stability(s.M, s.n, p.iterations, p.regularisation, p.tolerance)
+
+    def stability_tail(self, s: Setting, p: Plan) -> tuple[float, float]:
+        K, B = p.iterations, p.batch_size
+        return bounds.nispp_stability_tail(s.M, s.n, K, B, p.regularisation, p.tolerance)

@@ -1,0 +1,126 @@
+"""The noisy stochastic extragradient method (Boob and Guzmán, Algorithm 1).
+
+For a monotone VI on W, with two batches and two noise vectors an iteration:
+
+    w_t = proj(u_{t-1} - gamma (F_B1(u_{t-1}) + xi_1))
+    u_t = proj(u_{t-1} - gamma (F_B2(w_t) + xi_2))
+
+The output is the mean of the w_t. Theorem 3.1 bounds its gap and Theorem 4.3 its stability.
+"""
+
+import math
+from dataclasses import replace
+from types import MappingProxyType
+
+import numpy as np
+
+from dpsaddle.compiled import jit, prefer_wide_vectors
+from dpsaddle.methods.base import Method, Plan, Run, Setting, State
+from dpsaddle.methods.steps import add_scaled, release, step_from
+from dpsaddle.problems.operators import Oracle, evaluate
+from dpsaddle.problems.projection import project
+from dpsaddle.theory import bounds, exponents
+
+
+@jit
+def extragradient(
+    F: Oracle,
+    W: np.ndarray,
+    state: State,
+    batches: np.ndarray,
+    normals: np.ndarray,
+    gamma: float,
+    sigma: float,
+) -> None:
+    prefer_wide_vectors()
+    u, w, value = state.point, state.scratch[0], state.scratch[1]
+    for t in range(0, batches.shape[0], 2):
+        evaluate(F, batches[t], u, value)
+        release(state, t, value, sigma, normals)
+        step_from(w, u, -gamma, value)
+        project(W, w)
+
+        evaluate(F, batches[t + 1], w, value)
+        release(state, t + 1, value, sigma, normals)
+        add_scaled(u, -gamma, value)
+        project(W, u)
+
+        add_scaled(state.total, 1.0, w)
+    for r in range(state.calls.size):
+        state.calls[r] += batches.shape[0]
+
+
+def _allowed(step: float, L: float) -> float:
+    """Theorem 3.1 needs gamma <= 1 / (sqrt(3) L)."""
+    return min(step, 1 / (math.sqrt(3) * L)) if L > 0 else step
+
+
+class Nseg(Method):
+    def advance(self, run: Run, batches: np.ndarray, normals: np.ndarray) -> None:
+        plan = run.plan
+        extragradient(
+            run.oracle, run.domain, run.state, batches, normals, plan.step_size, plan.sigma
+        )
+
+    def empirical_bound(self, s: Setting, plan: Plan) -> float:
+        return bounds.nseg_gap(s.M, s.D, s.d, plan.iterations, plan.step_size, plan.sigma)
+
+    def retuned(self, s: Setting, plan: Plan, factor: float) -> Plan:
+        return replace(plan, step_size=_allowed(plan.step_size * factor, s.L))
+
+
+class NsegSingle(Nseg):
+    """One pass over disjoint batches, with the parameters of Corollary 3.1."""
+
+    name = "nseg-single"
+    exponents = MappingProxyType(exponents.NSEG_SINGLE)
+    cost_exponent = 1.0
+    supports = frozenset({"tuning"})
+
+    def policy(self, s: Setting) -> Plan:
+        B = max(1, min(math.ceil(s.P), s.n // 2))
+        T = s.n // (2 * B)
+        step = s.D / (s.M * math.sqrt(7 * max(T, 1) * (1 + 8 * (s.P / B) ** 2)))
+        return Plan(
+            batch_size=B,
+            iterations=T,
+            sampling="disjoint",
+            sensitivity=2 * s.M / B,
+            sigma=math.sqrt(8) * s.M / B * s.noise_scale,
+            releases_per_iteration=2,
+            step_size=_allowed(step, s.L),
+        )
+
+
+class NsegMulti(Nseg):
+    """n^2 iterations on rows drawn with replacement, with the parameters of Theorem 4.4.
+
+    `full_batch` keeps them and reads all rows in each release, as in part 1 of Theorem 4.3.
+    """
+
+    name = "nseg-multi"
+    gap_kind = "weak"
+    exponents = MappingProxyType(exponents.OPTIMAL)
+    cost_exponent = 2.0
+    supports = frozenset({"tuning", "full_batch"})
+
+    def policy(self, s: Setting) -> Plan:
+        B = s.n if s.full_batch else 1
+        step = 1 / (max(s.M / s.D, s.L) * s.n * max(math.sqrt(s.n), s.P))
+        return Plan(
+            batch_size=B,
+            iterations=s.n**2,
+            sampling="full" if s.full_batch else "fresh",
+            sensitivity=2 * s.M / B,
+            sigma=math.sqrt(8) * s.M * s.noise_scale,
+            releases_per_iteration=2,
+            step_size=_allowed(step, s.L),
+        )
+
+    def stability(self, s: Setting, p: Plan) -> float:
+        return bounds.nseg_stability(s.M, s.L, s.D, s.n, s.d, p.iterations, p.step_size, p.sigma)
+
+    def stability_tail(self, s: Setting, p: Plan) -> tuple[float, float]:
+        return bounds.nseg_stability_tail(
+            s.M, s.L, s.D, s.n, s.d, p.iterations, p.step_size, p.sigma, s.full_batch
+        )

@@ -1,0 +1,50 @@
+"""Compiled pieces of a step, on points of shape (dimension, lanes) that do not overlap."""
+
+import numpy as np
+
+from dpsaddle.compiled import distinct_arrays, flat, inlined
+from dpsaddle.methods.base import State
+from dpsaddle.packs import Pack, across_lanes, load, multiply_add, store
+
+
+@inlined
+def release(state: State, t: int, value: np.ndarray, sigma: float, normals: np.ndarray) -> None:
+    """Add noise vector `t` to `value`, and record the sum if a transcript is kept."""
+    if normals.shape[2] == value.shape[1]:
+        add_scaled(value, sigma, normals[t])
+    else:
+        _add_to_all_lanes(value.shape[1], value, sigma, flat(normals[t]))
+    if state.transcript.size:
+        assign(state.transcript[t], value)
+
+
+@across_lanes
+def _add_to_all_lanes(r: int, zero: Pack, out: np.ndarray, scale: float, x: np.ndarray) -> None:
+    for i in range(out.shape[0]):
+        store(out[i], r, multiply_add(scale, x[i], load(out[i], r, zero)))
+
+
+@inlined
+def add_scaled(out: np.ndarray, scale: float, direction: np.ndarray) -> None:
+    """out += scale * direction"""
+    distinct_arrays()
+    target, slope = flat(out), flat(direction)
+    for j in range(target.size):
+        target[j] += scale * slope[j]
+
+
+@inlined
+def step_from(out: np.ndarray, point: np.ndarray, scale: float, direction: np.ndarray) -> None:
+    """out = point + scale * direction"""
+    distinct_arrays()
+    target, source, slope = flat(out), flat(point), flat(direction)
+    for j in range(target.size):
+        target[j] = source[j] + scale * slope[j]
+
+
+@inlined
+def assign(out: np.ndarray, point: np.ndarray) -> None:
+    distinct_arrays()
+    target, values = flat(out), flat(point)
+    for j in range(target.size):
+        target[j] = values[j]

@@ -1,0 +1,124 @@
+"""Packs: the numbers of several adjacent lanes, held in vector registers.
+
+LLVM vectorises long loops well, but a loop over 16 lanes costs more in set-up than in work, and
+its sums go through memory. The few hot loops that run across coordinates use packs instead.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, models, register_model
+
+from dpsaddle.compiled import OPTIONS
+
+
+class Pack(types.Type):
+    def __init__(self, width: int) -> None:
+        self.width = width
+        self.vector = ir.VectorType(ir.DoubleType(), width)
+        super().__init__(name=f"Pack{width}")
+
+
+@register_model(Pack)
+class PackModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, pack: Pack) -> None:
+        super().__init__(manager, pack, pack.vector)
+
+
+def across_lanes(body: Callable[..., None]) -> Callable[..., None]:
+    """From `body(r, zero, *arguments)`, which works on a pack like `zero` that starts at lane r,
+    make `function(lanes, *arguments)`, which covers all lanes with the widest packs that fit."""
+    inlined = numba.njit(forceinline=True, **OPTIONS)
+    on_pack = inlined(body)
+
+    def function(lanes: int, *arguments: Any) -> None:
+        for r in range(0, lanes - 15, 16):
+            on_pack(r, _zeros(16), *arguments)
+        for r in range(lanes & ~15, lanes - 3, 4):
+            on_pack(r, _zeros(4), *arguments)
+        for r in range(lanes & ~3, lanes):
+            on_pack(r, _zeros(1), *arguments)
+
+    function.__qualname__ = f"{body.__qualname__}_across_lanes"
+    return inlined(function)
+
+
+@intrinsic(prefer_literal=True)
+def _zeros(context: Any, width: Any) -> Any:
+    pack = Pack(width.literal_value)
+    return pack(width), lambda *_: pack.vector(0.0)
+
+
+def _pointer(target: Any, builder: Any, kind: Any, array: Any, r: Any, width: int) -> Any:
+    data = target.make_array(kind)(target, builder, array).data
+    element = target.get_data_type(kind.dtype)
+    return builder.bitcast(builder.gep(data, [r]), ir.VectorType(element, width).as_pointer())
+
+
+def _spread(builder: Any, value: Any, width: int) -> Any:
+    """A scalar in every lane; a pack as it is."""
+    if isinstance(value.type, ir.VectorType):
+        return value
+    vector, index = ir.VectorType(value.type, width), ir.IntType(32)
+    first = builder.insert_element(vector(ir.Undefined), value, index(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(index, width)(0))
+
+
+def _llvm_call(builder: Any, name: str, pack: Pack, values: Any) -> Any:
+    kind = ir.FunctionType(pack.vector, [pack.vector] * len(values))
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{pack.width}f64")
+    return builder.call(function, [_spread(builder, value, pack.width) for value in values])
+
+
+@intrinsic
+def load(context: Any, line: Any, r: Any, like: Any) -> Any:
+    """line[r : r + width], from a contiguous array of doubles."""
+
+    def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_pointer(target, builder, line, *values[:2], like.width), align=8)
+
+    return like(line, r, like), generate
+
+
+@intrinsic
+def store(context: Any, line: Any, r: Any, pack: Any) -> Any:
+    def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(values[2], _pointer(target, builder, line, *values[:2], pack.width), align=8)
+        return target.get_dummy_value()
+
+    return types.none(line, r, pack), generate
+
+
+@intrinsic
+def load_signs(context: Any, line: Any, r: Any, mask: Any, like: Any) -> Any:
+    """+1 where the bytes line[r : r + width] meet `mask`, and -1 elsewhere."""
+
+    def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = builder.load(_pointer(target, builder, line, *values[:2], like.width), align=1)
+        met = builder.and_(data, _spread(builder, values[2], like.width))
+        is_set = builder.icmp_unsigned("!=", met, met.type(0))
+        return builder.select(is_set, like.vector(1.0), like.vector(-1.0))
+
+    return like(line, r, types.uint8, like), generate
+
+
+@intrinsic
+def multiply_add(context: Any, a: Any, b: Any, pack: Any) -> Any:
+    """a * b + pack, where a and b are packs or floats."""
+    return pack(a, b, pack), lambda _, builder, __, v: _llvm_call(builder, "fmuladd", pack, v)
+
+
+@intrinsic
+def shrink_factor(context: Any, radius: Any, squares: Any) -> Any:
+    """radius / max(radius, sqrt(squares))"""
+
+    def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
+        limit = _spread(builder, values[0], squares.width)
+        norm = _llvm_call(builder, "sqrt", squares, values[1:])
+        longer = builder.select(builder.fcmp_ordered(">", norm, limit), norm, limit)
+        return builder.fdiv(limit, longer)
+
+    return squares(types.float64, squares), generate

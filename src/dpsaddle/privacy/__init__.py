@@ -1,0 +1,1 @@
+"""Accounting, calibration and the empirical audit."""

@@ -1,0 +1,38 @@
+"""The least noise that the accountant certifies."""
+
+import math
+from functools import cache
+
+from dpsaddle.privacy.accounting import (
+    LEAST_SAMPLED_MULTIPLIER,
+    CannotAccountError,
+    Releases,
+    epsilon_upper,
+)
+
+PRECISION = 0.002
+
+
+@cache
+def smallest_multiplier(rate: float, count: int, epsilon: float, eta: float) -> float:
+    """Sigma / sensitivity, within 1 % of the smallest whose `epsilon_upper` is at most epsilon."""
+    from dp_accounting import get_sigma_gaussian
+    from scipy.optimize import brentq
+
+    def excess(log_multiplier: float) -> float:
+        return epsilon_upper(Releases(math.exp(log_multiplier), rate, count), eta) / epsilon - 1
+
+    if epsilon > 1e6:
+        raise CannotAccountError(f"cannot calibrate noise to epsilon = {epsilon:g}")
+    guess = get_sigma_gaussian(epsilon, eta) * math.sqrt(count)
+    if rate < 1:  # the central-limit value, only as a place to start
+        guess = max(math.log1p((guess * rate) ** -2) ** -0.5, LEAST_SAMPLED_MULTIPLIER)
+    low = high = math.log(guess)
+    while excess(high) > 0:
+        low, high = high, high + 0.15
+    while excess(low) <= 0:
+        low, high = low - 0.15, low
+    root = brentq(excess, low, high, xtol=PRECISION) + PRECISION / 100
+    while excess(root) > -1e-9:  # the margin covers the rounding of sigma / sensitivity
+        root += PRECISION
+    return math.exp(root)

@@ -1,0 +1,1 @@
+"""Domains, operators, datasets and gap functions."""

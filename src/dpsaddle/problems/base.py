@@ -1,0 +1,58 @@
+"""What a problem family provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar, Self
+
+import numpy as np
+
+from dpsaddle.problems.datasets import Dataset, Rows
+from dpsaddle.problems.domains import Domain
+from dpsaddle.problems.operators import Operator
+
+
+class Problem(ABC):
+    """A population of rows, and a monotone operator for each row.
+
+    The constructor takes the dimension `d` and the family's options, and sets `domain`, `M`, `L`
+    and `width`. Every row's operator must be M-bounded and L-Lipschitz on the domain.
+    """
+
+    name: ClassVar[str]
+    domain: Domain
+    M: float
+    L: float
+    width: int  # numbers in a row
+    saddle = False  # whether `gap` is the saddle-point gap (1.3) rather than the VI gap (1.1)
+    weak_equals_strong = False
+
+    @abstractmethod
+    def operator(self) -> Operator:
+        """F_row(w), ready for the compiled loops."""
+
+    @abstractmethod
+    def sample(self, rng: np.random.Generator, n: int) -> np.ndarray:
+        """n independent rows, as (n, width)."""
+
+    @abstractmethod
+    def gap(self, points: np.ndarray, rows: np.ndarray | None = None) -> float:
+        """The supremum over the domain of the gap function's *mean* over `points`, (m, d).
+
+        One point gives its strong gap; the outputs of one algorithm seed on many datasets give the
+        weak gap. It is taken on the population, or on `rows` for the empirical gap.
+        """
+
+    def instance(self, key: np.ndarray) -> Self:
+        """The population behind the dataset with this key; it varies only under a prior."""
+        return self
+
+    def draw(self, key: np.ndarray, n: int) -> np.ndarray:
+        """The dataset with this key, in the form that is stored."""
+        return self.sample(np.random.default_rng(key), n)
+
+    def dataset(self, drawn: Sequence[np.ndarray]) -> Dataset:
+        """A lane for each result of `draw`."""
+        return Rows(np.stack(drawn))
+
+    def row_bytes(self) -> int:
+        return 8 * self.width

@@ -1,0 +1,94 @@
+"""Turn a user's function of one point and one row into an operator."""
+
+import ctypes
+import inspect
+import warnings
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core.errors import NumbaWarning
+
+from dpsaddle.problems.operators import SIGNATURE, Operator
+
+RowFunction = Callable[[np.ndarray, np.ndarray], Any]
+CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 4, *[ctypes.c_ssize_t] * 4)
+
+
+def row_operator(function: RowFunction) -> Operator:
+    """From `function(w, row) -> array`: compiled if Numba can, and called back if not."""
+    return _first_that_works(lambda prepare: prepare(function))
+
+
+def saddle_operator(gradient_x: Callable, gradient_y: Callable, x_dimension: int) -> Operator:
+    """The monotone operator (grad_x f, -grad_y f), from gradients that take (x, y, row)."""
+
+    def build(prepare: Callable) -> RowFunction:
+        descent, ascent = prepare(gradient_x), prepare(gradient_y)
+
+        def operator(w: np.ndarray, row: np.ndarray) -> np.ndarray:
+            x, y = w[:x_dimension], w[x_dimension:]
+            return np.concatenate((np.asarray(descent(x, y, row)), -np.asarray(ascent(x, y, row))))
+
+        return prepare(operator)
+
+    return _first_that_works(build)
+
+
+def is_compiled(operator: Operator) -> bool:
+    return not isinstance(operator.function, SimpleNamespace)
+
+
+def _first_that_works(build: Callable[[Callable], RowFunction]) -> Operator:
+    try:
+        with warnings.catch_warnings(action="ignore", category=NumbaWarning):
+            return _compiled(build(_with_numba))
+    except Exception:  # Numba has no one error for "cannot compile"; real faults recur below
+        return _called_back(build(lambda function: function))
+
+
+def _with_numba(function: Callable) -> Callable:
+    return numba.njit(boundscheck=True)(function) if inspect.isfunction(function) else function
+
+
+def _compiled(function: RowFunction) -> Operator:
+    def entry(_: Any, row: Any, w: Any, out: Any, k: int, p: int, d: int, lanes: int) -> int:
+        rows, points = numba.carray(row, (p, lanes)), numba.carray(w, (d, lanes))
+        values = numba.carray(out, (d, lanes))
+        try:
+            for r in range(lanes):
+                # Copies, so that a function which writes to its arguments harms nothing.
+                value = function(points[:, r].copy(), rows[:, r].copy())
+                if len(value) != d:
+                    return 1
+                for i in range(d):
+                    values[i, r] = value[i]
+        except Exception:
+            return 1
+        return 0
+
+    return Operator(numba.cfunc(SIGNATURE)(entry))
+
+
+def _called_back(function: RowFunction) -> Operator:
+    failures: list[BaseException] = []
+
+    def view(address: int, length: int, lanes: int) -> np.ndarray:
+        memory = (ctypes.c_double * (length * lanes)).from_address(address)
+        return np.frombuffer(memoryview(memory)).reshape(length, lanes)
+
+    def entry(_: int, row: int, w: int, out: int, k: int, p: int, d: int, lanes: int) -> int:
+        try:
+            rows, points, values = view(row, p, lanes), view(w, d, lanes), view(out, d, lanes)
+            for r in range(lanes):
+                values[:, r] = np.reshape(function(points[:, r].copy(), rows[:, r].copy()), d)
+        except BaseException as error:  # it cannot cross C, so the driver raises it again
+            failures.append(error)
+            return 1
+        return 0
+
+    callback = CALLBACK(entry)
+    address = ctypes.cast(callback, ctypes.c_void_p).value
+    return Operator(SimpleNamespace(address=address, callback=callback), failures=failures)

@@ -1,0 +1,141 @@
+"""How a loop calls an operator that it was not compiled with.
+
+An operator is a C function pointer. So each loop is compiled once, and serves the built-in
+families, a user's Numba function and a plain Python callable alike.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import types
+from numba.extending import intrinsic, register_jitable
+
+from dpsaddle.compiled import (
+    OPTIONS,
+    array_at,
+    compile_lock,
+    distinct_arrays,
+    flat,
+    inlined,
+    jit,
+    own_cache,
+    prefer_wide_vectors,
+)
+from dpsaddle.errors import RunError
+from dpsaddle.problems.projection import shrink, square_norms
+
+# status = f(constants, row, w, out, number of constants, row width, dimension, lanes)
+SIGNATURE = types.intc(*[types.CPointer(types.float64)] * 4, *[types.intp] * 4)
+
+# What happens to a row whose operator value is longer than M.
+TRUST, CLIP, REFUSE = 0, 1, 2
+
+Kernel = Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], None]
+
+
+@dataclass
+class Operator:
+    """F_row(w), for all lanes at once."""
+
+    function: Any  # has an `address`, and must outlive the run
+    constants: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    failures: list[BaseException] = field(default_factory=list)  # what a callback raised
+
+
+class Oracle(NamedTuple):
+    """An operator as compiled code sees it."""
+
+    address: int
+    constants: np.ndarray
+    M: float
+    guard: int
+    value: np.ndarray  # scratch, (dimension, lanes)
+    norms: np.ndarray  # scratch, (lanes,)
+
+
+def lane_operator(kernel: Kernel, *constants: float) -> Operator:
+    """From `kernel(constants, row, w, out)`, whose last three arrays are (length, lanes)."""
+    return Operator(_compile(kernel), np.array(constants, dtype=float))
+
+
+@cache
+def _compile(kernel: Kernel) -> Any:
+    register_jitable(forceinline=True, **OPTIONS)(kernel)
+
+    def entry(constants: Any, row: Any, w: Any, out: Any, k: int, p: int, d: int, r: int) -> int:
+        distinct_arrays()
+        prefer_wide_vectors()
+        points, values = array_at(w, (d, r)), array_at(out, (d, r))
+        kernel(array_at(constants, (k,)), array_at(row, (p, r)), points, values)
+        return 0
+
+    entry.__qualname__ = f"entry_{kernel.__name__}"  # a cache file and a symbol of its own
+    with own_cache(), compile_lock(entry.__qualname__):
+        return numba.cfunc(SIGNATURE, cache=True, **OPTIONS)(entry)
+
+
+@intrinsic
+def _call(context: Any, address: Any, constants: Any, row: Any, w: Any, out: Any) -> Any:
+    arrays = (constants, row, w, out)
+    if any(array.layout != "C" or array.dtype != types.float64 for array in arrays):
+        return None
+
+    def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
+        views = [
+            target.make_array(kind)(target, builder, value)
+            for kind, value in zip(arrays, values[1:], strict=True)
+        ]
+        sizes = [builder.extract_value(views[a].shape, axis) for a, axis in _SIZES]
+        arguments = [view.data for view in views] + sizes
+        kind = ir.FunctionType(ir.IntType(32), [argument.type for argument in arguments])
+        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), arguments)
+
+    return types.intc(address, *arrays), generate
+
+
+_SIZES = ((0, 0), (1, 0), (2, 0), (2, 1))  # (array, axis) of the four sizes in SIGNATURE
+
+
+@inlined
+def _evaluate_row(oracle: Oracle, row: np.ndarray, w: np.ndarray, out: np.ndarray) -> None:
+    if _call(oracle.address, oracle.constants, row, w, out) != 0:
+        raise RunError("the operator raised an error, or gave a value of the wrong length")
+    if oracle.guard != TRUST:
+        _enforce_bound(out, oracle.M, oracle.guard, oracle.norms)
+
+
+@jit
+def _enforce_bound(value: np.ndarray, M: float, guard: int, norms: np.ndarray) -> None:
+    square_norms(norms.size, value, norms)
+    largest = 0.0
+    for r in range(norms.size):
+        if not math.isfinite(norms[r]):
+            raise RunError("the operator gave a value that is not finite")
+        largest = max(largest, norms[r])
+    if guard == CLIP and largest > M * M:
+        shrink(norms.size, value, M)
+    elif largest > M * M * (1 + 1e-12):
+        raise RunError(
+            "a row's operator value is longer than M, and clipping it would break the "
+            "monotonicity that this method's privacy rests on: raise M, or use NSEG, which clips"
+        )
+
+
+@inlined
+def evaluate(oracle: Oracle, batch: np.ndarray, w: np.ndarray, out: np.ndarray) -> None:
+    """out = F_batch(w), the mean over the rows of `batch`, which is (rows, width, lanes)."""
+    _evaluate_row(oracle, batch[0], w, out)
+    if batch.shape[0] > 1:
+        total, value = flat(out), flat(oracle.value)
+        for b in range(1, batch.shape[0]):
+            _evaluate_row(oracle, batch[b], w, oracle.value)
+            for j in range(total.size):
+                total[j] += value[j]
+        for j in range(total.size):
+            total[j] /= batch.shape[0]

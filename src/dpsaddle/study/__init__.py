@@ -1,0 +1,1 @@
+"""From a config to verdicts: datasets, runs, gaps, fits."""

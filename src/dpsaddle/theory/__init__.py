@@ -1,0 +1,1 @@
+"""The claims and explicit bounds of the paper, as data and pure functions."""

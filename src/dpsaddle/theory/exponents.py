@@ -1,0 +1,25 @@
+"""The exponents of the paper's Table 1, by (regime, axis)."""
+
+NSEG_SINGLE = {("privacy", "n"): -1 / 2, ("privacy", "d"): 1 / 4, ("privacy", "epsilon"): -1 / 2}
+
+NISPP_SINGLE = {
+    ("statistical", "n"): -1 / 3,
+    ("privacy", "n"): -2 / 3,
+    ("privacy", "d"): 1 / 2,
+    ("privacy", "epsilon"): -1.0,
+}
+
+# Theorems 4.4 and 6.4, and the lower bound of Theorem 7.2.
+OPTIMAL = {
+    ("statistical", "n"): -1 / 2,
+    ("privacy", "n"): -1.0,
+    ("privacy", "d"): 1 / 2,
+    ("privacy", "epsilon"): -1.0,
+}
+
+# Remark 5.2, and the classical rate of stochastic extragradient.
+NON_PRIVATE = {("statistical", "n"): -1 / 2}
+
+# Theorems 4.3 and 6.2 at the parameters of Theorems 4.4 and 6.4: the leading term is
+# D / max(sqrt(n), P).
+STABILITY = {("statistical", "n"): -1 / 2}
