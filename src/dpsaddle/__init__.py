@@ -1,0 +1,40 @@
+"""Differentially private variational inequalities and saddle-point problems.
+
+The public names are those below and those in `dpsaddle.plugin`; other modules may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from dpsaddle.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from dpsaddle.api import Result, SaddlePoint, VariationalInequality, solve
+    from dpsaddle.problems.domains import Ball, Box, Product, Simplex
+
+__all__ = [
+    "Ball",
+    "Box",
+    "InputError",
+    "Product",
+    "Result",
+    "RunError",
+    "SaddlePoint",
+    "Simplex",
+    "VariationalInequality",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `dpsaddle --help` does not wait for Numba.
+    if name not in __all__:
+        raise AttributeError(f"module 'dpsaddle' has no attribute {name!r}")
+    is_domain = name in ("Ball", "Box", "Product", "Simplex")
+    return getattr(
+        import_module("dpsaddle.problems.domains" if is_domain else "dpsaddle.api"), name
+    )
+
+
+def __dir__() -> list[str]:
+    return __all__

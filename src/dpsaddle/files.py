@@ -1,11 +1,15 @@
-"""Atomic writes, and the folder for caches."""
+"""Atomic writes, text encodings, and the folder for caches."""
 
+import codecs
 import os
 import tempfile
 import uuid
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from dpsaddle.errors import InputError
 
 PACKAGE = Path(__file__).parent
 
@@ -36,3 +40,23 @@ def cache_root() -> Path:
     with suppress(OSError):
         root.mkdir(parents=True, exist_ok=True)
     return root if os.access(root, os.W_OK) else Path(tempfile.mkdtemp(prefix="dpsaddle-"))
+
+
+def detect_encoding(path: Path) -> str:
+    """From a byte-order mark or UTF-16's zero bytes; else UTF-8 if valid, else a Western page."""
+    with path.open("rb") as file:
+        start = file.read(4096)
+        if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+            raise InputError(f"{path} is a workbook or an archive, not text: save it as text")
+        if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+            return "utf-32"
+        if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            return "utf-16"
+        if start.count(0) > len(start) / 4:
+            return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+        for encoding in ("utf-8-sig", "cp1252"):
+            file.seek(0)
+            with suppress(UnicodeDecodeError):
+                deque(codecs.iterdecode(iter(lambda: file.read(2**20), b""), encoding), maxlen=0)
+                return encoding
+    return "latin-1"

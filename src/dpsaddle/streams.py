@@ -29,7 +29,7 @@ def derive_key(*identity: object) -> np.ndarray:
 
 
 def child_keys(keys: np.ndarray, purpose: str) -> np.ndarray:
-    return np.array([derive_key(key.tobytes(), purpose) for key in keys])
+    return keys ^ derive_key(purpose)
 
 
 @inlined

@@ -10,7 +10,7 @@ import numpy as np
 
 from dpsaddle.errors import InputError, require_count, require_positive
 from dpsaddle.privacy.accounting import Releases
-from dpsaddle.privacy.calibration import smallest_multiplier
+from dpsaddle.privacy.calibration import require_calibratable, smallest_multiplier
 from dpsaddle.problems.operators import Oracle
 from dpsaddle.theory import bounds
 
@@ -81,12 +81,30 @@ class Plan:
     def release_count(self) -> int:
         return self.iterations * self.releases_per_iteration
 
+    def parameters(self) -> dict[str, float]:
+        """Those that apply, under their public names."""
+        named = {
+            "batch_size": self.batch_size,
+            "iterations": self.iterations,
+            "sigma": self.sigma,
+            "step_size": self.step_size,
+            "lambda": self.regularisation,
+            "nu": self.nu,
+            "tolerance": self.tolerance,
+        }
+        return {name: value for name, value in named.items() if not math.isnan(value)}
+
     def releases(self, n: int) -> Releases:
         """What the accountant is told."""
         multiplier = self.sigma / self.sensitivity
         if self.sampling == "disjoint":  # a row meets one release only
             return Releases(multiplier, 1.0, 1)
         return Releases(multiplier, self.batch_size / n, self.release_count)
+
+    def require_calibratable(self, setting: Setting) -> None:
+        """Refuse at once what `calibrated` would refuse only after a search."""
+        shape = self.releases(setting.n)
+        require_calibratable(shape.rate, shape.count, setting.epsilon, setting.eta)
 
     def calibrated(self, setting: Setting) -> "Plan":
         """This plan with the least noise that the accountant certifies for the setting."""
@@ -123,7 +141,8 @@ class Method(ABC):
     # "operator": releases are noisy batch operators, and rows longer than M are clipped.
     # "iterate": releases are noisy iterates, and such rows are refused.
     releases: ClassVar[str] = "operator"
-    supports: ClassVar[frozenset[str]] = frozenset()  # of "printed", "full_batch" and "tuning"
+    # Optional settings that it acts on: "printed", "full_batch", "tuning", "inner_solver".
+    supports: ClassVar[frozenset[str]] = frozenset()
 
     @abstractmethod
     def policy(self, setting: Setting) -> Plan:

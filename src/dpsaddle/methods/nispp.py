@@ -101,7 +101,7 @@ class NisppSingle(Nispp):
     name = "nispp-single"
     exponents = MappingProxyType(exponents.NISPP_SINGLE)
     cost_exponent = 1.0
-    supports = frozenset({"tuning", "printed"})
+    supports = frozenset({"tuning", "inner_solver", "printed"})
 
     def policy(self, s: Setting) -> Plan:
         if s.noise == "non-private":
@@ -121,7 +121,7 @@ class NisppMulti(Nispp):
     gap_kind = "weak"
     exponents = MappingProxyType(exponents.OPTIMAL)
     cost_exponent = 1.5
-    supports = frozenset({"tuning"})
+    supports = frozenset({"tuning", "inner_solver"})
 
     def policy(self, s: Setting) -> Plan:
         B = round(math.sqrt(s.n))

@@ -4,13 +4,24 @@ import math
 from functools import cache
 
 from dpsaddle.privacy.accounting import (
+    LEAST_ETA,
     LEAST_SAMPLED_MULTIPLIER,
+    MOST_SAMPLED_RELEASES,
     CannotAccountError,
     Releases,
     epsilon_upper,
 )
 
 PRECISION = 0.002
+SAMPLED_EPSILONS = (1e-4, 100.0)
+
+
+def require_calibratable(rate: float, count: int, epsilon: float, eta: float) -> None:
+    least, most = SAMPLED_EPSILONS if rate < 1 else (1e-12, 1e6)
+    if not least <= epsilon <= most:
+        raise CannotAccountError(f"epsilon must be from {least:g} to {most:g} for calibrated noise")
+    if eta < LEAST_ETA or count > MOST_SAMPLED_RELEASES:
+        raise CannotAccountError("eta is too small or n too large for calibrated noise")
 
 
 @cache
@@ -22,8 +33,7 @@ def smallest_multiplier(rate: float, count: int, epsilon: float, eta: float) -> 
     def excess(log_multiplier: float) -> float:
         return epsilon_upper(Releases(math.exp(log_multiplier), rate, count), eta) / epsilon - 1
 
-    if epsilon > 1e6:
-        raise CannotAccountError(f"cannot calibrate noise to epsilon = {epsilon:g}")
+    require_calibratable(rate, count, epsilon, eta)
     guess = get_sigma_gaussian(epsilon, eta) * math.sqrt(count)
     if rate < 1:  # the central-limit value, only as a place to start
         guess = max(math.log1p((guess * rate) ** -2) ** -0.5, LEAST_SAMPLED_MULTIPLIER)

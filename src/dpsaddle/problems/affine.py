@@ -1,118 +1,21 @@
-"""Families whose operator is affine in the point and in the row, which is a vector of signs."""
+"""Bilinear games, and a monotone affine VI that is not a game."""
 
-import copy
 import math
-from abc import abstractmethod
-from collections.abc import Sequence
-from typing import Self
 
 import numpy as np
 
 from dpsaddle.compiled import flat
-from dpsaddle.errors import InputError, require_count, require_positive
+from dpsaddle.errors import require_count, require_positive
 from dpsaddle.packs import Pack, across_lanes, load, multiply_add, store
-from dpsaddle.problems.base import Problem
 from dpsaddle.problems.domains import Ball, Box, Product, Simplex
 from dpsaddle.problems.operators import Operator, lane_operator
-from dpsaddle.problems.sign_data import SignRows, draw_bits
+from dpsaddle.problems.signs import SignProblem
 from dpsaddle.streams import derive_key
-
-
-class SignProblem(Problem):
-    """F_row(w) = strong_monotonicity * w + S w + q, with S skew-symmetric; S and q are linear in
-    the row, whose signs are independent with the given `means`."""
-
-    means: np.ndarray
-    strong_monotonicity = 0.0
-
-    @abstractmethod
-    def coefficients(self, row: np.ndarray) -> tuple[np.ndarray | None, np.ndarray]:
-        """S (None if zero) and q."""
-
-    def sample(self, rng: np.random.Generator, n: int) -> np.ndarray:
-        bits = self.draw(rng.integers(2**64, size=2, dtype=np.uint64), n)
-        return 2.0 * np.unpackbits(bits, axis=1, count=self.width, bitorder="little") - 1.0
-
-    def draw(self, key: np.ndarray, n: int) -> np.ndarray:
-        return draw_bits(self.instance(key).means, key, n)
-
-    def dataset(self, drawn: Sequence[np.ndarray]) -> SignRows:
-        return SignRows(np.stack(drawn), self.width)
-
-    def row_bytes(self) -> int:
-        return -(-self.width // 8)
-
-    def gap(self, points: np.ndarray, rows: np.ndarray | None = None) -> float:
-        # <F(w), z - w> = <q, z> + <slope, w> - mu |w|^2 is linear in z, so the mean point serves.
-        # For a bilinear game it equals f(z_x, w_y) - f(w_x, z_y): the two gaps coincide.
-        skew, offset = self.coefficients(self.means if rows is None else rows.mean(axis=0))
-        z, mu = points.mean(axis=0), self.strong_monotonicity
-        slope = mu * z - offset - (0 if skew is None else skew @ z)
-        w = self.domain.project(slope / (2 * mu)) if mu > 0 else self.domain.maximiser(slope)
-        return float(offset @ z + slope @ w - mu * (w @ w))
-
-    def _set_means(self, pattern: np.ndarray, signal: float) -> None:
-        if not (isinstance(signal, int | float) and 0 <= signal <= 1):
-            raise InputError(f"signal must be a number from 0 to 1, not {signal!r}")
-        self.means, self.width = signal * pattern, len(pattern)
 
 
 def _pattern(name: str, width: int) -> np.ndarray:
     """Fixed, generic means for a family and size, on a grid of sixteen values in [-1, 1]."""
     return np.random.default_rng(derive_key(name, width)).choice(np.linspace(-1, 1, 16), width)
-
-
-def _constant(constants: np.ndarray, row: np.ndarray, w: np.ndarray, out: np.ndarray) -> None:
-    scale, signs, value = constants[0], flat(row), flat(out)
-    for j in range(value.size):
-        value[j] = scale * signs[j]
-
-
-class Constant(SignProblem):
-    """The construction of Proposition 7.2: F_row(w) = row / sqrt(d) on the unit ball.
-
-    `prior` redraws the population for each dataset: `signs` flips each coordinate's mean at random
-    and `uniform` draws it from [-signal, signal].
-    """
-
-    name = "constant"
-    weak_equals_strong = True
-
-    def __init__(self, d: int, signal: float = 0.9, prior: str = "none") -> None:
-        if prior not in ("none", "signs", "uniform"):
-            raise InputError(f"prior must be none, signs or uniform, not {prior!r}")
-        self.domain, self.M, self.L = Ball(d), 1.0, 0.0
-        self._set_means(np.ones(d), signal)
-        self.prior = prior
-
-    def instance(self, key: np.ndarray) -> Self:
-        if self.prior == "none":
-            return self
-        draws = np.random.default_rng(key).uniform(-1, 1, self.width)
-        drawn = copy.copy(self)
-        drawn.means = self.means * (np.sign(draws) if self.prior == "signs" else draws)
-        drawn.prior = "none"
-        return drawn
-
-    def operator(self) -> Operator:
-        return lane_operator(_constant, 1 / math.sqrt(self.width))
-
-    def coefficients(self, row: np.ndarray) -> tuple[None, np.ndarray]:
-        return None, row / math.sqrt(self.width)
-
-
-class ConstantSaddle(Constant):
-    """`constant` as in Proposition 7.1: f_row(x, y) = <row, x> / sqrt(d), and Y is one point.
-
-    y cannot move, so it is left out of the iterates.
-    """
-
-    name = "constant-saddle"
-    saddle = True
-
-    def gap(self, points: np.ndarray, rows: np.ndarray | None = None) -> float:
-        gradient = self.coefficients(self.means if rows is None else rows.mean(axis=0))[1]
-        return float(np.mean(points @ gradient) + np.linalg.norm(gradient))
 
 
 @across_lanes
@@ -185,6 +88,9 @@ class MatrixGame(Game):
         self.domain = Product(*map(Simplex, self._shape))
         self._coupling, self._linear = 1 / math.sqrt(d), 0.0
         self.M, self.L = 1.0, math.sqrt(math.prod(self._shape) / d)
+
+    def row_nanoseconds(self) -> float:
+        return super().row_nanoseconds() + 3 * self.domain.dimension  # the projection is scalar
 
 
 class Affine(SignProblem):

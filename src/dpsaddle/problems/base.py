@@ -56,3 +56,7 @@ class Problem(ABC):
 
     def row_bytes(self) -> int:
         return 8 * self.width
+
+    def row_nanoseconds(self) -> float:
+        """Roughly what one row's operator takes, for estimates of run time."""
+        return 100.0 + 2 * self.width

@@ -1,1 +1,0 @@
-"""The worst-group model on a table of your own."""

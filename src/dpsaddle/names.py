@@ -1,0 +1,45 @@
+"""Names and numbers as people type them."""
+
+import math
+import re
+from typing import Any
+
+PAPER_METHODS = ("nseg-single", "nseg-multi", "nispp-single", "nispp-multi")
+TEXT_OPTIONS = ("data", "label", "group", "ignore")  # a column may be named 2020
+
+# Such a name is plain text in a path, a shell, a CSV cell and HTML.
+SAFE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,79}")
+SAFE_NAME_RULE = "use up to 80 letters, digits, '.', '_' and '-', starting with a letter or digit"
+
+
+def canonical(name: object) -> str:
+    """`NSEG_Multi` is `nseg-multi`."""
+    return re.sub(r"[\s_]+", "-", str(name).strip().lower())
+
+
+def parse_number(value: object) -> float:
+    """A finite number, also written as `1e-5`, `2^14`, `2**14` or `1/16`. Whole ones are ints."""
+    text = str(value).strip().replace("−", "-")
+    try:
+        if re.fullmatch(r"[-+]?\d+", text):
+            return int(text)
+        if match := re.fullmatch(r"([\d.]+)\s*(?:\^|\*\*)\s*([-+]?[\d.]+)", text):
+            number = float(match[1]) ** float(match[2])
+        else:
+            numerator, slash, denominator = text.partition("/")
+            number = float(numerator) / (float(denominator) if slash else 1)
+    except (ValueError, ArithmeticError):
+        number = math.nan
+    if not math.isfinite(number):
+        raise ValueError(f"{value!r} is not a finite number (write 0.5, 1e-5, 2^14 or 1/16)")
+    return int(number) if number.is_integer() and abs(number) < 2**63 else number
+
+
+def option_value(key: str, value: Any) -> Any:
+    """A problem's option, as a number if it reads as one."""
+    if key in TEXT_OPTIONS:
+        return [str(item) for item in value] if isinstance(value, list) else str(value)
+    try:
+        return parse_number(value)
+    except ValueError:
+        return value

@@ -1,0 +1,23 @@
+"""The names from which a plug-in builds a method or a problem; see docs/plugins.md."""
+
+from dpsaddle.compiled import jit
+from dpsaddle.methods.base import Method, Plan, Run, Setting
+from dpsaddle.methods.steps import add_scaled, release
+from dpsaddle.problems.base import Problem
+from dpsaddle.problems.callables import row_operator
+from dpsaddle.problems.operators import evaluate
+from dpsaddle.problems.projection import project
+
+__all__ = [
+    "Method",
+    "Plan",
+    "Problem",
+    "Run",
+    "Setting",
+    "add_scaled",
+    "evaluate",
+    "jit",
+    "project",
+    "release",
+    "row_operator",
+]

@@ -1,0 +1,84 @@
+"""The constant operators of Section 7."""
+
+import copy
+import math
+from typing import Self
+
+import numpy as np
+
+from dpsaddle.compiled import flat
+from dpsaddle.errors import InputError, require_count
+from dpsaddle.problems.domains import Ball
+from dpsaddle.problems.operators import Operator, lane_operator
+from dpsaddle.problems.sign_data import SignRows, draw_bits
+from dpsaddle.problems.signs import SignProblem
+from dpsaddle.streams import derive_key
+
+
+def _constant(constants: np.ndarray, row: np.ndarray, w: np.ndarray, out: np.ndarray) -> None:
+    scale, signs, value = constants[0], flat(row), flat(out)
+    for j in range(value.size):
+        value[j] = scale * signs[j]
+
+
+class Constant(SignProblem):
+    """The construction of Proposition 7.2: F_row(w) = row / sqrt(d) on the unit ball.
+
+    `prior` redraws the population for each dataset: `signs` flips each coordinate's mean at random
+    and `uniform` draws it from [-signal, signal].
+    """
+
+    name = "constant"
+    weak_equals_strong = True
+
+    def __init__(self, d: int, signal: float = 0.9, prior: str = "none") -> None:
+        if prior not in ("none", "signs", "uniform"):
+            raise InputError(f"prior must be none, signs or uniform, not {prior!r}")
+        self.domain, self.M, self.L = Ball(d), 1.0, 0.0
+        self._set_means(np.ones(d), signal)
+        self.prior = prior
+
+    def instance(self, key: np.ndarray) -> Self:
+        if self.prior == "none":
+            return self
+        draws = np.random.default_rng(key).uniform(-1, 1, self.width)
+        drawn = copy.copy(self)
+        drawn.means = self.means * (np.sign(draws) if self.prior == "signs" else draws)
+        drawn.prior = "none"
+        return drawn
+
+    def operator(self) -> Operator:
+        return lane_operator(_constant, 1 / math.sqrt(self.width))
+
+    def coefficients(self, row: np.ndarray) -> tuple[None, np.ndarray]:
+        return None, row / math.sqrt(self.width)
+
+
+class ConstantSaddle(Constant):
+    """`constant` as in Proposition 7.1: f_row(x, y) = <row, x> / sqrt(d), and Y is one point.
+
+    y cannot move, so it is left out of the iterates.
+    """
+
+    name = "constant-saddle"
+    saddle = True
+
+    def gap(self, points: np.ndarray, rows: np.ndarray | None = None) -> float:
+        gradient = self.coefficients(self.means if rows is None else rows.mean(axis=0))[1]
+        return float(np.mean(points @ gradient) + np.linalg.norm(gradient))
+
+
+class ResampledConstant(Constant):
+    """For Lemma 7.1: the population is the empirical distribution of one dataset S of `constant`."""
+
+    name = "constant-resampled"
+    independent_signs = False
+
+    def __init__(self, d: int, signal: float = 0.9, rows: int = 256) -> None:
+        require_count("rows", rows)
+        super().__init__(d, signal)
+        self._bits = draw_bits(self.means, derive_key(self.name, d, signal, rows), rows)
+        self.means = SignRows(self._bits[None], d).mean_rows()[0]
+
+    def draw(self, key: np.ndarray, n: int) -> np.ndarray:
+        return self._bits[np.random.default_rng(key).integers(len(self._bits), size=n)]

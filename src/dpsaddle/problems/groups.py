@@ -1,0 +1,174 @@
+"""The applications of Section 2.1: logistic regression that answers to its groups' losses.
+
+With phi_g(x) the mean loss of group g, the problem is min_x max_y <y, phi(x)> - penalty(y), for x
+in a ball and y in a simplex. A row of group g, whose public share is pi_g, has
+
+    f_row(x, y) = y_g loss_row(x) / pi_g - penalty(y).
+
+Iterates hold y times the largest possible loss, which gives both halves of the operator one scale.
+"""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dpsaddle.errors import InputError, require_positive
+from dpsaddle.problems import logistic
+from dpsaddle.problems.base import Problem
+from dpsaddle.problems.domains import Ball, Product, Simplex
+from dpsaddle.problems.operators import Operator, lane_operator
+from dpsaddle.streams import derive_key
+from dpsaddle.tables.builtin import pension_survey, synthetic
+from dpsaddle.tables.encoding import Encoded, encode
+from dpsaddle.tables.labelled import Layout, read_labelled
+
+BUILT_IN_DATA = ("synthetic", "401ksubs")
+DEFAULT_RADIUS = 4.0
+
+
+def _group_logistic(constants: np.ndarray, row: np.ndarray, w: np.ndarray, out: np.ndarray) -> None:
+    scale, curvature, m = constants[0], constants[1], constants.size - 2
+    k = w.shape[0] - m
+    for r in range(w.shape[1]):
+        label, g, margin = row[k, r], int(row[k + 1, r]), 0.0
+        for i in range(k):
+            margin += label * row[i, r] * w[i, r]
+        odds, weight = math.exp(-margin), constants[2 + g]
+        slope = -weight * w[k + g, r] * label * odds / (1.0 + odds)
+        for i in range(k):
+            out[i, r] = slope * row[i, r]
+        for j in range(m):
+            out[k + j, r] = curvature * (w[k + j, r] - scale / m)
+        out[k + g, r] -= weight * math.log(1.0 + odds)
+
+
+class WorstGroup(Problem):
+    """The max-type problem: y ranges over the whole simplex, with no penalty.
+
+    The population is the uniform distribution on a table: `synthetic`, `401ksubs`, or a CSV file
+    with its `label` and `group` columns. `holdout` sets that share of the rows aside.
+    """
+
+    name = "worst-group"
+    saddle = True
+    level, penalty = 0.0, 0.0
+
+    def __init__(
+        self,
+        d: int | None = None,
+        data: str | Encoded = "synthetic",
+        label: str = "",
+        group: str | Sequence[str] = (),
+        ignore: Sequence[str] = (),
+        radius: float = DEFAULT_RADIUS,
+        holdout: float = 0.0,
+    ) -> None:
+        require_positive("radius", radius)
+        if radius > 100 or not 0 <= holdout < 1:
+            raise InputError("radius must be at most 100, and holdout at least 0 and below 1")
+        table = data if isinstance(data, Encoded) else _load(data, d, label, group, ignore)
+        self.rows, self.held_out = _split(table.rows, holdout)
+        self.shares, self.radius, self.width = table.shares, radius, table.rows.shape[1]
+
+        m, rarest = len(self.shares), float(self.shares.min())
+        self.scale = math.log1p(math.exp(radius))
+        cap = 1 / max(self.level * m, 1.0)
+        self._weights = Simplex(m, cap=cap)
+        self._parts = Product(
+            Ball(self.width - 2, radius), Simplex(m, self.scale, cap * self.scale)
+        )
+        self.domain = self._parts
+        # The loss has slope at most 1 and curvature at most 1/4 in x, and is at most `scale`.
+        self._curvature = 2 * self.penalty * m / self.scale**2
+        self.M = math.hypot(cap / rarest, 1 / rarest + self._curvature * self.scale)
+        self.L = max(cap / (4 * rarest), self._curvature) + 1 / (rarest * self.scale)
+
+    def operator(self) -> Operator:
+        weights = 1 / (self.shares * self.scale)
+        return lane_operator(_group_logistic, self.scale, self._curvature, *weights)
+
+    def sample(self, rng: np.random.Generator, n: int) -> np.ndarray:
+        return self.rows[rng.integers(len(self.rows), size=n)]
+
+    def row_nanoseconds(self) -> float:
+        return 25.0 + self.width
+
+    def split(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The model x and the group weights y."""
+        x, scaled = self._parts.split(points)
+        return x, scaled / self.scale
+
+    def gap(self, points: np.ndarray, rows: np.ndarray | None = None) -> float:
+        """An upper bound on the saddle-point gap, certified to `logistic.CERTIFIED_TO`."""
+        rows = self.rows if rows is None else rows
+        xs, ys = self.split(points)
+        groups, m = rows[:, -1].astype(int), len(self.shares)
+        weights = 1 / (len(rows) * self.shares[groups])
+        phi = np.bincount(groups, weights * np.mean([logistic.losses(rows, x) for x in xs], 0), m)
+        if self.penalty:
+            best = self._weights.project(1 / m + phi / (2 * self.penalty * m))
+        else:
+            best = self._weights.maximiser(phi)
+        _, least = logistic.minimise(rows, weights * ys.mean(axis=0)[groups], self.radius)
+        penalties = self.penalty * m * np.sum((np.vstack([best, ys]) - 1 / m) ** 2, axis=1)
+        return float(best @ phi - penalties[0] - least + penalties[1:].mean())
+
+    def held_out_losses(self, x: np.ndarray) -> dict[str, float]:
+        values = logistic.losses(self.held_out, x)
+        worst = logistic.group_means(self.held_out, values).max()
+        return {"worst_group_loss": float(worst), "mean_loss": float(values.mean())}
+
+    def reference_models(self) -> dict[str, np.ndarray]:
+        """Fits without privacy, on the same rows and the same ball."""
+        uniform = np.full(len(self.rows), 1 / len(self.rows))
+        return {
+            "non-private minimax": logistic.minimax(self.rows, self.radius),
+            "non-private logistic": logistic.minimise(self.rows, uniform, self.radius)[0],
+        }
+
+
+class Cvar(WorstGroup):
+    """The mean loss of the worst `level` of the groups: no weight exceeds 1 / (level m)."""
+
+    name = "cvar"
+
+    def __init__(self, d: int | None = None, level: float = 0.5, **options: Any) -> None:
+        if not 0 < level < 1:
+            raise InputError(f"level must lie strictly between 0 and 1, not {level!r}")
+        self.level = level
+        super().__init__(d, **options)
+
+
+class ChiSquare(WorstGroup):
+    """Any mix of the groups, at a price of `penalty` times its chi-square distance from even."""
+
+    name = "chi-square"
+
+    def __init__(self, d: int | None = None, penalty: float = 0.1, **options: Any) -> None:
+        require_positive("penalty", penalty)
+        self.penalty = penalty
+        super().__init__(d, **options)
+
+
+def _load(
+    data: str, d: int | None, label: str, group: str | Sequence[str], ignore: Sequence[str]
+) -> Encoded:
+    if data == "synthetic":
+        return synthetic(8 if d is None else d)
+    if data == "401ksubs":
+        return pension_survey()
+    if not (label and group):
+        raise InputError(f"data {data!r} is a file, so it needs the keys label and group")
+    groups, ignored = ([x] if isinstance(x, str) else x for x in (group, ignore))
+    return encode(read_labelled(Path(data), Layout(label, groups, ignored)))
+
+
+def _split(rows: np.ndarray, holdout: float) -> tuple[np.ndarray, np.ndarray]:
+    if not holdout:
+        return rows, rows[:0]
+    order = np.random.default_rng(derive_key("holdout", len(rows))).permutation(len(rows))
+    cut = max(1, round(holdout * len(rows)))
+    return rows[order[cut:]], rows[order[:cut]]

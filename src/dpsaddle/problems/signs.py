@@ -1,0 +1,53 @@
+"""Problems whose operator is affine in the point and in the row, which is a vector of signs."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from dpsaddle.errors import InputError
+from dpsaddle.problems.base import Problem
+from dpsaddle.problems.sign_data import SignRows, draw_bits
+
+
+class SignProblem(Problem):
+    """F_row(w) = strong_monotonicity * w + S w + q, with S skew-symmetric; S and q are linear in
+    the row, whose signs are independent with the given `means`."""
+
+    means: np.ndarray
+    strong_monotonicity = 0.0
+    independent_signs = True
+
+    @abstractmethod
+    def coefficients(self, row: np.ndarray) -> tuple[np.ndarray | None, np.ndarray]:
+        """S (None if zero) and q."""
+
+    def sample(self, rng: np.random.Generator, n: int) -> np.ndarray:
+        bits = self.draw(rng.integers(2**64, size=2, dtype=np.uint64), n)
+        return 2.0 * np.unpackbits(bits, axis=1, count=self.width, bitorder="little") - 1.0
+
+    def draw(self, key: np.ndarray, n: int) -> np.ndarray:
+        return draw_bits(self.instance(key).means, key, n)
+
+    def dataset(self, drawn: Sequence[np.ndarray]) -> SignRows:
+        return SignRows(np.stack(drawn), self.width)
+
+    def row_bytes(self) -> int:
+        return -(-self.width // 8)
+
+    def row_nanoseconds(self) -> float:
+        return 0.2 * self.width
+
+    def gap(self, points: np.ndarray, rows: np.ndarray | None = None) -> float:
+        # <F(w), z - w> = <q, z> + <slope, w> - mu |w|^2 is linear in z, so the mean point serves.
+        # For a bilinear game it equals f(z_x, w_y) - f(w_x, z_y): the two gaps coincide.
+        skew, offset = self.coefficients(self.means if rows is None else rows.mean(axis=0))
+        z, mu = points.mean(axis=0), self.strong_monotonicity
+        slope = mu * z - offset - (0 if skew is None else skew @ z)
+        w = self.domain.project(slope / (2 * mu)) if mu > 0 else self.domain.maximiser(slope)
+        return float(offset @ z + slope @ w - mu * (w @ w))
+
+    def _set_means(self, pattern: np.ndarray, signal: float) -> None:
+        if not (isinstance(signal, int | float) and 0 <= signal <= 1):
+            raise InputError(f"signal must be a number from 0 to 1, not {signal!r}")
+        self.means, self.width = signal * pattern, len(pattern)

@@ -1,0 +1,28 @@
+"""Tell the user about a long run before and while it goes."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from dpsaddle.methods.cost import duration
+
+LONG_SECONDS = 5.0
+
+
+@contextmanager
+def progress_bar(
+    what: str, iterations: int, seconds: float, enabled: bool = True
+) -> Iterator[Callable[[int], object] | None]:
+    """Yield a function that takes the number of iterations just done. Short runs show nothing."""
+    if not enabled:
+        yield None
+        return
+    from tqdm import tqdm
+
+    if seconds >= LONG_SECONDS:
+        estimate = f"{what}: {iterations:,} iterations, estimated {duration(seconds)}"
+        print(estimate, file=sys.stderr, flush=True)
+    interval = 0.2 if sys.stderr.isatty() else 10.0
+    options = {"delay": 2.0, "mininterval": interval, "maxinterval": 10.0, "unit_scale": True}
+    with tqdm(total=iterations, desc=what, **options) as bar:
+        yield bar.update

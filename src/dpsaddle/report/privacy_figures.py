@@ -1,0 +1,97 @@
+"""Figures of accounted and audited privacy, and of what it costs on real data."""
+
+import math
+
+from matplotlib.figure import Figure
+
+from dpsaddle.report.rate_figures import names_of
+from dpsaddle.report.style import GUIDE, LINES, each_panel, finish, groups, look, panels, series
+from dpsaddle.study.folder import StudyFolder
+from dpsaddle.study.table_files import Tables, select
+
+
+def privacy(tables: Tables, folder: StudyFolder, _: str) -> Figure:
+    names = names_of(folder, "accounting")
+    figure, axes = panels(2 * len(names), columns=2, height=3.6)
+    for name, plain, relative in zip(names, axes[::2], axes[1::2], strict=True):
+        sweep = folder.sweeps[name]
+        wanted = sweep.model_dump(include={"noise", "n", "epsilon", "eta", "full_batch"})
+        rows = select(
+            tables,
+            "privacy",
+            method=sweep.methods,
+            **{k: v for k, v in wanted.items() if v is not None},
+        )
+        for ax in (plain, relative):
+            for k, curve in enumerate(groups(rows, "method") if len(rows) else ()):
+                x, method = curve[sweep.axis], curve["method"].iloc[0]
+                unit = curve["epsilon"] if ax is relative else 1
+                low, high = curve["epsilon_lower"] / unit, curve["epsilon_upper"] / unit
+                ax.fill_between(x, low, high, color=look(method)["color"], alpha=0.25, linewidth=0)
+                ax.plot(x, high, label=method, fillstyle="none", markersize=8 - k, **look(method))
+                ax.plot(x, curve["epsilon"] / unit, "--", label=None if k else "claimed", **GUIDE)
+            ax.set(
+                xscale="log",
+                yscale="log",
+                xlabel="claimed ε" if sweep.axis == "epsilon" else sweep.axis,
+            )
+        noise = "the σ of Theorem 2.2" if sweep.noise == "moments" else f"{sweep.noise} noise"
+        size = f", n = {sweep.n[0]}" if sweep.n and sweep.axis != "n" else ""
+        plain.set(ylabel="accounted ε of the transcript", title=f"{noise}{size}, η = {sweep.eta:g}")
+        relative.set(ylabel="accounted / claimed", title="the same, as a ratio")
+        plain.legend()
+    return figure
+
+
+def audit(tables: Tables, folder: StudyFolder, _: str) -> Figure:
+    parts = groups(tables["tradeoff"], "experiment", "method")
+    figure, axes = panels(len(parts), height=3.4)
+    for ax, rows, first in each_panel(parts, axes):
+        results = select(tables, "audit", experiment=first.experiment, method=first.method)
+        for curve, (_, result), line in zip(
+            groups(rows, "view"), results.iterrows(), LINES, strict=False
+        ):
+            label = f"from the {result['view']}: ε ≥ {result.audit_lower_bound:.2f}"
+            ax.plot(
+                curve["level"],
+                curve["measured"],
+                line,
+                color=look(first.method)["color"],
+                label=label,
+            )
+        ax.plot(
+            curve["level"],
+            curve["claimed"],
+            "-.",
+            label=f"limit if ε = {result.epsilon:g}, as claimed",
+            **GUIDE,
+        )
+        ax.plot(
+            curve["level"],
+            curve["accounted"],
+            ":",
+            label=f"accounted limit, ε ≤ {result.epsilon_upper:.2f}",
+            **GUIDE,
+        )
+        ax.plot(curve["level"], curve["level"], color="0.75", label="guessing")
+        ax.set(xscale="log", yscale="log", xlabel="false alarms", ylabel="recognised")
+        ax.set_title(f"{first.method}, n = {result.n}, {result.runs:,} runs a side")
+        ax.legend(loc="lower right")
+    return figure
+
+
+def holdout(tables: Tables, folder: StudyFolder, experiment: str) -> Figure:
+    parts = groups(select(tables, "holdout", experiment=experiment), "measure")
+    figure, axes = panels(len(parts), height=3.8)
+    for ax, rows, first in each_panel(parts, axes):
+        private, references = (
+            rows[mask] for mask in (rows["epsilon"] < math.inf, rows["epsilon"] == math.inf)
+        )
+        for curve in groups(private, "method"):
+            series(ax, curve, "loss", curve["method"].iloc[0])
+        for reference, line in zip(references.itertuples(), LINES[1:], strict=False):
+            ax.axhline(reference.loss, linestyle=line, label=reference.method, **GUIDE)
+        ax.axhline(math.log(2), color="0.7", label="predicting one half")
+        title = f"{first.n:,} training rows, {first.noise} noise"
+        finish(ax, private, f"held-out {first.measure.replace('_', ' ')}", title, log_y=False)
+    return figure

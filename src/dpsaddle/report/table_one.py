@@ -1,0 +1,53 @@
+"""The paper's Table 1 with measured exponents beside the claimed ones."""
+
+import re
+from fractions import Fraction
+from pathlib import Path
+
+from dpsaddle.files import write_text
+from dpsaddle.methods.catalog import METHODS
+from dpsaddle.names import PAPER_METHODS
+from dpsaddle.study.table_files import Tables, read_tables, select
+
+HEADER = ("Method", "Quantity", "Regime", "In", "Claimed", "Measured", "95 % interval", "Verdict")
+
+
+def table_rows(tables: Tables) -> list[tuple[str, ...]]:
+    rows = []
+    for name in PAPER_METHODS:
+        method = METHODS[name]
+        entries = [
+            (f"{method.gap_kind} gap", regime, axis, theory, {"role": "table-1", "regime": regime})
+            for (regime, axis), theory in method.exponents.items()
+        ]
+        counted = "evaluations" + " (claimed up to log n)" * ("inner_solver" in method.supports)
+        cost = {"quantity": "evaluations", "variant": ["", "oe"]}
+        for quantity, regime, axis, theory, wanted in [
+            *entries,
+            (counted, "", "n", method.cost_exponent, cost),
+        ]:
+            start = (name, quantity, regime, axis, str(Fraction(theory or 0).limit_denominator(12)))
+            fits = select(tables, "rates", method=name, axis=axis, **wanted)
+            measured = [
+                (f"{fit.fitted:.3f}", f"[{fit.ci_low:.3f}, {fit.ci_high:.3f}]", fit.verdict)
+                for fit in fits.itertuples()
+            ]
+            rows += [start + cells for cells in measured or [("", "", "not measured")]]
+    return rows
+
+
+def write_table_one(results: str) -> None:
+    folder = Path(results)
+    rows = table_rows(read_tables(folder))
+    markdown = [f"| {' | '.join(row)} |" for row in (HEADER, ("---",) * len(HEADER), *rows)]
+    write_text(folder / "table1.md", "\n".join(markdown) + "\n")
+    head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in (HEADER, *rows))
+    rule = r"\hline"
+    latex = [r"\begin{tabular}{llllrrrl}", rule, head, rule, *body, rule, r"\end{tabular}"]
+    write_text(folder / "table1.tex", "\n".join(latex) + "\n")
+
+
+def _latex(cell: str) -> str:
+    if re.fullmatch(r"[-\d./, \[\]]+|n|d", cell):
+        return f"${cell}$"
+    return r"$\varepsilon$" if cell == "epsilon" else cell.replace("%", r"\%")

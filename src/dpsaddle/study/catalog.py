@@ -1,0 +1,130 @@
+"""Methods and problems by name: the built-in ones, and those in a study's plug-in files."""
+
+import hashlib
+import inspect
+import json
+import sys
+import traceback
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from dpsaddle.errors import InputError
+from dpsaddle.methods.base import Method
+from dpsaddle.methods.catalog import METHODS, look_up
+from dpsaddle.names import SAFE_NAME, SAFE_NAME_RULE, canonical
+from dpsaddle.problems.affine import Affine, Bilinear, MatrixGame
+from dpsaddle.problems.base import Problem
+from dpsaddle.problems.constant import Constant, ConstantSaddle, ResampledConstant
+from dpsaddle.problems.groups import BUILT_IN_DATA, ChiSquare, Cvar, WorstGroup
+
+PROBLEMS: dict[str, type[Problem]] = {
+    family.name: family
+    for family in (
+        *(Constant, ConstantSaddle, ResampledConstant, Bilinear, MatrixGame, Affine),
+        *(WorstGroup, Cvar, ChiSquare),
+    )
+}
+
+
+class Catalog:
+    """A relative path is looked for in each of `roots` in turn."""
+
+    def __init__(self, plugins: Sequence[str] = (), roots: Sequence[str | Path] = (".",)) -> None:
+        self.methods, self.problems, self.roots = dict(METHODS), dict(PROBLEMS), roots
+        self.plugin_of: dict[str, str] = {}
+        self._made: dict[str, Problem] = {}
+        for plugin in dict.fromkeys(plugins):
+            self._register(plugin)
+
+    def locate(self, path: str) -> Path:
+        for root in self.roots:
+            if (found := Path(root) / Path(path).expanduser()).is_file():
+                return found.resolve()
+        raise InputError(f"there is no file {path!r}")
+
+    def method(self, name: str) -> Method:
+        return look_up("method", name, self.methods)
+
+    def options(self, name: str, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The family's options, with the defaults filled in."""
+        defaults: dict[str, Any] = {}
+        for family in look_up("problem", name, self.problems).__mro__[:-1]:
+            if constructor := vars(family).get("__init__"):
+                parameters = list(inspect.signature(constructor).parameters.values())[2:]
+                named = [p for p in parameters if p.kind is not p.VAR_KEYWORD]
+                defaults = {p.name: p.default for p in named} | defaults
+                if named == parameters:  # it passes no **options on to its parent
+                    break
+        if unknown := given.keys() - defaults.keys():
+            choices = ", ".join(defaults) or "none"
+            raise InputError(f"{name} has no option {min(unknown)!r}; its options are {choices}")
+        for key, default in defaults.items():
+            if default is inspect.Parameter.empty and key not in given:
+                raise InputError(f"{name} needs the option {key!r}")
+            if isinstance(default, float) and not isinstance(given.get(key, 0), int | float):
+                raise InputError(f"{key} must be a number, not {given[key]!r}")
+        return defaults | dict(given)
+
+    def problem(self, name: str, d: int | None, options: Mapping[str, Any]) -> Problem:
+        identity = json.dumps([name, d, options], sort_keys=True)
+        if identity not in self._made:
+            arguments = self.options(name, options)
+            if path := self.data_file(name, options):
+                arguments["data"] = str(path)
+            family: Any = look_up("problem", name, self.problems)
+            if d is None and not issubclass(family, WorstGroup):
+                raise InputError(f"d is needed for the problem {name}")
+            self._made[identity] = problem = family(d, **arguments)
+            if d not in (None, problem.domain.dimension):
+                raise InputError(f"d must be {problem.domain.dimension} for this problem, not {d}")
+        return self._made[identity]
+
+    def data_file(self, name: str, options: Mapping[str, Any]) -> Path | None:
+        data = options.get("data", BUILT_IN_DATA[0])
+        is_table = issubclass(look_up("problem", name, self.problems), WorstGroup)
+        return self.locate(str(data)) if is_table and data not in BUILT_IN_DATA else None
+
+    def _register(self, plugin: str) -> None:
+        module = _load_module(self.locate(plugin))
+        found = [
+            item
+            for item in vars(module).values()
+            if isinstance(item, type) and issubclass(item, Method | Problem)
+            if item.__module__ == module.__name__ and "name" in vars(item)
+        ]
+        if not found:
+            raise InputError(f"{plugin} defines no Method or Problem with a `name`")
+        for item in found:
+            name = canonical(item.name)
+            if not SAFE_NAME.fullmatch(str(item.name)):
+                raise InputError(f"{plugin}: name {item.name!r}: {SAFE_NAME_RULE}")
+            if name in self.methods or name in self.problems:
+                raise InputError(f"{plugin}: the name {name!r} is taken")
+            if lacking := sorted(item.__abstractmethods__):
+                raise InputError(f"{plugin}: {item.__name__} lacks {', '.join(lacking)}")
+            if issubclass(item, Method):
+                self.methods[name] = item()
+            else:
+                self.problems[name] = item
+            self.plugin_of[name] = plugin
+
+
+def _load_module(path: Path) -> ModuleType:
+    # Named by content, so that no cache can serve compiled code from an earlier version.
+    source = path.read_bytes()
+    name = f"dpsaddle_plugin_{hashlib.sha256(source).hexdigest()[:16]}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path)
+        try:
+            exec(compile(source, path, "exec"), vars(module))
+        except Exception as error:
+            del sys.modules[name]
+            frames = [
+                f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)
+            ]
+            where = f", line {frames[-1].lineno}" if frames else ""
+            raise InputError(f"{path.name}{where}: {type(error).__name__}: {error}") from None
+    return sys.modules[name]

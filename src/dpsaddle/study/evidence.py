@@ -1,0 +1,118 @@
+"""Pieces of evidence: some rows of a table, their joint verdict, and a sentence about them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from dpsaddle.study.table_files import Tables, select
+
+PASSING = ("holds", "reproduced")
+FAILING = ("fails", "flatter")
+
+
+@dataclass(frozen=True)
+class Evidence:
+    verdict: str  # empty if the piece only informs
+    text: str
+    table: str = ""
+    rows: pd.DataFrame | None = None
+    command: str = ""  # repeats the most telling row
+
+
+def combined(verdicts: Iterable[str]) -> str:
+    """A failure decides. A pass needs every part, so nothing at all is no pass."""
+    found = set(verdicts)
+    for decisive in FAILING:
+        if decisive in found:
+            return decisive
+    if found and found <= set(PASSING):
+        return "reproduced" if "reproduced" in found else "holds"
+    return "undecided" if "undecided" in found else "inconclusive"
+
+
+def absent(what: str) -> Evidence:
+    return Evidence("inconclusive", f"This study does not measure {what}.")
+
+
+def _tally(verdicts: pd.Series) -> str:
+    return ", ".join(f"{count} {verdict}" for verdict, count in verdicts.value_counts().items())
+
+
+def exponents(rows: pd.DataFrame, what: str, needed: Iterable[tuple[str, str]] = ()) -> Evidence:
+    """`needed` lists the (regime, axis) that must be among the rows."""
+    if rows.empty:
+        return absent(what)
+    lacking = set(needed) - set(zip(rows["regime"], rows["axis"], strict=True))
+    if len(rows) > 4:
+        miss = (rows["fitted"] - rows["theory"]).abs().max(skipna=False)
+        found = f"{_tally(rows['verdict'])}; the farthest is {miss:.2f} from theory"
+    else:
+        found = "; ".join(
+            f"{r.fitted:.2f} in {r.axis} against {r.theory:.2f} ({r.verdict})"
+            for r in rows.itertuples()
+        )
+    text = f"{what[0].upper()}{what[1:]}: {found}."
+    text += f" {len(lacking)} claimed exponent(s) were not measured." if lacking else ""
+    return Evidence(
+        combined([*rows["verdict"], *["inconclusive"] * len(lacking)]), text, "rates", rows
+    )
+
+
+def ratios(
+    tables: Tables,
+    table: str,
+    what: str,
+    sides: tuple[str, str],
+    verdict: str = "verdict",
+    **wanted: object,
+) -> Evidence:
+    """For rows that claim sides[0] <= sides[1]; `what` names the ratio of the two."""
+    rows = select(tables, table, **wanted)
+    if rows.empty:
+        return absent(what)
+    ratio = rows[sides[0]] / rows[sides[1]]
+    rows = rows.assign(ratio=ratio).sort_values(
+        "ratio", ascending=False, na_position="first", kind="stable"
+    )
+    verdicts = rows[verdict].where(rows["ratio"].abs() < float("inf"), "inconclusive")
+    text = f"{what[0].upper()}{what[1:]} is at most {ratio.max(skipna=False):.2g} at {len(rows)} points ({_tally(verdicts)})."
+    return Evidence(combined(verdicts), text, table, rows, rows.iloc[0].get("command", ""))
+
+
+def accounted(rows: pd.DataFrame, subject: str) -> Evidence:
+    if rows.empty:
+        return Evidence("undecided", "This study does not account for this noise.")
+    failing = rows[rows["verdict"] == "fails"].sort_values(["epsilon", "n"])
+    share = rows["epsilon_upper"] / rows["epsilon"]
+    if len(failing):
+        row = failing.iloc[0]
+        text = (
+            f"The stated σ does not give the stated ε for {subject} at {len(failing)} of "
+            f"{len(rows)} settings. The smallest such ε is {row.epsilon:g}, where ε ≥ "
+            f"{row.epsilon_lower:.3g} at n = {row.n}."
+        )
+    else:
+        row = rows.iloc[int(share.fillna(float("inf")).argmax())]
+        text = (
+            f"For {subject}, the accounted ε is at most {share.max(skipna=False):.2f} times the "
+            f"claimed one at {len(rows)} settings up to ε = {rows['epsilon'].max():g} "
+            f"({_tally(rows['verdict'])})."
+        )
+    command = (
+        f"dpsaddle plan --method {row.method} --n {row.n} --d 1 --epsilon {row.epsilon:g} "
+        f"--eta {row.eta:g} --noise {row.noise}"
+    )
+    ordered = pd.concat([failing, rows.drop(failing.index).sort_values("epsilon", ascending=False)])
+    return Evidence(combined(rows["verdict"]), text, "privacy", ordered, command)
+
+
+def searched(tables: Tables, claim: str) -> Evidence:
+    rows = select(tables, "lemmas", claim=claim)
+    if rows.empty:
+        return absent("this inequality")
+    worst = rows["worst_ratio"].max(skipna=False)
+    text = f"The worst ratio of left to right side in {rows['instances'].sum():,} instances is {worst:.3f}."
+    text += " That instance is a counterexample, and is saved." if worst > 1 else ""
+    verdicts = rows["verdict"].where(rows["worst_ratio"].notna(), "inconclusive")
+    return Evidence(combined(verdicts), text, "lemmas", rows)

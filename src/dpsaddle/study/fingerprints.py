@@ -1,0 +1,48 @@
+"""Hashes of the code and settings that a job depends on, so that an edit reruns just enough."""
+
+import ast
+import hashlib
+import json
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from dpsaddle.files import PACKAGE
+
+
+@cache
+def _imports(source: Path) -> list[Path]:
+    """The package's own modules that a file imports, at the top or inside a function."""
+    names = set()
+    for node in ast.walk(ast.parse(source.read_bytes())):
+        if isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+    paths = (
+        PACKAGE.parent / f"{name.replace('.', '/')}.py"
+        for name in names
+        if name.startswith("dpsaddle.")
+    )
+    return [path for path in paths if path.is_file()]
+
+
+def sources_of(entries: Iterable[Path], skipped: Iterable[Path] = ()) -> set[Path]:
+    """The entries and all that they import, without following the skipped files."""
+    found, waiting, closed = set(), list(entries), set(skipped)
+    while waiting:
+        if (source := waiting.pop()) not in found | closed:
+            found.add(source)
+            waiting += _imports(source)
+    return found
+
+
+@cache
+def _file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def fingerprint(files: Iterable[Path], settings: object = None) -> str:
+    text = json.dumps([sorted(map(_file_hash, files)), settings], sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -1,0 +1,58 @@
+"""From the outputs of a point's runs to one value of each measure for each replicate."""
+
+import numpy as np
+
+from dpsaddle.errors import RunError
+from dpsaddle.problems.base import Problem
+from dpsaddle.problems.constant import Constant
+from dpsaddle.problems.groups import WorstGroup
+from dpsaddle.study.point import Trial
+from dpsaddle.study.simulate import Arrays
+
+
+def measure(trial: Trial, runs: Arrays) -> Arrays:
+    """Replicates are independent, so each array is a sample from which to take an interval."""
+    if len(runs["outputs"]) != trial.point.replicates:
+        raise RunError(f"{len(runs['outputs'])} of {trial.point.replicates} replicates were found")
+    pairs = zip(runs["outputs"], runs["mean_rows"], strict=True)
+    rows = [_measure_replicate(trial, r, *pair) for r, pair in enumerate(pairs)]
+    measures = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    if broken := [name for name, values in measures.items() if not np.isfinite(values).all()]:
+        raise RunError(f"{broken[0]} is not finite at: {trial.command()}")
+    return measures | {name: runs[name].mean(axis=1) for name in ("evaluations", "seconds")}
+
+
+def grid_gaps(problem: Problem, outputs: np.ndarray) -> dict[str, float]:
+    """The gaps of one algorithm seed, from its outputs on several datasets.
+
+    The weak gap takes the supremum after the mean over datasets, so it is biased upwards.
+    `weak_bias` is how much it falls from half the datasets to all: the bias, if that is 1/count.
+    """
+    strong = float(np.mean([problem.gap(output[None]) for output in outputs]))
+    if len(outputs) == 1:
+        return {"strong": strong, "weak": strong}
+    weak = problem.gap(outputs)
+    halves = np.mean([problem.gap(half) for half in np.array_split(outputs, 2)])
+    return {"strong": strong, "weak": weak, "weak_bias": float(halves - weak)}
+
+
+def _measure_replicate(
+    trial: Trial, replicate: int, outputs: np.ndarray, mean_rows: np.ndarray
+) -> dict[str, float]:
+    problem, n = trial.problem, trial.setting.n
+    if trial.point.data == "neighbours":
+        return {"distance": float(np.linalg.norm(outputs[0] - outputs[1]))}
+    if trial.point.data == "training" and isinstance(problem, WorstGroup):
+        return problem.held_out_losses(problem.split(outputs[0])[0])
+
+    keys = trial.data_keys(range(replicate, replicate + 1))
+    population = problem.instance(keys[0])
+    measures = grid_gaps(population, outputs)
+    datasets = mean_rows[:, None] if mean_rows.size else (problem.draw(key, n) for key in keys)
+    empirical = [problem.gap(z[None], rows) for z, rows in zip(outputs, datasets, strict=True)]
+    measures["empirical"] = float(np.mean(empirical))
+    measures["weak_minus_empirical"] = measures["weak"] - measures["empirical"]
+    if isinstance(population, Constant) and population is not problem:
+        deviation = population.coefficients(mean_rows[0] - population.means)[1]
+        measures["fingerprint"] = float(-n * outputs[0] @ deviation)
+    return measures

@@ -1,0 +1,48 @@
+"""How far one replaced row really moves one compiled step."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dpsaddle.methods.base import Method, Setting
+from dpsaddle.methods.driver import drive
+from dpsaddle.problems.affine import Affine, Bilinear
+from dpsaddle.problems.constant import Constant
+from dpsaddle.problems.datasets import Rows
+from dpsaddle.streams import derive_key
+
+PAIRS = 512
+
+
+def step_sensitivity(method: Method, setting: Setting, seed: int) -> list[dict]:
+    """The largest distance between first releases, over the sensitivity that the plan assumes."""
+    results = []
+    for problem in (Constant(4), Bilinear(4), Affine(4)):
+        s = replace(setting, d=4, M=problem.M, L=problem.L, D=problem.domain.diameter)
+        plan = replace(method.plan(s), iterations=1, sampling="disjoint")
+        key = derive_key(seed, "sensitivity", problem.name)
+        shape = (PAIRS, plan.release_count * plan.batch_size, problem.width)
+        rows = np.random.default_rng(key).choice([-1.0, 1.0], shape)
+        neighbours = rows.copy()
+        neighbours[:, 0] *= -1
+        seen: list[np.ndarray] = []
+        dataset = Rows(np.concatenate([rows, neighbours]))
+        drive(
+            method,
+            s,
+            plan,
+            problem.operator(),
+            problem.domain,
+            dataset,
+            key[None],
+            None,
+            seen.append,
+        )
+        distance = float(
+            np.linalg.norm(seen[0][0, :, :PAIRS] - seen[0][0, :, PAIRS:], axis=0).max()
+        )
+        ratio = distance / plan.sensitivity
+        verdict = "holds" if ratio <= 1 + 1e-9 else "fails"
+        row = {"problem": problem.name, "pairs": PAIRS, "distance": distance}
+        results.append(row | {"assumed": plan.sensitivity, "ratio": ratio, "verdict": verdict})
+    return results

@@ -1,0 +1,48 @@
+"""Run some replicates of a point."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from dpsaddle.methods.driver import drive
+from dpsaddle.study.datasets import make_dataset
+from dpsaddle.study.point import Trial
+
+Arrays = dict[str, np.ndarray]
+
+
+def simulate(
+    trial: Trial,
+    replicates: range,
+    stored: np.ndarray | None = None,
+    progress: Callable[[int], object] | None = None,
+) -> Arrays:
+    """`outputs`, `mean_rows`, `evaluations` and `seconds`, with axes (replicate, dataset, ...).
+
+    `progress` is told of iterations times replicates.
+    """
+    problem, operator, parts = trial.problem, trial.problem.operator(), []
+    for start in range(0, len(replicates), trial.side_by_side):
+        group = replicates[start : start + trial.side_by_side]
+        dataset = make_dataset(trial, group, stored)
+        keys = np.array([trial.algorithm_key(r) for r in group])
+        keys = np.repeat(keys, trial.datasets, axis=0) if len(group) > 1 else keys
+        report = progress and (lambda steps, size=len(group): progress(steps * size))
+        outcome = drive(
+            trial.method, trial.setting, trial.plan, operator, problem.domain, dataset, keys, report
+        )
+        grid = (len(group), trial.datasets)
+        means = dataset.mean_rows()
+        parts.append(
+            {
+                "outputs": outcome.points.reshape(*grid, -1),
+                "mean_rows": means.reshape(*grid, means.shape[1]),
+                "evaluations": outcome.evaluations.reshape(grid),
+                "seconds": np.full(grid, outcome.seconds / dataset.lanes),
+            }
+        )
+    return joined(parts)
+
+
+def joined(parts: list[Arrays]) -> Arrays:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -1,0 +1,39 @@
+"""The result tables on disk."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from dpsaddle.errors import InputError
+from dpsaddle.files import write_text
+from dpsaddle.study.folder import read_json
+
+Tables = dict[str, pd.DataFrame]
+TEXT_COLUMNS = ("experiment", "method", "problem", "variant", "bound_verdict", "verdict")
+
+
+def write_table(path: Path, table: pd.DataFrame) -> None:
+    write_text(path, table.to_csv(index=False, float_format="%.10g", lineterminator="\n"))
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    try:
+        table = pd.read_csv(path, dtype=dict.fromkeys(TEXT_COLUMNS, str), keep_default_na=False, na_values=[""])
+        return table.fillna(dict.fromkeys(TEXT_COLUMNS, ""))
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {error}") from None
+
+
+def read_tables(results: Path) -> Tables:
+    """Those that the folder's manifest lists."""
+    names = read_json(results / "manifest.json")["tables"]
+    return {name: read_table(results / f"{name}.csv") for name in names}
+
+
+def select(tables: Tables, name: str, **wanted: object) -> pd.DataFrame:
+    """The rows with these values; a list allows any of its values. No table gives no rows."""
+    table = tables.get(name, pd.DataFrame())
+    for column, value in wanted.items():
+        if len(table):
+            table = table[table[column].isin(value if isinstance(value, list) else [value])]
+    return table

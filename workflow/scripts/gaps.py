@@ -1,0 +1,5 @@
+import sys
+
+from dpsaddle.study.jobs import write_gaps
+
+write_gaps(*sys.argv[1:])
