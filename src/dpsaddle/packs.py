@@ -94,10 +94,14 @@ def store(context: Any, line: Any, r: Any, pack: Any) -> Any:
 
 @intrinsic
 def load_signs(context: Any, line: Any, r: Any, mask: Any, like: Any) -> Any:
-    """+1 where the bytes line[r : r + width] meet `mask`, and -1 elsewhere."""
+    """+1 where the bytes from number r on in the memory of `line` meet `mask`, and -1 elsewhere."""
 
     def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data = builder.load(_pointer(target, builder, line, *values[:2], like.width), align=1)
+        start = target.make_array(line)(target, builder, values[0]).data
+        byte = ir.IntType(8)
+        place = builder.gep(builder.bitcast(start, byte.as_pointer()), [values[1]])
+        vector = ir.VectorType(byte, like.width)
+        data = builder.load(builder.bitcast(place, vector.as_pointer()), align=1)
         met = builder.and_(data, _spread(builder, values[2], like.width))
         is_set = builder.icmp_unsigned("!=", met, met.type(0))
         return builder.select(is_set, like.vector(1.0), like.vector(-1.0))

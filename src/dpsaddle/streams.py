@@ -105,13 +105,17 @@ class Buffer:
 
     def __init__(self, dtype: type = np.float64) -> None:
         self._memory: np.ndarray = np.empty(0, dtype)
+        self._view = self._memory
 
     def shaped(self, *shape: int) -> np.ndarray:
+        if shape == self._view.shape:
+            return self._view
         size = math.prod(shape)
         if size > self._memory.size:
             memory = np.empty(size + 64, self._memory.dtype)
             self._memory = memory[-memory.ctypes.data % 64 // memory.itemsize :]
-        return self._memory[:size].reshape(shape)
+        self._view = self._memory[:size].reshape(shape)
+        return self._view
 
 
 class Normals:

@@ -77,8 +77,9 @@ for group, figures in STUDY.figure_groups.items():
             mem_mb=1000,
         params:
             depends_on=STUDY.study_hash("figures"),
+            group=group,
         shell:
-            job("figures", group)
+            job("figures", "{params.group}")
 
 
 rule page:

@@ -53,18 +53,19 @@ def drive(
     (releases, dimension, lanes).
     """
     d, lanes = domain.dimension, dataset.lanes
+    sampler, normals = make_draws(setting, plan, keys)
+    signs = Buffer().shaped(dataset.width * dataset.is_packed(sampler), lanes)
     points = Buffer().shaped(SCRATCH_POINTS + 3, d, lanes)
     points[:] = 0.0
     points[0] = domain.centre[:, None]
     state = State(points[0], points[1], points[3:], np.zeros(lanes, np.int64), points[:0])
     guard = TRUST if dataset.averaged else CLIP if method.releases == "operator" else REFUSE
     address, M = operator.function.address, float(setting.M)
-    oracle = Oracle(address, operator.constants, M, guard, points[2], np.zeros(lanes))
+    oracle = Oracle(address, operator.constants, M, guard, points[2], np.zeros(lanes), signs)
     run = Run(setting, plan, oracle, domain.factors, state)
-    sampler, normals = make_draws(setting, plan, keys)
 
     per_iteration, transcript = plan.releases_per_iteration, Buffer()
-    longest = _longest_block(plan, dataset, d, len(keys))
+    longest = _longest_block(plan, dataset, sampler, d)
     done, block, started = 0, 1, time.process_time()
     while done < plan.iterations:
         block_started = time.perf_counter()
@@ -93,9 +94,10 @@ def drive(
     return Outcome(outputs, state.calls * plan.batch_size, time.process_time() - started)
 
 
-def _longest_block(plan: Plan, dataset: Dataset, d: int, streams: int) -> int:
-    rows = 1 if dataset.averaged else plan.batch_size
-    size = 8 * (rows * dataset.width * dataset.lanes + d * streams)
+def _longest_block(plan: Plan, dataset: Dataset, sampler: Sampler, d: int) -> int:
+    rows, streams = 1 if dataset.averaged else plan.batch_size, len(sampler.keys)
+    width = -(-dataset.width // 64) if dataset.is_packed(sampler) else dataset.width
+    size = 8 * (rows * width * dataset.lanes + d * streams)
     if plan.sampling == "fresh":
         size += 4 * plan.batch_size * streams
     return max(1, BLOCK_BYTES // (size * plan.releases_per_iteration))

@@ -28,6 +28,7 @@ from dpsaddle.compiled import (
     prefer_wide_vectors,
 )
 from dpsaddle.errors import RunError
+from dpsaddle.packs import Pack, across_lanes, load_signs, store
 from dpsaddle.problems.projection import shrink, square_norms
 
 # status = f(constants, row, w, out, number of constants, row width, dimension, lanes)
@@ -57,6 +58,7 @@ class Oracle(NamedTuple):
     guard: int
     value: np.ndarray  # scratch, (dimension, lanes)
     norms: np.ndarray  # scratch, (lanes,)
+    signs: np.ndarray  # scratch, (width, lanes), if rows come packed; otherwise empty
 
 
 def lane_operator(kernel: Kernel, *constants: float) -> Operator:
@@ -110,6 +112,16 @@ def _evaluate_row(oracle: Oracle, row: np.ndarray, w: np.ndarray, out: np.ndarra
         _enforce_bound(out, oracle.M, oracle.guard, oracle.norms)
 
 
+@across_lanes
+def _unpack(r: int, zero: Pack, packed: np.ndarray, signs: np.ndarray) -> None:
+    width, lanes = signs.shape
+    for byte in range(width >> 3):  # whole bytes, in a loop that unrolls
+        for bit in range(8):
+            store(signs[8 * byte + bit], r, load_signs(packed, byte * lanes + r, 1 << bit, zero))
+    for j in range(width & ~7, width):
+        store(signs[j], r, load_signs(packed, (j >> 3) * lanes + r, 1 << (j & 7), zero))
+
+
 @jit
 def _enforce_bound(value: np.ndarray, M: float, guard: int, norms: np.ndarray) -> None:
     square_norms(norms.size, value, norms)
@@ -130,7 +142,11 @@ def _enforce_bound(value: np.ndarray, M: float, guard: int, norms: np.ndarray) -
 @inlined
 def evaluate(oracle: Oracle, batch: np.ndarray, w: np.ndarray, out: np.ndarray) -> None:
     """out = F_batch(w), the mean over the rows of `batch`, which is (rows, width, lanes)."""
-    _evaluate_row(oracle, batch[0], w, out)
+    row = batch[0]
+    if oracle.signs.size:
+        _unpack(w.shape[1], row, oracle.signs)
+        row = oracle.signs
+    _evaluate_row(oracle, row, w, out)
     if batch.shape[0] > 1:
         total, value = flat(out), flat(oracle.value)
         for b in range(1, batch.shape[0]):

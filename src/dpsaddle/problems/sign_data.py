@@ -1,9 +1,10 @@
 """Datasets whose rows are vectors of signs, for operators that are affine in the row."""
 
+from functools import cached_property
+
 import numpy as np
 
 from dpsaddle.compiled import distinct_arrays, flat, jit
-from dpsaddle.packs import Pack, across_lanes, load_signs, store
 from dpsaddle.problems.datasets import Dataset, MeanRows
 from dpsaddle.problems.sampling import Sampler
 from dpsaddle.streams import Buffer, uniform
@@ -28,20 +29,34 @@ class SignRows(Dataset):
     def __init__(self, bits: np.ndarray, width: int) -> None:
         self.bits, self.width = bits, width
         self.lanes, self.n, self._bytes = bits.shape
-        self._picked, self._buffer = Buffer(np.uint8), Buffer()
-        self._whole: MeanRows | None = None
+        self._buffer = Buffer()
+
+    @cached_property
+    def _whole(self) -> MeanRows:
+        return MeanRows(self.mean_rows(), self.n)
+
+    @cached_property
+    def _lanes_last(self) -> np.ndarray:
+        return np.ascontiguousarray(self.bits.transpose(1, 2, 0)).reshape(self.n, -1)
 
     def batches(self, sampler: Sampler, first: int, count: int) -> np.ndarray:
         if sampler.sampling == "full":
-            self._whole = self._whole or MeanRows(self.mean_rows(), self.n)
             return self._whole.batches(sampler, first, count)
         indices = sampler.indices(first, count)
-        out = self._buffer.shaped(count, 1, self.width, self.lanes)
-        if sampler.batch_size == 1:
-            _unpack(self.bits, indices, self._picked.shaped(count, self._bytes, self.lanes), out)
-        else:
+        if not self.is_packed(sampler):
+            out = self._buffer.shaped(count, 1, self.width, self.lanes)
             _average(self.bits, indices, SPREAD, out)
+            return out
+        out = self._buffer.shaped(count, 1, -(-self._bytes // 8), self.lanes)
+        picked = out.view(np.uint8).reshape(count, -1)
+        if len(indices) == 1:
+            _copy_rows(self._lanes_last, indices, picked)
+        else:
+            _gather(self.bits, indices, picked)
         return out
+
+    def is_packed(self, sampler: Sampler) -> bool:
+        return sampler.batch_size == 1 and sampler.sampling != "full"
 
     def mean_rows(self) -> np.ndarray:
         out = np.empty((1, 1, self.width, self.lanes))
@@ -122,23 +137,32 @@ def _fill_bits(key: np.ndarray, chances: np.ndarray, bits: np.ndarray) -> None:
 
 
 @jit
-def _unpack(bits: np.ndarray, indices: np.ndarray, picked: np.ndarray, out: np.ndarray) -> None:
-    """Batches of one row. Bytes are gathered first, so that unpacking vectorises over lanes."""
+def _gather(bits: np.ndarray, indices: np.ndarray, picked: np.ndarray) -> None:
+    """Each lane's own rows; a row of `picked` starts with their bytes as (bytes, lanes)."""
+    lanes, _, size = bits.shape
+    stride, target = np.uint64(picked.shape[1]), flat(picked)
+    for start in range(0, picked.shape[0], 64):  # tiles that stay in the fastest cache
+        for r in range(lanes):
+            rows, data = flat(indices[r])[start : start + 64], flat(bits[r])
+            for byte in range(size):
+                # Unsigned positions spare Numba its test for negative ones.
+                first, place = (
+                    np.uint64(byte),
+                    np.uint64(start * picked.shape[1] + byte * lanes + r),
+                )
+                for t in range(rows.size):
+                    target[place] = data[rows[t] * np.uint64(size) + first]
+                    place += stride
+
+
+@jit
+def _copy_rows(lanes_last: np.ndarray, indices: np.ndarray, picked: np.ndarray) -> None:
+    """`_gather` for lanes that read the same rows."""
     distinct_arrays()
-    count, _, lanes = picked.shape
-    for r in range(lanes):
-        rows = indices[r if indices.shape[0] > 1 else 0]
-        for byte in range(bits.shape[2]):
-            for t in range(count):
-                picked[t, byte, r] = bits[r, rows[t, 0], byte]
-    _spell_out(lanes, picked, out)
-
-
-@across_lanes
-def _spell_out(r: int, zero: Pack, picked: np.ndarray, out: np.ndarray) -> None:
-    for t in range(out.shape[0]):
-        for j in range(out.shape[2]):
-            store(out[t, 0, j], r, load_signs(picked[t, j >> 3], r, 1 << (j & 7), zero))
+    rows = flat(indices)
+    for t in range(rows.size):
+        for j in range(lanes_last.shape[1]):
+            picked[t, j] = lanes_last[rows[t], j]
 
 
 @jit

@@ -67,7 +67,9 @@ def _describe(fault: Any, content: dict[str, Any]) -> str:
         where.append(f"experiment {name!r}" if name else f"experiment number {location[1] + 1}")
         known = list({"sweep": Sweep, "lemmas": Lemmas, "audit": Audit}[location[2]].model_fields)
         location = location[3:]
-    where += [f"key {key!r}" for key in [".".join(p for p in location if isinstance(p, str))] if key]
+    where += [
+        f"key {key!r}" for key in [".".join(p for p in location if isinstance(p, str))] if key
+    ]
     if fault["type"] == "extra_forbidden":
         close = difflib.get_close_matches(str(location[-1]).lower(), known, n=1)
         hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"

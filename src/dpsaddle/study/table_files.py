@@ -18,7 +18,9 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
 
 def read_table(path: Path) -> pd.DataFrame:
     try:
-        table = pd.read_csv(path, dtype=dict.fromkeys(TEXT_COLUMNS, str), keep_default_na=False, na_values=[""])
+        table = pd.read_csv(
+            path, dtype=dict.fromkeys(TEXT_COLUMNS, str), keep_default_na=False, na_values=[""]
+        )
         return table.fillna(dict.fromkeys(TEXT_COLUMNS, ""))
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {error}") from None

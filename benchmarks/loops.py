@@ -1,0 +1,124 @@
+"""Time our loops beside the baselines and the floor, on one core. Prints Markdown."""
+
+import itertools
+import os
+import time
+from dataclasses import replace
+from typing import NamedTuple
+
+if hasattr(os, "sched_setaffinity"):  # before NumPy and JAX start their threads
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+
+import baselines
+import numpy as np
+
+from dpsaddle.methods.driver import drive, make_draws
+from dpsaddle.streams import derive_key
+from dpsaddle.study.catalog import Catalog
+from dpsaddle.study.point import Point, Trial
+from dpsaddle.study.simulate import simulate
+
+N, REPEATS, SECONDS = 512, 5, 0.15
+
+
+class Case(NamedTuple):
+    method: str
+    problem: str
+    d: int
+    shared: bool
+    lanes: int = 16
+
+
+def seconds(run):
+    started = time.perf_counter()
+    run()
+    return time.perf_counter() - started
+
+
+def contenders(case):
+    """For each, a function from a number of steps to a run that gives the mean iterates."""
+    point = Point(case.method, case.problem, N, case.d, 1.0, inner_solver="fixed-point")
+    trial = Trial(point, Catalog(), 0)
+    problem, plan, setting = trial.problem, trial.plan, trial.setting
+    keys = np.array([derive_key(lane) for lane in range(case.lanes)])
+    dataset = problem.dataset([problem.draw(derive_key("data", r), N) for r in range(case.lanes)])
+    signs = np.unpackbits(dataset.bits, axis=2, count=problem.width, bitorder="little")
+    rows, operator = 2.0 * signs - 1.0, problem.operator()
+    keys = keys[:1] if case.shared else keys
+
+    def ours(steps):
+        short = replace(plan, iterations=steps)
+        return lambda: (
+            drive(trial.method, setting, short, operator, problem.domain, dataset, keys).points
+        )
+
+    def floor(steps):
+        sampler, normals = make_draws(setting, plan, keys)
+        count = steps * plan.releases_per_iteration
+        block = max(1, 2**19 // (len(keys) * (8 * case.d + 4 * plan.batch_size)))
+
+        def run():
+            for first in range(0, count, block):
+                sampler.indices(first, min(block, count - first))
+                normals.draw(first, min(block, count - first))
+
+        return run
+
+    return {
+        "ours": ours,
+        "JAX": lambda steps: baselines.jax_scan(case, plan, setting.D, rows, steps),
+        "NumPy": lambda steps: baselines.numpy_loop(case, plan, setting.D, rows, steps),
+        "floor": floor,
+    }
+
+
+def nanoseconds(case):
+    """For one iteration of one lane: the best of several turns, taken in rotation."""
+    runs, outputs = {}, {}
+    for name, make in contenders(case).items():
+        outputs[name] = (trial_run := make(N))()
+        steps = max(64, int(SECONDS * N / seconds(trial_run)))
+        runs[name] = steps, make(steps)
+        runs[name][1]()
+    for name in ("JAX", "NumPy"):  # a baseline that computed something else would prove nothing
+        ratio = np.linalg.norm(outputs[name]) / np.linalg.norm(outputs["ours"])
+        assert 0.2 < ratio < 5, f"{name} disagrees on {case}"
+    turns = [
+        {name: seconds(run) / steps for name, (steps, run) in runs.items()} for _ in range(REPEATS)
+    ]
+    return {name: min(turn[name] for turn in turns) * 1e9 / case.lanes for name in runs}
+
+
+def sampled_row_nanoseconds(inner_solver):
+    point = Point("nispp-multi", "constant", 2**20, 8, 1.0, inner_solver=inner_solver)
+    trial = Trial(point, Catalog(), 0)
+    taken = simulate(trial, range(1))["seconds"].sum()
+    return taken * 1e9 / (trial.plan.iterations * trial.plan.batch_size)
+
+
+def main():
+    print(
+        "| method | problem | d | noise | ours | JAX | NumPy | floor | JAX / ours | NumPy / ours | ours / floor |"
+    )
+    print("|---" * 11 + "|")
+    methods, problems = ("nseg-multi", "nispp-multi"), ("constant", "bilinear")
+    for case in itertools.starmap(
+        Case, itertools.product(methods, problems, (2, 8, 64), (True, False))
+    ):
+        t = nanoseconds(case)
+        cells = [*case[:3], "shared" if case.shared else "independent"]
+        cells += [f"{value:.1f}" if value < 100 else f"{value:.0f}" for value in t.values()]
+        cells += [
+            f"{t['JAX'] / t['ours']:.1f}",
+            f"{t['NumPy'] / t['ours']:.0f}",
+            f"{t['ours'] / t['floor']:.2f}",
+        ]
+        print("|", " | ".join(map(str, cells)), "|", flush=True)
+    for solver in ("fixed-point", "oe"):
+        print(
+            f"\nnispp-multi, n = 2^20, d = 8, {solver}: {sampled_row_nanoseconds(solver):.1f} ns a sampled row"
+        )
+
+
+if __name__ == "__main__":
+    main()
