@@ -28,6 +28,10 @@ onstart:
     STUDY.start()
 
 
+onsuccess:
+    STUDY.finish()
+
+
 rule all:
     default_target: True
     input:

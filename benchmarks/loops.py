@@ -98,7 +98,8 @@ def sampled_row_nanoseconds(inner_solver):
 
 def main():
     print(
-        "| method | problem | d | noise | ours | JAX | NumPy | floor | JAX / ours | NumPy / ours | ours / floor |"
+        "| method | problem | d | noise | ours | JAX | NumPy | floor "
+        "| JAX / ours | NumPy / ours | ours / floor |"
     )
     print("|---" * 11 + "|")
     methods, problems = ("nseg-multi", "nispp-multi"), ("constant", "bilinear")
@@ -115,9 +116,8 @@ def main():
         ]
         print("|", " | ".join(map(str, cells)), "|", flush=True)
     for solver in ("fixed-point", "oe"):
-        print(
-            f"\nnispp-multi, n = 2^20, d = 8, {solver}: {sampled_row_nanoseconds(solver):.1f} ns a sampled row"
-        )
+        taken = sampled_row_nanoseconds(solver)
+        print(f"\nnispp-multi, n = 2^20, d = 8, {solver}: {taken:.1f} ns a sampled row")
 
 
 if __name__ == "__main__":

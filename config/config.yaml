@@ -321,8 +321,10 @@ experiments:
     epsilon: 4
     regime: statistical
     replicates: 32
-    by_method: {nispp-multi: {n: {from: 2^8, to: 2^12}}}
-    reason: n is far above P squared, so the step is set by sqrt(n) and the noise seldom drives the runs to the boundary.
+    by_method: {nispp-multi: {n: {from: 2^10, to: 2^13}}}
+    reason: >-
+      n is far above P squared, so sqrt(n) sets the step and noise seldom drives the runs to the boundary.
+      The tail bound of Theorem 6.2 says nothing below n = 2^10.
   - &stability-bilinear {<<: *stability, name: stability-bilinear, problem: bilinear, datasets: 4}
   - &stability-affine {<<: *stability-bilinear, name: stability-affine, problem: {name: affine, strong_monotonicity: 0}}
   - {<<: *stability, name: full-batch-constant, methods: [nseg-multi], full_batch: true, by_method: {}}

@@ -83,7 +83,7 @@ def run(options: Namespace) -> Output:
         options.max_minutes, options.max_memory_mb, ("--max-minutes", "--max-memory-mb")
     )
     with progress_bar(
-        point.method, trial.plan.iterations * point.replicates, cost.seconds
+        point.method, trial.plan.iterations * point.replicates * trial.datasets, cost.seconds
     ) as update:
         samples = measure(trial, simulate(trial, range(point.replicates), progress=update))
 

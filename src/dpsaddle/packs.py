@@ -78,7 +78,9 @@ def load(context: Any, line: Any, r: Any, like: Any) -> Any:
     """line[r : r + width], from a contiguous array of doubles."""
 
     def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_pointer(target, builder, line, *values[:2], like.width), align=8)
+        return builder.load(
+            _pointer(target, builder, line, values[0], values[1], like.width), align=8
+        )
 
     return like(line, r, like), generate
 
@@ -86,7 +88,9 @@ def load(context: Any, line: Any, r: Any, like: Any) -> Any:
 @intrinsic
 def store(context: Any, line: Any, r: Any, pack: Any) -> Any:
     def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[2], _pointer(target, builder, line, *values[:2], pack.width), align=8)
+        builder.store(
+            values[2], _pointer(target, builder, line, values[0], values[1], pack.width), align=8
+        )
         return target.get_dummy_value()
 
     return types.none(line, r, pack), generate

@@ -1,4 +1,4 @@
-"""What the Snakefile asks about a study: its files, its jobs' resources, and what they depend on."""
+"""What the Snakefile asks about a study: its files, and what its jobs need and depend on."""
 
 import inspect
 import math
@@ -90,6 +90,9 @@ class Pipeline(StudyFolder):
             for p in self.configs
         ]
         write_json(self.work / "origin.json", {"configs": shown, "root": str(self.root)})
+
+    def finish(self) -> None:
+        self._lock.release()
 
     def announce(self, cores: int | None) -> None:
         total = REPORT_SECONDS + sum(self.seconds(name) for name in self.experiments)

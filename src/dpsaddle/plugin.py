@@ -1,4 +1,4 @@
-"""The names from which a plug-in builds a method or a problem; see docs/plugins.md."""
+"""The names from which a plug-in builds a method or a problem; see docs/guide-plugins.md."""
 
 from dpsaddle.compiled import jit
 from dpsaddle.methods.base import Method, Plan, Run, Setting

@@ -49,7 +49,7 @@ def drive(
     """Run from the domain's centre, on each lane of the dataset.
 
     `keys` has a row for each lane, or one row if the lanes share their batches and noise. After
-    each block `progress` gets its number of iterations, and `observer` its releases as
+    each block `progress` gets its iterations times lanes, and `observer` its releases as
     (releases, dimension, lanes).
     """
     d, lanes = domain.dimension, dataset.lanes
@@ -82,7 +82,7 @@ def drive(
         if observer:
             observer(run.state.transcript)
         if progress:
-            progress(steps)
+            progress(steps * lanes)
         done += steps
         # No number depends on where blocks end, so their length may follow the clock.
         if time.perf_counter() - block_started < BLOCK_SECONDS:

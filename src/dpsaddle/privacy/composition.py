@@ -7,7 +7,6 @@ non-negative terms: an FFT's absolute rounding error would be multiplied by the 
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -146,16 +145,13 @@ def _composed(single: Law, count: int, eta: float) -> Law:
     for digit in f"{count:b}"[1:]:
         total, done = total.plus(total), 2 * done
         if digit == "1":
-            single = _coarsened_while(single, lambda law, step=total.step: law.step < step)
+            while single.step < total.step:
+                single = single.coarsened()
             total, done = total.plus(single), done + 1
-        total = _coarsened_while(total.trimmed(TAIL_SHARE * eta * done / count), _is_too_fine)
+        total = total.trimmed(TAIL_SHARE * eta * done / count)
+        while _is_too_fine(total):
+            total = total.coarsened()
     return total
-
-
-def _coarsened_while(law: Law, condition: Callable[..., bool]) -> Law:
-    while condition(law):
-        law = law.coarsened()
-    return law
 
 
 def _is_too_fine(law: Losses | Statistic) -> bool:

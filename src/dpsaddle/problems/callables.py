@@ -57,17 +57,16 @@ def _compiled(function: RowFunction) -> Operator:
     def entry(_: Any, row: Any, w: Any, out: Any, k: int, p: int, d: int, lanes: int) -> int:
         rows, points = numba.carray(row, (p, lanes)), numba.carray(w, (d, lanes))
         values = numba.carray(out, (d, lanes))
-        try:
-            for r in range(lanes):
-                # Copies, so that a function which writes to its arguments harms nothing.
+        for r in range(lanes):
+            try:  # copies, so that a function which writes to its arguments harms nothing
                 value = function(points[:, r].copy(), rows[:, r].copy())
-                if len(value) != d:
-                    return 1
-                for i in range(d):
-                    values[i, r] = value[i]
-        except Exception:
-            return 1
-        return 0
+            except Exception:
+                return 0
+            if len(value) != d:
+                return 0
+            for i in range(d):
+                values[i, r] = value[i]
+        return 1
 
     return Operator(numba.cfunc(SIGNATURE)(entry))
 
@@ -86,8 +85,8 @@ def _called_back(function: RowFunction) -> Operator:
                 values[:, r] = np.reshape(function(points[:, r].copy(), rows[:, r].copy()), d)
         except BaseException as error:  # it cannot cross C, so the driver raises it again
             failures.append(error)
-            return 1
-        return 0
+            return 0
+        return 1
 
     callback = CALLBACK(entry)
     address = ctypes.cast(callback, ctypes.c_void_p).value

@@ -69,7 +69,7 @@ class ConstantSaddle(Constant):
 
 
 class ResampledConstant(Constant):
-    """For Lemma 7.1: the population is the empirical distribution of one dataset S of `constant`."""
+    """For Lemma 7.1: the population is the empirical distribution of one dataset S."""
 
     name = "constant-resampled"
     independent_signs = False

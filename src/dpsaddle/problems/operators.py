@@ -31,8 +31,9 @@ from dpsaddle.errors import RunError
 from dpsaddle.packs import Pack, across_lanes, load_signs, store
 from dpsaddle.problems.projection import shrink, square_norms
 
-# status = f(constants, row, w, out, number of constants, row width, dimension, lanes)
-SIGNATURE = types.intc(*[types.CPointer(types.float64)] * 4, *[types.intp] * 4)
+# f(constants, row, w, out, number of constants, row width, dimension, lanes) gives 1 on success,
+# because Numba answers 0 for a function that an exception left.
+SIGNATURE = types.intc(*[numba.types.CPointer(types.float64)] * 4, *[types.intp] * 4)
 
 # What happens to a row whose operator value is longer than M.
 TRUST, CLIP, REFUSE = 0, 1, 2
@@ -75,7 +76,7 @@ def _compile(kernel: Kernel) -> Any:
         prefer_wide_vectors()
         points, values = array_at(w, (d, r)), array_at(out, (d, r))
         kernel(array_at(constants, (k,)), array_at(row, (p, r)), points, values)
-        return 0
+        return 1
 
     entry.__qualname__ = f"entry_{kernel.__name__}"  # a cache file and a symbol of its own
     with own_cache(), compile_lock(entry.__qualname__):
@@ -106,7 +107,7 @@ _SIZES = ((0, 0), (1, 0), (2, 0), (2, 1))  # (array, axis) of the four sizes in 
 
 @inlined
 def _evaluate_row(oracle: Oracle, row: np.ndarray, w: np.ndarray, out: np.ndarray) -> None:
-    if _call(oracle.address, oracle.constants, row, w, out) != 0:
+    if _call(oracle.address, oracle.constants, row, w, out) != 1:
         raise RunError("the operator raised an error, or gave a value of the wrong length")
     if oracle.guard != TRUST:
         _enforce_bound(out, oracle.M, oracle.guard, oracle.norms)

@@ -81,7 +81,8 @@ class SignStream(Dataset):
         assert sampler.sampling == "disjoint", "a stream cannot be read twice"
         self._tables = self._tables or _binomial_tables(sampler.batch_size, self._chances)
         out = self._buffer.shaped(count, 1, self.width, self.lanes)
-        _draw_means(self.keys, first, self._laws, *self._tables, out, self._sums)
+        values, cumulative, guide = self._tables
+        _draw_means(self.keys, first, self._laws, values, cumulative, guide, out, self._sums)
         self._count += count
         return out
 

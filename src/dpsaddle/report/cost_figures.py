@@ -57,7 +57,9 @@ def cost(tables: Tables, folder: StudyFolder, _: str) -> Figure:
         first = curve.iloc[0]
         fits = select(tables, "rates", **{key: first[key] for key in keys})
         name = ", ".join(filter(None, (first.method, first.variant)))
-        line = look(first.method) | {"linestyle": "--" if first.variant == "fixed-point" else "-"}
+        line: dict = look(first.method) | {
+            "linestyle": "--" if first.variant == "fixed-point" else "-"
+        }
         fit = (
             f": {fits.iloc[0].fitted:.2f} for {style.fraction(fits.iloc[0].theory)}"
             if len(fits)

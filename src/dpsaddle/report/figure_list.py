@@ -39,8 +39,8 @@ DRAWINGS = {
     "calibration": (
         "rates",
         "What calibration gains or costs",
-        "Mean gap with the paper's noise, with calibrated noise, and with the step or λ also chosen "
-        "to minimise the explicit bound. Only calibrated runs have the ε on the axis.",
+        "Mean gap with the paper's noise, with calibrated noise, and with the step or λ also "
+        "chosen to minimise the explicit bound. Only calibrated runs have the ε on the axis.",
     ),
     "drivers": (
         "audits",
@@ -97,8 +97,9 @@ DRAWINGS = {
     "privacy": (
         "audits",
         "Accounted against claimed ε",
-        "The transcript's ε lies in the band from the lower to the upper value. A claim holds where "
-        "the band is below the diagonal. NISPP is accounted at the sensitivity of Proposition 5.2.",
+        "The transcript's ε lies in the band from the lower to the upper value. A claim holds "
+        "where the band is below the dashed line. NISPP is accounted at the sensitivity of "
+        "Proposition 5.2.",
     ),
     "audit": (
         "audits",

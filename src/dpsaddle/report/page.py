@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import shlex
 from functools import cache
 from pathlib import Path
@@ -15,14 +16,14 @@ from PIL import Image
 
 from dpsaddle.files import write_text
 from dpsaddle.report.figure_list import figures_of
-from dpsaddle.report.page_tables import PageTable, page_table
+from dpsaddle.report.page_tables import MOST_ROWS, PageTable, page_table
 from dpsaddle.report.provenance import provenance
 from dpsaddle.study.evidence import FAILING, PASSING
 from dpsaddle.study.folder import StudyFolder, read_json
 from dpsaddle.study.table_files import Tables, read_tables, select
 from dpsaddle.study.verdicts import Finding, findings
 
-FIGURE_OF_TABLE = {"sensitivity": "lemmas", "envelope": "envelope", "evaluations": "cost"}
+FIGURE_OF_TABLE = {"sensitivity": "lemmas", "evaluations": "cost"}
 GROUPS = {"holds": "Holds", "fails": "Does not hold as stated", "open": "Undecided"}
 FURTHER = ("table1", "forest", "sweep", "comparison", "drivers", "calibration", "holdout")
 
@@ -53,10 +54,7 @@ def write_page(results: str) -> None:
         study=folder.study,
         claims=claims,
         groups=GROUPS,
-        exponents={
-            "total": len(headline),
-            "reproduced": len(select({"": headline}, "", verdict="reproduced")),
-        },
+        exponents=[fit.verdict for fit in headline.itertuples()],
         further=[figures[name] | {"table": _further_table(figures[name], tables)} for name in rest],
         windows=[sweep for sweep in folder.sweeps.values() if sweep.reason],
         uses_survey=any(
@@ -80,60 +78,58 @@ def mathematics(text: str) -> Markup:
 
 
 def _claim(finding: Finding, figures: dict[str, Any], folder: StudyFolder) -> dict[str, Any]:
-    pieces = [(piece, piece.rows) for piece in finding.evidence if piece.rows is not None]
-    names, experiments, tables = [], set(), {}
-    for piece, rows in pieces:
-        subject = rows["quantity"].iloc[0] if piece.table == "rates" else piece.table
-        is_gap = subject in ("gap", "gaps")
-        names.append(
-            f"rates-{rows['method'].iloc[0]}" if is_gap else FIGURE_OF_TABLE.get(subject, subject)
-        )
-        tables.setdefault(
-            (piece.table, subject),
-            page_table(piece.table, rows, 8 if subject in ("gaps", "privacy") else 16),
-        )
-        if subject == "privacy":
-            experiments |= {
-                name for name, sweep in folder.sweeps.items() if sweep.kind == "accounting"
-            }
-        else:  # a bound is checked on every run, so name the experiment that comes nearest to it
-            experiments |= set(
-                rows["experiment"].head(1) if subject == "gaps" else rows["experiment"]
-            )
-    commands = list(dict.fromkeys(piece.command for piece, _ in pieces if piece.command))
-    if any(piece.table == "lemmas" for piece, _ in pieces):
-        saved = str(folder.results / "lemma_instances.json")
-        commands.append(shlex.join(["dpsaddle", "lemma", saved, "--claim", finding.claim.name]))
-    if experiments:
-        configs = read_json(folder.work / "origin.json")["configs"]
-        only = f"only={','.join(sorted(experiments))}"
-        commands.append(
-            shlex.join(["snakemake", "--cores", "2", "--configfile", *configs, "--config", only])
-        )
+    pieces = [(piece.table, piece.rows) for piece in finding.evidence if piece.rows is not None]
+    names: dict[str, None] = {}
+    tables: dict[str, PageTable] = {}
+    for table, rows in pieces:
+        subject = rows["quantity"].iloc[0] if table == "rates" else table
+        name = FIGURE_OF_TABLE.get(subject, subject)
+        names[f"rates-{rows['method'].iloc[0]}" if subject in ("gap", "gaps") else name] = None
+        most = 8 if table in ("gaps", "privacy") else MOST_ROWS
+        tables.setdefault(f"{table} {subject}", page_table(table, rows, most))
     verdict = finding.verdict
     return {
         "finding": finding,
-        "anchor": "-".join(
-            "".join(c if c.isalnum() else " " for c in finding.claim.name).lower().split()
-        ),
+        "anchor": re.sub(r"\W+", "-", finding.claim.name.lower()).strip("-"),
         "group": "holds" if verdict in PASSING else "fails" if verdict in FAILING else "open",
-        "figures": [figures[name] for name in dict.fromkeys(names) if name in figures],
+        "figures": [figures[name] for name in names if name in figures],
         "tables": list(tables.values()),
-        "commands": commands,
+        "commands": _commands(finding, folder),
     }
+
+
+def _commands(finding: Finding, folder: StudyFolder) -> list[str]:
+    """For the most telling point of each piece of evidence, and then for its experiments."""
+    commands = [piece.command for piece in finding.evidence if piece.command]
+    experiments: set[str] = set()
+    for piece in finding.evidence:
+        if piece.table == "privacy":
+            experiments |= {n for n, sweep in folder.sweeps.items() if sweep.kind == "accounting"}
+        elif piece.rows is not None:  # every run checks a gap's bound, so the nearest one stands in
+            experiments |= set(piece.rows["experiment"][: 1 if piece.table == "gaps" else None])
+        if piece.table == "lemmas":
+            saved = str(folder.results / "lemma_instances.json")
+            commands.append(shlex.join(["dpsaddle", "lemma", saved, "--claim", finding.claim.name]))
+    if experiments:
+        configs = read_json(folder.work / "origin.json")["configs"]
+        part = ["--configfile", *configs, "--config", f"only={','.join(sorted(experiments))}"]
+        commands.append(shlex.join(["snakemake", "--cores", "2", *part]))
+    return list(dict.fromkeys(commands))
 
 
 def _further_table(figure: dict[str, Any], tables: Tables) -> PageTable | None:
     drawing, subject = figure["entry"]
-    name, wanted = {
+    sources: dict[str, tuple[str, dict]] = {
         "table1": ("rates", {"role": ["table-1", "control"]}),
         "forest": ("rates", {"role": "other"}),
         "rates": ("rates", {"method": subject}),
         "comparison": ("rates", {"experiment": subject}),
+        "envelope": ("rates", {"quantity": "envelope"}),
         "holdout": ("holdout", {"experiment": subject}),
-    }.get(drawing, (drawing, {}))
+    }
+    name, wanted = sources.get(drawing, (drawing, {}))
     rows = select(tables, name, **wanted)
-    return page_table(name, rows, 200) if len(rows) and name != "envelope" else None
+    return page_table(name, rows, len(rows)) if len(rows) else None
 
 
 @cache

@@ -7,7 +7,8 @@ import pandas as pd
 MOST_ROWS = 16
 PLACE = "method variant problem n d epsilon"
 COLUMNS = {
-    "rates": "method variant problem noise quantity axis regime window fixed theory fitted interval verdict",
+    "rates": "method variant problem noise quantity axis regime window fixed "
+    "theory fitted interval verdict",
     "gaps": f"{PLACE} gap interval bound ratio bound_verdict",
     "privacy": "method n epsilon eta epsilon_lower epsilon_upper verdict",
     "cost": "method variant n evaluations batch_evaluations_per_step gap",
@@ -17,7 +18,8 @@ COLUMNS = {
     "fingerprint": "method n d epsilon statistic interval limit verdict",
     "reduction": "method n empirical_gap_of_b weak_gap_of_a difference interval verdict",
     "lemmas": "inequality instances random_ratio worst_ratio verdict",
-    "audit": "method view n epsilon runs audit_lower_bound epsilon_if_gaussian epsilon_upper verdict",
+    "audit": "method view n epsilon runs audit_lower_bound epsilon_if_gaussian "
+    "epsilon_upper verdict",
     "sensitivity": "method problem pairs distance assumed ratio verdict",
     "drivers": "method problem n gap_kind gap start_up sampling privacy_noise strong_gap",
     "calibration": "method variant epsilon epsilon_upper gap interval ratio_to_paper",

@@ -32,8 +32,9 @@ def provenance(folder: StudyFolder) -> dict[str, str]:
         "Config": ", ".join(origin["configs"]),
         "Seed": str(folder.study.seed),
         "Versions": ", ".join(versions),
-        "Machine": f"{_processor()}, {os.cpu_count()} cores, {platform.system()} {platform.machine()}",
-        "Time": f"written {datetime.now(UTC):%Y-%m-%d %H:%M} UTC; the loops took {duration(seconds)} of processor time",
+        "Machine": f"{_processor()}, {os.cpu_count()} cores, {platform.system()}",
+        "Time": f"written {datetime.now(UTC):%Y-%m-%d %H:%M} UTC; "
+        f"the loops took {duration(seconds)} of processor time",
     }
 
 

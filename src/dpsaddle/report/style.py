@@ -103,8 +103,10 @@ def log_scale(ax: Axes) -> None:
 
 
 def fraction(exponent: float) -> str:
-    near = Fraction(exponent).limit_denominator(12)
-    return (str(near) if abs(near - exponent) < 1e-6 else f"{exponent:.3g}").replace("-", "−")
+    near = Fraction(float(exponent)).limit_denominator(12)
+    return (str(near) if abs(float(near) - exponent) < 1e-6 else f"{exponent:.3g}").replace(
+        "-", "−"
+    )
 
 
 def fitted(fit: Any) -> str:

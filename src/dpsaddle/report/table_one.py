@@ -13,20 +13,18 @@ HEADER = ("Method", "Quantity", "Regime", "In", "Claimed", "Measured", "95 % int
 
 
 def table_rows(tables: Tables) -> list[tuple[str, ...]]:
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for name in PAPER_METHODS:
         method = METHODS[name]
-        entries = [
+        entries: list[tuple] = [
             (f"{method.gap_kind} gap", regime, axis, theory, {"role": "table-1", "regime": regime})
             for (regime, axis), theory in method.exponents.items()
         ]
         counted = "evaluations" + " (claimed up to log n)" * ("inner_solver" in method.supports)
         cost = {"quantity": "evaluations", "variant": ["", "oe"]}
-        for quantity, regime, axis, theory, wanted in [
-            *entries,
-            (counted, "", "n", method.cost_exponent, cost),
-        ]:
-            start = (name, quantity, regime, axis, str(Fraction(theory or 0).limit_denominator(12)))
+        entries.append((counted, "", "n", method.cost_exponent, cost))
+        for quantity, regime, axis, theory, wanted in entries:
+            start = (name, quantity, regime, axis, str(Fraction(theory).limit_denominator(12)))
             fits = select(tables, "rates", method=name, axis=axis, **wanted)
             measured = [
                 (f"{fit.fitted:.3f}", f"[{fit.ci_low:.3f}, {fit.ci_high:.3f}]", fit.verdict)

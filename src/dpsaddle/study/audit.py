@@ -2,7 +2,7 @@
 
 The problem is F_row(w) = row on [-1, 1], so M = 1 and D = 2. One row, the canary, is -1 in the
 first dataset and +1 in the second. The other rows are all -1, which attains the accountant's
-lower bound for NSEG, or all 0, which keeps the iterates off the boundary that would hide the canary.
+lower bound for NSEG, or all 0, which keeps the iterates off the boundary, where it would hide.
 """
 
 import math
@@ -100,9 +100,10 @@ def audit(method: Method, setting: Setting, runs: int, seed: int) -> list[dict[s
     }
     for view, names in VIEWS.items():
         candidates = {
-            (background, name): tests.choose_threshold(*scores("choose", background, name), eta)
+            (background, name): tests.choose_threshold(first, second, eta)
             for background in BACKGROUNDS
             for name in names
+            for first, second in [scores("choose", background, name)]
         }
         (background, name), (threshold, _) = max(candidates.items(), key=lambda item: item[1][1])
         first, second = scores("measure", background, name)

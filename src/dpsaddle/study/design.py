@@ -17,6 +17,7 @@ NEEDS_REGIME = ("rate", "envelope")
 TAKES_REGIME = (*NEEDS_REGIME, "comparison", "stability")
 ON_CONSTANT = ("envelope", "floor", "fingerprint", "reduction")
 LEAST_FITTED_POINTS = 3
+UNSET: list[Any] = [None]  # a table may set n or d
 
 
 def trials_of(sweep: Sweep, study: Study, catalog: Catalog) -> list[Trial]:
@@ -38,9 +39,8 @@ def trials_of(sweep: Sweep, study: Study, catalog: Catalog) -> list[Trial]:
 def _points(sweep: Sweep, method: Method) -> Iterator[Point]:
     options = {key: value for key, value in sweep.problem.items() if key != "name"}
     shared = ("eta", "noise", "tuning", "inner_solver", "full_batch", "replicates", "datasets")
-    settings = {key: getattr(sweep, key) for key in shared} | {"options": options}
-    grids: Any = (sweep.n or [None], sweep.d or [None], sweep.epsilon)
-    for n, d, epsilon in itertools.product(*grids):
+    settings: dict[str, Any] = {key: getattr(sweep, key) for key in shared} | {"options": options}
+    for n, d, epsilon in itertools.product(sweep.n or UNSET, sweep.d or UNSET, sweep.epsilon):
         point = Point(sweep.methods[0], sweep.problem["name"], n, d, epsilon, **settings)
         for variant, changes in _variants(sweep, point, method).items():
             yield replace(point, variant=variant, **changes)

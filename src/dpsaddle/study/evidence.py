@@ -69,6 +69,7 @@ def ratios(
 ) -> Evidence:
     """For rows that claim sides[0] <= sides[1]; `what` names the ratio of the two."""
     rows = select(tables, table, **wanted)
+    rows = rows[rows[verdict] != ""] if verdict == "tail_verdict" and len(rows) else rows
     if rows.empty:
         return absent(what)
     ratio = rows[sides[0]] / rows[sides[1]]
@@ -76,7 +77,8 @@ def ratios(
         "ratio", ascending=False, na_position="first", kind="stable"
     )
     verdicts = rows[verdict].where(rows["ratio"].abs() < float("inf"), "inconclusive")
-    text = f"{what[0].upper()}{what[1:]} is at most {ratio.max(skipna=False):.2g} at {len(rows)} points ({_tally(verdicts)})."
+    text = f"{what[0].upper()}{what[1:]} is at most {ratio.max(skipna=False):.2g} "
+    text += f"at {len(rows)} points ({_tally(verdicts)})."
     return Evidence(combined(verdicts), text, table, rows, rows.iloc[0].get("command", ""))
 
 
@@ -112,7 +114,8 @@ def searched(tables: Tables, claim: str) -> Evidence:
     if rows.empty:
         return absent("this inequality")
     worst = rows["worst_ratio"].max(skipna=False)
-    text = f"The worst ratio of left to right side in {rows['instances'].sum():,} instances is {worst:.3f}."
+    count = rows["instances"].sum()
+    text = f"The worst ratio of left to right side in {count:,} instances is {worst:.3f}."
     text += " That instance is a counterexample, and is saved." if worst > 1 else ""
     verdicts = rows["verdict"].where(rows["worst_ratio"].notna(), "inconclusive")
     return Evidence(combined(verdicts), text, "lemmas", rows)

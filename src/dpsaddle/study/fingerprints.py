@@ -29,7 +29,8 @@ def _imports(source: Path) -> list[Path]:
 
 def sources_of(entries: Iterable[Path], skipped: Iterable[Path] = ()) -> set[Path]:
     """The entries and all that they import, without following the skipped files."""
-    found, waiting, closed = set(), list(entries), set(skipped)
+    found: set[Path] = set()
+    waiting, closed = list(entries), set(skipped)
     while waiting:
         if (source := waiting.pop()) not in found | closed:
             found.add(source)
@@ -38,11 +39,12 @@ def sources_of(entries: Iterable[Path], skipped: Iterable[Path] = ()) -> set[Pat
 
 
 @cache
-def _file_hash(path: Path) -> str:
+def _file_hash(path: Path, modified: int, size: int) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def fingerprint(files: Iterable[Path], settings: object = None) -> str:
-    text = json.dumps([sorted(map(_file_hash, files)), settings], sort_keys=True, default=str)
+    hashes = sorted(_file_hash(f, f.stat().st_mtime_ns, f.stat().st_size) for f in files)
+    text = json.dumps([hashes, settings], sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -38,7 +38,7 @@ def empirical(points: list[Measured]) -> Iterator[Row]:
 
 
 def privacy(points: list[Measured]) -> Iterator[Row]:
-    rows = {}
+    rows: dict[tuple, Row] = {}
     for p in points:
         s, plan = p.trial.setting, p.trial.plan
         if plan.sigma > 0:

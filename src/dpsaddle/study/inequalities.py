@@ -30,11 +30,12 @@ def stability(points: list[Measured]) -> Iterator[Row]:
         tail, chance = method.stability_tail(setting, plan)
         distances = p.samples["distance"]
         beyond = int(np.sum(distances > tail))
-        if beyond and binomtest(beyond, len(distances), chance, "greater").pvalue < 0.05:
+        if chance >= 1:  # the theorem then says nothing
+            tail_verdict = ""
+        elif beyond and binomtest(beyond, len(distances), chance, "greater").pvalue < 0.05:
             tail_verdict = "fails"
         else:
-            is_empty = beyond or chance >= 1 or not math.isfinite(tail)
-            tail_verdict = "inconclusive" if is_empty else "holds"
+            tail_verdict = "inconclusive" if beyond or not math.isfinite(tail) else "holds"
         yield _at_most(
             p,
             "distance",
@@ -76,7 +77,7 @@ def floor(points: list[Measured]) -> Iterator[Row]:
 
 
 def fingerprint(points: list[Measured]) -> Iterator[Row]:
-    """A private run may use its accounted epsilon; the non-private mean is shown the claimed one."""
+    """A private run may use its accounted epsilon; the non-private mean gets the claimed one."""
     for p in of_kind(points, "fingerprint"):
         s, is_private = p.trial.setting, p.trial.plan.sigma > 0
         limit = fingerprint_allowance(s.n, s.d, p.epsilon_upper if is_private else s.epsilon, s.eta)

@@ -3,7 +3,7 @@
 from dpsaddle.study.datasets import stored_datasets
 from dpsaddle.study.folder import StudyFolder, read_arrays, write_arrays
 from dpsaddle.study.measure import measure
-from dpsaddle.study.simulate import joined, simulate
+from dpsaddle.study.simulate import Arrays, joined, simulate
 
 
 def write_datasets(results: str, name: str) -> None:
@@ -25,7 +25,8 @@ def write_runs(results: str, name: str, shard: str) -> None:
 
 
 def write_gaps(results: str, name: str) -> None:
-    folder, runs = StudyFolder.open(results), {}
+    folder = StudyFolder.open(results)
+    runs: dict[str, Arrays] = {}
     shards = folder.shards(name)
     for shard in range(len(shards)):
         runs |= read_arrays(folder.runs_file(name, shard))

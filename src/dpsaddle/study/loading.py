@@ -12,6 +12,8 @@ from dpsaddle.errors import InputError
 from dpsaddle.files import detect_encoding
 from dpsaddle.study.config import Audit, Lemmas, Study, Sweep
 
+FAMILIES: dict[str, Any] = {"sweep": Sweep, "lemmas": Lemmas, "audit": Audit}
+
 
 class _Loader(yaml.SafeLoader):
     def construct_mapping(self, node: Any, deep: bool = False) -> Any:
@@ -27,7 +29,7 @@ class _Loader(yaml.SafeLoader):
 
 # Numbers and dates stay text for our own parser: YAML would read 010 as 8, and 1e-5 as text.
 for _tag in ("int", "float", "timestamp"):
-    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", yaml.SafeLoader.construct_yaml_str)
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: node.value)
 
 
 def read_config(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Study:
@@ -65,7 +67,7 @@ def _describe(fault: Any, content: dict[str, Any]) -> str:
         entry = content["experiments"][location[1]]
         name = entry.get("name") if isinstance(entry, dict) else None
         where.append(f"experiment {name!r}" if name else f"experiment number {location[1] + 1}")
-        known = list({"sweep": Sweep, "lemmas": Lemmas, "audit": Audit}[location[2]].model_fields)
+        known = list(FAMILIES[location[2]].model_fields)
         location = location[3:]
     where += [
         f"key {key!r}" for key in [".".join(p for p in location if isinstance(p, str))] if key

@@ -57,8 +57,13 @@ class Trial:
             problem.domain.dimension,
             point.epsilon,
             point.eta,
-            *(float(problem.M), float(problem.L), problem.domain.diameter),
-            *(point.noise, point.tuning, point.inner_solver, point.full_batch),
+            M=float(problem.M),
+            L=float(problem.L),
+            D=problem.domain.diameter,
+            noise=point.noise,
+            tuning=point.tuning,
+            inner_solver=point.inner_solver,
+            full_batch=point.full_batch,
         )
         self.outline = self.method.outline(self.setting)
 

@@ -19,7 +19,7 @@ def simulate(
 ) -> Arrays:
     """`outputs`, `mean_rows`, `evaluations` and `seconds`, with axes (replicate, dataset, ...).
 
-    `progress` is told of iterations times replicates.
+    `progress` is told of iterations times datasets, for all replicates.
     """
     problem, operator, parts = trial.problem, trial.problem.operator(), []
     for start in range(0, len(replicates), trial.side_by_side):
@@ -27,9 +27,15 @@ def simulate(
         dataset = make_dataset(trial, group, stored)
         keys = np.array([trial.algorithm_key(r) for r in group])
         keys = np.repeat(keys, trial.datasets, axis=0) if len(group) > 1 else keys
-        report = progress and (lambda steps, size=len(group): progress(steps * size))
         outcome = drive(
-            trial.method, trial.setting, trial.plan, operator, problem.domain, dataset, keys, report
+            trial.method,
+            trial.setting,
+            trial.plan,
+            operator,
+            problem.domain,
+            dataset,
+            keys,
+            progress,
         )
         grid = (len(group), trial.datasets)
         means = dataset.mean_rows()

@@ -9,7 +9,15 @@ from dpsaddle.files import write_text
 from dpsaddle.study.folder import read_json
 
 Tables = dict[str, pd.DataFrame]
-TEXT_COLUMNS = ("experiment", "method", "problem", "variant", "bound_verdict", "verdict")
+TEXT_COLUMNS = (
+    "experiment",
+    "method",
+    "problem",
+    "variant",
+    "bound_verdict",
+    "tail_verdict",
+    "verdict",
+)
 
 
 def write_table(path: Path, table: pd.DataFrame) -> None:

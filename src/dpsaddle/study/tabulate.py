@@ -22,7 +22,8 @@ BUILDERS: dict[str, Callable[[list[Measured]], Iterable[Row]]] = {
 }
 # The header of a table that every study has, for when it has no rows.
 HEADERS = {
-    "gaps": "experiment method problem n d epsilon eta gap_kind gap ci_low ci_high bound replicates",
+    "gaps": "experiment method problem n d epsilon eta gap_kind gap ci_low ci_high "
+    "bound replicates",
     "empirical": "experiment method problem n d epsilon eta gap ci_low ci_high",
     "rates": "experiment method problem quantity axis regime theory fitted ci_low ci_high verdict",
     "privacy": "method noise n epsilon eta epsilon_lower epsilon_upper verdict",

@@ -61,7 +61,8 @@ CLAIMS = (
     Claim(
         "Proposition 2.3",
         "The Gaussian mechanism",
-        rf"One release of sensitivity $s$ with $\sigma^2 = 2 s^2 {_LOG} / \varepsilon^2$ {_PRIVATE}.",
+        rf"One release of sensitivity $s$ with $\sigma^2 = 2 s^2 {_LOG} / \varepsilon^2$ "
+        f"{_PRIVATE}.",
         "The accounting is exact, but only at the settings listed.",
     ),
     Claim(
@@ -101,8 +102,8 @@ CLAIMS = (
     Claim(
         "Proposition 4.1",
         "Extragradient is nearly nonexpansive",
-        r"After $s$ extrapolations the distance to the proximal point has shrunk by $(\gamma L)^s$, "
-        r"and two starts have moved apart by at most $2 D (\gamma L)^s$.",
+        r"After $s$ extrapolations the distance to the proximal point has shrunk by "
+        r"$(\gamma L)^s$, and two starts have moved apart by at most $2 D (\gamma L)^s$.",
         _SEARCH,
     ),
     Claim(
@@ -149,7 +150,8 @@ CLAIMS = (
         "Theorem 5.1",
         "Explicit bound for NISPP",
         r"On independent batches the mean strong gap is at most $\nu + \frac{3 \lambda D^2}{2 K} + "
-        r"\frac{4 M^2 + 3 L^2 D^2}{\lambda} + \frac{5}{2} \lambda d \sigma^2 + M \sigma \sqrt{d/K}$.",
+        r"\frac{4 M^2 + 3 L^2 D^2}{\lambda} + \frac{5}{2} \lambda d \sigma^2 "
+        r"+ M \sigma \sqrt{d/K}$.",
         _BOUND,
     ),
     Claim(
@@ -184,7 +186,7 @@ CLAIMS = (
         "Cost of a step; NISPP without privacy",
         r"Operator extrapolation makes a single pass cost of order $n \log n$ evaluations, and "
         r"without privacy NISPP has the rate $1 / \sqrt{n}$.",
-        "A fitted exponent cannot tell a logarithm from a small power; the evaluations per step show it.",
+        "An exponent cannot tell a logarithm from a small power; see the evaluations per step.",
     ),
     Claim(
         "Algorithm 3",

@@ -1,0 +1,13 @@
+import os
+
+# Before NumPy loads: test workers already fill the cores.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+from hypothesis import settings
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("quick")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--with-plugin", action="append", default=[], help="for test_contract.py")

@@ -1,0 +1,127 @@
+import pytest
+from helpers import ROOT
+
+from dpsaddle.pipeline import Pipeline
+
+CLEAN = """\
+name: trial
+seed: 10
+experiments:
+  - name: first
+    method: nseg-multi
+    n: [16, 32, 64]
+    d: 2
+    epsilon: 0.5
+    eta: 0.00001
+    regime: privacy
+"""
+
+
+def load(tmp_path, text, encoding="utf-8", **overrides):
+    (tmp_path / "study.yaml").write_bytes(text.encode(encoding))
+    return Pipeline.from_config(str(ROOT), [tmp_path / "study.yaml"], overrides)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("name: trial", "\ufeffname: trial"),
+        ("\n", "\r\n"),
+        ("0.00001", "1e-5"),
+        ("0.00001", "'1.0E-5'"),
+        ("seed: 10", "seed: 010"),
+        ("0.5", "1/2"),
+        ("[16, 32, 64]", "['16', 2^6, 3.2e1]"),
+        ("[16, 32, 64]", "{from: 16, to: 64}"),
+        ("nseg-multi", "NSEG-Multi"),
+        ("method: nseg-multi", "methods: [nseg_multi]"),
+        ("eta:", "delta:"),
+    ],
+)
+def test_a_config_as_people_type_it_is_the_same_study(tmp_path, old, new):
+    assert load(tmp_path, CLEAN.replace(old, new)).study == load(tmp_path, CLEAN).study
+
+
+def test_utf16_and_command_line_overrides(tmp_path):
+    assert load(tmp_path, CLEAN, "utf-16", seed="10").study == load(tmp_path, CLEAN).study
+    part = load(tmp_path, CLEAN + "  - {name: second, kind: lemmas}\n", only="second")
+    assert (part.study.name, list(part.experiments)) == ("trial-part", ["second"])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("epsilon:", "epsilom:", ["'first'", "'epsilom'", "did you mean 'epsilon'"]),
+        ("0.5", "0", ["'first'", "'epsilon'", "greater than 0"]),
+        ("0.5", ".inf", ["'first'", "'epsilon'"]),
+        ("0.5", "0,5", ["'first'", "'epsilon'"]),
+        ("0.5", "yes", ["'first'", "'epsilon'"]),
+        ("0.00001", "1", ["'first'", "'eta'", "less than 1"]),
+        ("d: 2", "d: 2.5", ["'first'", "'d'"]),
+        ("d: 2", "d: [2, 4]", ["'first'", "n and d"]),
+        ("    d: 2\n", "", ["'first'", "d is needed"]),
+        ("[16, 32, 64]", "[16, 32]", ["'first'", "n:", "three points"]),
+        ("[16, 32, 64]", "[16, 16, 32]", ["'first'", "'n'", "twice"]),
+        (
+            "nseg-multi\n    n: [16,",
+            "nseg-single\n    n: [1,",
+            ["'first'", "n = 1", "one iteration"],
+        ),
+        ("64]", "2^24]", ["'first'", "estimated", "max_minutes"]),
+        ("nseg-multi", "sgd", ["'first'", "unknown method 'sgd'"]),
+        ("d: 2", "d: 2\n    problem: {name: constant, signl: 1}", ["'first'", "'signl'"]),
+        ("d: 2", "d: 2\n    problem: {name: constant, signal: 2}", ["'first'", "signal"]),
+        ("d: 2", "d: 2\n    noise: printed", ["'first'", "noise: printed"]),
+        ("d: 2", "d: 2\n    delta: 0.1", ["'first'", "eta and delta"]),
+        (
+            "d: 2",
+            "d: 2\n    by_method: {nseg-multi: {m: 3}}",
+            ["'first'", "by_method.nseg-multi.m"],
+        ),
+        ("d: 2", "d: 2\n    d: 4", ["line 8", "'d'", "twice"]),
+        ("privacy\n", "privacy\n  - {name: FIRST, kind: lemmas}\n", ["'first'", "two experiments"]),
+        ("name: trial", "name: ../elsewhere", ["'name'", "not a usable name"]),
+        *(
+            ("name: first", f"name: '{name}'", ["not a usable name"])
+            for name in ("a<b", "a&b", "$a", "=a")
+        ),
+        ("seed: 10", "version: 2", ["'version'", "reads version 1"]),
+        ("seed: 10", "plugins: [absent.py]", ["'plugins'", "absent.py"]),
+        ("seed: 10", "seed: [", ["study.yaml", "line"]),
+    ],
+)
+def test_a_fault_gets_one_message_that_names_it(tmp_path, capsys, old, new, words):
+    with pytest.raises(SystemExit):
+        load(tmp_path, CLEAN.replace(old, new))
+    (message,) = capsys.readouterr().err.splitlines()
+    assert all(word in message for word in words), message
+
+
+@pytest.mark.parametrize("name", ["config", "smoke", "large"])
+def test_the_shipped_configs_are_valid_and_every_replicate_has_one_job(name):
+    study = Pipeline.from_config(str(ROOT), [ROOT / "config" / f"{name}.yaml"], {})
+    for experiment in study.simulated:
+        tasks = sorted(task for shard in study.shards(experiment) for task in shard)
+        scheduled = [(task.point, r) for task in tasks for r in range(task.start, task.stop)]
+        trials = enumerate(study.trials(experiment))
+        assert scheduled == [(p, r) for p, trial in trials for r in range(trial.point.replicates)]
+
+
+def test_a_plug_in_or_data_file_that_changes_reruns_only_its_experiments(tmp_path):
+    plugin, data = tmp_path / "mine.py", tmp_path / "rows.csv"
+    plugin.write_bytes((ROOT / "examples" / "location.py").read_bytes())
+    data.write_text("x,y,g\n1,0,a\n2,1,b\n")
+    text = CLEAN + "  - {name: own, kind: comparison, problem: location, n: 8, d: 2}\n"
+    text += (
+        "  - {name: file, kind: comparison, n: 8, problem: {name: cvar, data: rows.csv, label: y, "
+    )
+    text += "group: g, level: 0.75}}\nplugins: mine.py\n"
+
+    def hashes():
+        study = load(tmp_path, text)
+        return [study.experiment_hash("runs", name) for name in ("first", "own", "file")]
+
+    for path, changed in ((plugin, [False, True, False]), (data, [False, False, True])):
+        before = hashes()
+        path.write_text(path.read_text() + "\n")
+        assert [a != b for a, b in zip(before, hashes(), strict=True)] == changed

@@ -1,0 +1,57 @@
+import itertools
+
+import numpy as np
+import pytest
+import transcription
+from hypothesis import given
+from hypothesis.extra.numpy import arrays
+from hypothesis.strategies import floats
+
+from dpsaddle import Box
+from dpsaddle.study.counterexamples import ratios
+from dpsaddle.theory.floor import bayes_floor
+from dpsaddle.theory.instances import GENES, Instances
+
+genes = arrays(float, (2, GENES), elements=floats(-1, 1))
+
+
+@pytest.mark.parametrize(("n", "d", "signal"), [(4, 1, 0.5), (5, 2, 0.3), (8, 3, 0.1)])
+def test_the_bayes_floor_agrees_with_enumeration(n, d, signal):
+    from scipy.stats import binom
+
+    up, down = (binom.pmf(np.arange(n + 1), n, (1 + s) / 2) for s in (signal, -signal))
+    chance, posterior = (up + down) / 2, signal * (up - down) / (up + down) / d**0.5
+    outcomes = map(list, itertools.product(range(n + 1), repeat=d))
+    best = sum(chance[k].prod() * np.linalg.norm(posterior[k]) for k in outcomes)
+    assert bayes_floor(n, d, signal) == pytest.approx(signal - best, rel=1e-5)
+
+
+@given(genes)
+def test_any_genes_meet_the_lemmas_hypotheses(values):
+    x = Instances(values)
+    F, gamma, u = x.operator(), x.between(0.01, 0.9), x.vector(2)
+    assert F.lipschitz.max() <= 1 + 1e-12
+    assert np.linalg.eigvalsh(F.matrix + F.matrix.transpose(0, 2, 1)).min() >= -1e-12
+    w = x.resolvent(F, gamma, u)
+    assert x.residual(gamma * F(w) + w - u, w).max() < 1e-12
+
+
+def test_algorithm_3_breaks_its_printed_contraction_on_a_constant_operator():
+    """The example in docs/errata.md: L = 0, so kappa = 2, and the solution is 1."""
+    z_3 = transcription.operator_extrapolation(lambda z: z - 1, Box(1, 9), np.zeros(1), 1, 0, 2)
+    assert (z_3[0] - 1) ** 2 == pytest.approx(9 / 64) and 9 / 64 > 2**-3
+    assert (
+        ratios(
+            "contraction-as-printed", np.random.default_rng(0).uniform(-1, 1, (200, GENES))
+        ).max()
+        > 1
+    )
+
+
+def test_lemma_4_2_needs_monotone_operators():
+    """The example in docs/errata.md: F(w) = -w and F'(w) = -w - 1/2, on [-1, 1]."""
+    gamma, v = 0.01, 0.0  # the run on F stays at 0
+    for _ in range(100):
+        v += gamma * (v + gamma * (v + 0.5) + 0.5)
+    allowed = 100 * (2 * 2 * gamma**2 + 0.5 * gamma**2 + 0.5 * gamma)
+    assert (v, allowed) == pytest.approx((0.87, 0.545), abs=0.005)

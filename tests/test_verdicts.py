@@ -1,0 +1,189 @@
+"""The checks can fail: each test plants a fault and sees a verdict turn."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import command, refusal, run_study, verdict_of
+
+from dpsaddle import RunError
+from dpsaddle.cli import main
+from dpsaddle.methods import nispp
+from dpsaddle.methods.inner import make_solver
+from dpsaddle.methods.nseg import Nseg
+from dpsaddle.problems.constant import Constant
+from dpsaddle.study import jobs, tabulate
+from dpsaddle.study.evidence import PASSING
+from dpsaddle.study.verdicts import findings
+from dpsaddle.theory import bounds, lemmas
+
+NSEG = {"method": "nseg-single", "regime": "privacy", "n": "2^16", "d": 8, "epsilon": 1}
+RATES = [
+    NSEG | {"name": "n", "n": ["2^12", "2^14", "2^16"]},
+    NSEG | {"name": "d", "d": [8, 32, 128]},
+    NSEG | {"name": "epsilon", "epsilon": [0.25, 0.5, 1]},
+    {"name": "cost", "kind": "cost", "method": "nseg-single", "n": [256, 1024, 4096], "d": 2},
+]
+STABILITY = {"name": "s", "kind": "stability", "n": 128, "d": 3, "epsilon": 16}
+STABILITY |= {"methods": ["nseg-multi", "nispp-multi"], "by_method": {"nispp-multi": {"n": 1024}}}
+LEMMAS = {"name": "l", "kind": "lemmas", "instances": 32, "generations": 2}
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def scale(monkeypatch, name, factor):
+    true = getattr(bounds, name)
+    monkeypatch.setattr(bounds, name, lambda *arguments: factor * true(*arguments))
+
+
+def ignore_data(monkeypatch):
+    """NSEG then acts as if every sign were +1."""
+    advance = Nseg.advance
+
+    def blind(self, run, batches, normals):
+        ones = np.ones_like(batches)
+        if run.oracle.signs.size:
+            ones.view(np.uint8)[:] = 255
+        advance(self, run, ones, normals)
+
+    monkeypatch.setattr(Nseg, "advance", blind)
+
+
+def test_correct_code_reproduces_and_the_control_is_flatter():
+    control = {"name": "c", "method": "nispp-single", "noise": "printed", "regime": "statistical"}
+    tables = run_study(*RATES, control | {"n": ["2^12", "2^15", "2^18"], "d": 2, "replicates": 64})
+    assert verdict_of(tables, "Corollary 3.1") == "reproduced"
+    assert verdict_of(tables, "Theorem 3.1") == "holds"
+    assert verdict_of(tables, "Corollary 5.1 (as printed)") == "flatter"
+    assert verdict_of(run_study(*RATES[1:]), "Corollary 3.1") == "inconclusive"
+
+
+def test_a_bound_ten_times_too_small_fails(monkeypatch):
+    noisy = {"name": "n", "kind": "comparison", "method": "nispp-single", "n": "2^18", "d": 1}
+    experiments = [STABILITY, noisy | {"epsilon": 0.05, "replicates": 64}]
+    claims = ("Theorem 5.1", "Theorem 6.2", "Theorem 4.3")
+    tables = run_study(*experiments)
+    assert [verdict_of(tables, claim) for claim in claims] == ["holds"] * 3
+    for name in ("nispp_gap", "nispp_stability", "nseg_stability"):
+        scale(monkeypatch, name, 0.1)
+    tables = run_study(*experiments)
+    assert [verdict_of(tables, claim) for claim in claims] == ["fails"] * 3
+
+
+def test_a_method_that_ignores_its_data_is_flatter(monkeypatch):
+    monkeypatch.setattr(Nseg, "advance", lambda s, r, b, x, true=Nseg.advance: true(s, r, 0 * b, x))
+    tables = run_study(RATES[0] | {"n": ["2^16", "2^18", "2^20"]})
+    assert verdict_of(tables, "Corollary 3.1") == "flatter"
+    assert verdict_of(tables, "Theorem 3.1") == "fails"
+
+
+def test_guessing_the_usual_population_does_not_beat_the_floor_but_peeking_does(monkeypatch):
+    floor = {"name": "f", "kind": "floor", "method": "nseg-multi", "n": 16, "d": 8, "epsilon": 8}
+    ignore_data(monkeypatch)
+    assert run_study(floor)["floor"]["verdict"].tolist() == ["holds"]
+    monkeypatch.setattr(Constant, "instance", lambda self, key: self)  # the guess is now right
+    assert verdict_of(run_study(floor | {"epsilon": 50}), "Theorem 7.2") == "fails"
+
+
+def test_an_inner_solver_that_stops_early_fails(monkeypatch):
+    audit = {"name": "a", "kind": "audit", "method": "nispp-single", "runs": 100}
+    assert verdict_of(run_study(audit, LEMMAS), "Proposition 5.2") == "holds"
+    rate = {"name": "r", "method": "nispp-single", "regime": "statistical", "d": 2, "epsilon": 4}
+    rate |= {"n": ["2^15", "2^18", "2^21"], "replicates": 32}
+    assert run_study(rate)["rates"]["verdict"].tolist() == ["reproduced"]
+
+    # Cut short but still checked, it is an error.
+    monkeypatch.setattr(
+        nispp, "make_solver", lambda *a: make_solver(*a)._replace(most_iterations=1)
+    )
+    with pytest.raises(RunError, match="certify"):
+        run_study(rate)
+    # Content with one short step, it gives wrong results.
+    hasty = {"accuracy": np.inf, "pull": 1e-3}
+    monkeypatch.setattr(nispp, "make_solver", lambda *a: make_solver(*a)._replace(**hasty))
+    tables = run_study(rate)
+    assert tables["rates"]["verdict"].tolist() != ["reproduced"]
+    assert verdict_of(tables, "Theorem 5.1") == "fails"
+
+
+def test_a_false_lemma_gives_a_counterexample_that_can_be_rerun(monkeypatch, capsys):
+    def too_strong(x):
+        left, right = lemmas.step_expansion(x)
+        return left, right / 10
+
+    assert verdict_of(run_study(LEMMAS), "Lemma 4.1") == "holds"
+    monkeypatch.setitem(
+        lemmas.INEQUALITIES, "step-expansion", lemmas.Inequality("Lemma 4.1", too_strong)
+    )
+    tables = run_study(LEMMAS)
+    assert verdict_of(tables, "Lemma 4.1") == "fails"
+    again = command(capsys, "lemma results/test/lemma_instances.json --claim", "Lemma 4.1")
+    saved = tables["lemmas"].set_index("inequality")["worst_ratio"]["step-expansion"]
+    assert again["step-expansion"]["worst_ratio"] == pytest.approx(saved)
+
+
+def test_the_non_private_mean_leaves_more_of_a_fingerprint_than_privacy_allows():
+    experiment = {"name": "f", "kind": "fingerprint", "method": "noisy-mean", "n": 8, "d": 32}
+    table = run_study(experiment | {"epsilon": 0.25, "replicates": 1000})["fingerprint"]
+    assert dict(zip(table["private"], table["verdict"], strict=True)) == {
+        True: "holds",
+        False: "fails",
+    }
+
+
+def test_the_reduction_fails_if_a_side_is_off(monkeypatch):
+    experiment = {"name": "r", "kind": "reduction", "method": "nseg-single", "n": 256, "d": 4}
+    experiment |= {"replicates": 200, "datasets": 2}
+    assert verdict_of(run_study(experiment), "Lemma 7.1") == "holds"
+    gap = Constant.gap
+    monkeypatch.setattr(Constant, "gap", lambda self, z, rows=None: gap(self, z, rows) * len(z))
+    assert verdict_of(run_study(experiment), "Lemma 7.1") == "fails"
+
+
+def test_nothing_passes_without_results():
+    assert not [finding.claim.name for finding in findings({}) if finding.verdict in PASSING]
+
+
+def test_missing_or_non_finite_results_never_pass(monkeypatch):
+    tables = run_study(RATES[0])
+    tables["gaps"].loc[0, "gap"] = np.nan
+    assert verdict_of(tables, "Theorem 3.1") == "inconclusive"
+    np.savez("results/test/work/gaps/n.npz", format_version=1)
+    with pytest.raises(RunError, match="do not match"):
+        tabulate.write_tables("results/test")
+    monkeypatch.setattr(Constant, "gap", lambda *_: np.nan)
+    with pytest.raises(RunError, match="not finite"):
+        jobs.write_gaps("results/test", "n")
+
+
+def test_verify_allows_chance_and_lists_what_else_differs(capsys):
+    run_study(*RATES[:2], seed=1)
+    shutil.copytree("results/test", "reference", ignore=shutil.ignore_patterns("work"))
+    run_study(*RATES[:2], seed=2)
+    capsys.readouterr()
+    assert command(capsys, "verify results/test reference")["differences"] == []
+
+    gaps = pd.read_csv("reference/gaps.csv")
+    gaps.loc[0, "gap"] *= 1.5
+    gaps.drop(index=3).to_csv("reference/gaps.csv", index=False)
+    claims = Path("reference/claims.csv")
+    claims.write_text(claims.read_text("utf-8").replace(",holds,", ",fails,"), "utf-8")
+    assert main(["verify", "results/test", "reference"]) == 1
+    listed = capsys.readouterr().out
+    assert "gap is" in listed and "not in the reference" in listed and "verdict is holds" in listed
+    assert "no finished run" in refusal(capsys, "verify reference results/test")
+
+
+def test_a_rows_command_repeats_its_numbers(capsys):
+    game = {"name": "g", "kind": "drivers", "method": "nispp-multi", "n": 30, "d": 3, "eta": 1e-3}
+    game |= {"problem": {"name": "affine", "strong_monotonicity": 0.5}, "replicates": 3}
+    tables = run_study(game, RATES[0], seed=7, job_seconds=1e-4)
+    capsys.readouterr()
+    for row in tables["gaps"].itertuples():
+        again = command(capsys, row.command.removeprefix("dpsaddle "))
+        assert again[f"{row.gap_kind}_gap"] == pytest.approx(row.gap, rel=1e-9)
