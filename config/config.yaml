@@ -119,7 +119,7 @@ experiments:
     method: nispp-multi
     inner_solver: fixed-point
     n: 2^19
-    d: [64, 96, 160, 256]
+    d: [64, 96, 128, 192]
     epsilon: 0.037
     regime: privacy
     replicates: 4
@@ -144,6 +144,15 @@ experiments:
     epsilon: 1
     regime: statistical
     reason: The window of nispp-single-statistical, so that only sigma differs.
+  - name: control-privacy
+    method: nispp-single
+    inner_solver: fixed-point
+    noise: printed
+    n: {from: 2^27, to: 2^33, factor: 4}
+    d: 8
+    epsilon: 0.004
+    regime: privacy
+    reason: The window of nispp-single-n, so that only sigma differs.
   - name: non-private
     method: nispp-single
     inner_solver: fixed-point
@@ -184,13 +193,12 @@ experiments:
     d: 4
     epsilon: 4
     regime: statistical
-    replicates: 4
     datasets: 16
     by_method:
-      nseg-single: {n: {from: 2^10, to: 2^18, factor: 4}, replicates: 16}
-      nseg-multi: {n: {from: 2^8, to: 2^11}}
+      nseg-single: {n: {from: 2^14, to: 2^20, factor: 4}, replicates: 12}
+      nseg-multi: {n: {from: 2^8, to: 2^11}, replicates: 8}
       nispp-single: {n: {from: 2^15, to: 2^24, factor: 8}, replicates: 8}
-      nispp-multi: {n: {from: 2^10, to: 2^14, factor: 4}, replicates: 8}
+      nispp-multi: {n: {from: 2^10, to: 2^14, factor: 4}, replicates: 24}
     reason: P is below 2, so n is as far above the crossover as each method can afford. These problems may be easier than the worst case.
   - {<<: *family, name: matrix-game, problem: matrix-game}
   - {<<: *family, name: affine, problem: affine}
@@ -243,10 +251,10 @@ experiments:
     epsilon: 4
     signals: {from: 1/128, to: 1}
     by_method:
-      noisy-mean: {n: {from: 2^8, to: 2^14, factor: 4}, signals: {from: 1/256, to: 1/4, factor: 1.4}, replicates: 400}
-      nseg-multi: {n: {from: 2^8, to: 2^10}, signals: {from: 1/32, to: 1}, replicates: 64}
+      noisy-mean: {n: {from: 2^8, to: 2^14, factor: 4}, signals: {from: 1/512, to: 1/4, factor: 1.4}, replicates: 400}
+      nseg-multi: {n: {from: 2^8, to: 2^10}, signals: {from: 1/64, to: 1/4}, replicates: 384}
       nispp-single: {n: {from: 2^15, to: 2^24, factor: 8}, replicates: 32}
-      nispp-multi: {n: {from: 2^10, to: 2^14, factor: 4}, replicates: 48}
+      nispp-multi: {n: {from: 2^10, to: 2^14, factor: 4}, signals: {from: 1/256, to: 1/4}, replicates: 192}
     reason: n is far above P squared. The signals reach down to the size of the sampling error, where the worst case can lie.
   - &envelope-n
     name: envelope-n
@@ -271,7 +279,7 @@ experiments:
     by_method:
       noisy-mean: {n: 2^15, epsilon: 0.04, signals: *fine, replicates: 160}
       nseg-single: {n: 2^18, epsilon: 1, replicates: 16}
-      nseg-multi: {n: 2^11, epsilon: 0.29}
+      nseg-multi: {n: 2^11, epsilon: 0.29, replicates: 4}
       nispp-single: {n: 2^27, epsilon: 0.026}
       nispp-multi: {n: 2^17, epsilon: 0.037}
   - &envelope-epsilon
@@ -280,7 +288,7 @@ experiments:
     by_method:
       noisy-mean: {n: 2^15, epsilon: [0.005, 0.01, 0.02], signals: *fine, replicates: 160}
       nseg-single: {n: 2^18, epsilon: [0.25, 0.5, 1], replicates: 32}
-      nseg-multi: {n: 2^11, epsilon: [0.1, 0.14, 0.2], replicates: 16}
+      nseg-multi: {n: 2^11, epsilon: [0.1, 0.14, 0.2]}
       nispp-single: {n: 2^27, epsilon: [0.0045, 0.009, 0.018], replicates: 16}
       nispp-multi: {n: 2^17, epsilon: [0.0125, 0.018, 0.025]}
   - {<<: *envelope-statistical, name: saddle-envelope-statistical, problem: constant-saddle}
@@ -321,9 +329,10 @@ experiments:
     epsilon: 4
     regime: statistical
     replicates: 32
-    by_method: {nispp-multi: {n: {from: 2^10, to: 2^13}}}
+    by_method: {nispp-multi: {n: {from: 2^12, to: 2^14}, epsilon: 7}}
     reason: >-
-      n is far above P squared, so sqrt(n) sets the step and noise seldom drives the runs to the boundary.
+      Noise moves a run by about 6 P / sqrt(n) for NSEG and 16 P / sqrt(n) for NISPP. That must be below
+      the radius, or the projection pulls the two runs together.
       The tail bound of Theorem 6.2 says nothing below n = 2^10.
   - &stability-bilinear {<<: *stability, name: stability-bilinear, problem: bilinear, datasets: 4}
   - &stability-affine {<<: *stability-bilinear, name: stability-affine, problem: {name: affine, strong_monotonicity: 0}}
@@ -350,14 +359,14 @@ experiments:
     problem: worst-group
     inner_solver: fixed-point
     noise: calibrated
-    epsilon: 1
-    replicates: 4
-    datasets: 4
+    epsilon: 2
+    replicates: 8
+    datasets: 2
     by_method:
-      nseg-single: {n: {from: 2^9, to: 2^15, factor: 8}}
-      nseg-multi: {n: [2^7, 2^8, 2^9]}
-      nispp-single: {n: {from: 2^9, to: 2^15, factor: 8}}
-      nispp-multi: {n: {from: 2^8, to: 2^12, factor: 4}}
+      nseg-single: {n: {from: 2^10, to: 2^16, factor: 8}}
+      nseg-multi: {n: {from: 2^6, to: 2^10, factor: 4}}
+      nispp-single: {n: {from: 2^10, to: 2^16, factor: 8}}
+      nispp-multi: {n: {from: 2^9, to: 2^13, factor: 4}}
   - {<<: *application, name: cvar, problem: cvar}
   - {<<: *application, name: chi-square, problem: chi-square}
   - {<<: *application, name: worst-group-401k, problem: {name: worst-group, data: 401ksubs}}
@@ -369,7 +378,7 @@ experiments:
     inner_solver: fixed-point
     noise: calibrated
     epsilon: [0.5, 1, 2, 4]
-    by_method: {nseg-multi: {replicates: 4}}
+    by_method: {nseg-multi: {replicates: 4}, nseg-single: {replicates: 64}, nispp-single: {replicates: 64}}
 
   # A plug-in through the same audit, and against the paper's methods at equal accounted epsilon.
   - name: sgda-statistical

@@ -147,7 +147,7 @@ def test_what_came_from_the_rows_unprotected_is_named(capsys, save):
 
 def test_the_coefficients_are_in_the_files_units(capsys, save):
     rows = [[row[0], *row[3:]] for row in table(20_000)]
-    output = command(capsys, FIT, save(text(rows)), "--diagnostics")
+    output = command(capsys, FIT, save(text(rows)), "--diagnostics", "--method=nseg-single")
     income, owner = np.array([row[:2] for row in rows[1:]], dtype=float).T
     margins = (2 * owner - 1) * (output["intercept"] + output["coefficients"]["income"] * income)
     loss = np.logaddexp(0, -margins).mean()

@@ -175,7 +175,7 @@ def test_ctrl_c_stops_a_compiled_loop(checkout):
     process = checkout.start(
         "dpsaddle", "run", "--method=nseg-multi", "--n=2^15", "--d=8", "--epsilon=1"
     )
-    while "%" not in process.stdout.read(200):
+    while "%" not in process.stdout.read(1):
         assert process.poll() is None
     process.send_signal(signal.SIGINT)
     try:

@@ -110,7 +110,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("file")
     add("--label", required=True, metavar="COL", help="the column with two classes")
     add("--group", required=True, action="append", metavar="COL", help="repeat it to cross columns")
-    _method_options(add, "nseg-single", "calibrated", "calibrated or paper")
+    _method_options(add, "auto", "calibrated", "calibrated or paper")
     add(
         "--range",
         action="append",

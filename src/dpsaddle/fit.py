@@ -10,6 +10,8 @@ from dpsaddle.problems.groups import WorstGroup
 from dpsaddle.tables.encoding import Ranges, encode
 from dpsaddle.tables.labelled import Layout, read_labelled
 
+MOST_ROWS_FOR_MULTIPASS = 20_000
+
 
 def fit_file(
     path: Path,
@@ -25,6 +27,9 @@ def fit_file(
     encoded = encode(table, ranges, shares)
     table.features.clear()  # a second copy of the data
     problem = WorstGroup(data=encoded, radius=radius)
+    if options["method"] == "auto":  # n is public, so this choice costs no privacy
+        is_small = len(encoded.rows) <= MOST_ROWS_FOR_MULTIPASS
+        options["method"] = "nispp-multi" if is_small else "nseg-single"
     result = solve(problem, encoded.rows, **options)
     x, weights = problem.split(result.solution)
     intercept, coefficients = encoded.in_original_units(x)

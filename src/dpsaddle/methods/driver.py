@@ -83,6 +83,8 @@ def drive(
             observer(run.state.transcript)
         if progress:
             progress(steps * lanes)
+        if done == 0 and steps < plan.iterations:  # the first iteration may have had to compile
+            started = time.process_time()
         done += steps
         # No number depends on where blocks end, so their length may follow the clock.
         if time.perf_counter() - block_started < BLOCK_SECONDS:

@@ -50,7 +50,11 @@ def gaussian_shift(first: np.ndarray, second: np.ndarray, threshold: float) -> f
 
 def measured_power(first: np.ndarray, second: np.ndarray, levels: np.ndarray) -> np.ndarray:
     """The share of second runs that are recognised, at each rate of false alarms."""
-    return 1 - _errors(first, second, np.quantile(first, 1 - levels))[1] / len(second)
+    # Scores tie where the output sits on the boundary; a test may then toss a coin.
+    thresholds = np.quantile(first, 1 - levels)
+    thresholds = np.concatenate([thresholds, np.nextafter(thresholds, -np.inf), [np.inf, -np.inf]])
+    alarms, misses = _errors(first, second, np.sort(thresholds)[::-1])
+    return np.interp(levels, alarms / len(first), 1 - misses / len(second))
 
 
 def allowed_power(levels: np.ndarray, epsilons: np.ndarray, deltas: np.ndarray) -> np.ndarray:

@@ -31,20 +31,24 @@ def minimise(rows: np.ndarray, weights: np.ndarray, radius: float) -> tuple[np.n
     """
     from scipy.optimize import minimize
 
-    signed = rows[:, :-2] * rows[:, -2:-1]
-    inside = {"type": "ineq", "fun": lambda x: radius**2 - x @ x, "jac": lambda x: -2 * x}
-    x = np.zeros(signed.shape[1])
-    for _ in range(5):
-        options = {"ftol": 1e-16, "maxiter": 500}
-        x = minimize(
-            _weighted, x, (signed, weights), "SLSQP", True, constraints=inside, options=options
-        ).x
-        x *= radius / max(radius, float(np.linalg.norm(x)))
+    signed = np.asfortranarray(rows[:, :-2] * rows[:, -2:-1])
+
+    def objective(x: np.ndarray) -> tuple[float, np.ndarray]:
         value, gradient = _weighted(x, signed, weights)
         certificate = gradient @ x + radius * np.linalg.norm(gradient)
-        if certificate <= CERTIFIED_TO:
-            return x, float(value - certificate)
-    raise RunError(f"the gap's inner minimum is certified only to {certificate:.1e}")
+        if certificate <= CERTIFIED_TO / 2 and np.linalg.norm(x) <= radius + 1e-7:
+            raise StopIteration(x.copy(), float(value - certificate))
+        return value, gradient
+
+    inside = {"type": "ineq", "fun": lambda x: radius**2 - x @ x, "jac": lambda x: -2 * x}
+    x, options = np.zeros(signed.shape[1]), {"ftol": 1e-16, "maxiter": 100}
+    try:
+        for _ in range(20):
+            x = minimize(objective, x, (), "SLSQP", True, constraints=inside, options=options).x
+            x *= radius / max(radius, float(np.linalg.norm(x)))
+    except StopIteration as certified:
+        return certified.args[0], certified.args[1]
+    raise RunError(f"the gap's inner minimum could not be certified to {CERTIFIED_TO:g}")
 
 
 def minimax(rows: np.ndarray, radius: float) -> np.ndarray:

@@ -50,9 +50,11 @@ def floor(tables: Tables, folder: StudyFolder, _: str) -> Figure:
                 label += f", bound (dashed) {last.bound_over_floor:.0f}×"
                 ax.plot(xs(curve), curve["bound"], "--", color=look(last.method)["color"])
             series(ax, curve, "gap", label)
+        ax.plot(
+            xs(curve), curve["n"] ** -0.5, ":", label="staying at the centre", zorder=3, **GUIDE
+        )
         ax.plot(xs(curve), curve["floor"], color="black", linewidth=2, label="Bayes floor")
         finish(ax, rows, "mean gap under the prior", f"{first.problem}, {held_fixed(first)}")
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15))
     return figure
 
 
@@ -123,6 +125,7 @@ def generalisation(tables: Tables, folder: StudyFolder, _: str) -> Figure:
                 linestyle="--" if head.full_batch else "-",
             )
         ax.axhline(1, color="black", linewidth=2, label="limit")
+        ax.set_yscale("symlog", linthresh=0.01)
         finish(
             ax,
             rows,

@@ -87,7 +87,7 @@ DRAWINGS = {
         "audits",
         "Weak gap against empirical gap",
         "Weak gap minus empirical gap as a share of its limit M δ, with 95 % intervals. The "
-        "propositions say that it is at most 1.",
+        "propositions say that it is at most 1. The axis is linear within ±0.01.",
     ),
     "lemmas": (
         "audits",

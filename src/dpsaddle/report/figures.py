@@ -5,6 +5,7 @@ import textwrap
 from matplotlib.figure import Figure
 
 from dpsaddle.files import atomic, write_text
+from dpsaddle.names import PAPER_METHODS
 from dpsaddle.report import bound_figures, cost_figures, privacy_figures, rate_figures
 from dpsaddle.report.figure_list import FigureEntry, figures_of
 from dpsaddle.report.rate_figures import names_of
@@ -41,6 +42,8 @@ def accounted_epsilon(entry: FigureEntry, tables: Tables, folder: StudyFolder) -
         tables, "gaps", experiment=[entry.subject] if entry.drawing == "comparison" else names
     )
     rows = rows[~rows["noise"].isin(["zero", "non-private"])]
+    if entry.drawing == "table1":
+        rows = rows[rows["method"].isin(PAPER_METHODS)]
     parts = []
     if entry.drawing == "rates":
         for (noise, claimed), runs in rows[rows["method"] == entry.subject].groupby(
@@ -62,7 +65,9 @@ def _save(figure: Figure, entry: FigureEntry, footer: str, folder: StudyFolder) 
     figure.suptitle(entry.title, fontweight="bold", fontsize=11)
     if footer:
         figure.supxlabel(
-            textwrap.fill(footer, int(16 * figure.get_figwidth())), fontsize=7.5, color="0.3"
+            textwrap.fill(footer, int(16 * figure.get_figwidth()), break_on_hyphens=False),
+            fontsize=7.5,
+            color="0.3",
         )
     with atomic(folder.figures / f"{entry.name}.png") as partial:
         figure.savefig(partial, format="png", dpi=130)

@@ -64,6 +64,8 @@ def page_table(name: str, rows: pd.DataFrame, most: int = MOST_ROWS) -> PageTabl
         HEADINGS.get(c, c.replace("_", " ").replace("epsilon", "ε").replace("eta", "η"))
         for c in columns
     ]
+    if name == "audit":  # its verdict is on our code and accounting, not on the paper's claim
+        headings[-1] = "bound ≤ ε upper"
     return PageTable(
         f"{name}.csv",
         headings,

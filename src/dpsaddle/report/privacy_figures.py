@@ -5,14 +5,24 @@ import math
 from matplotlib.figure import Figure
 
 from dpsaddle.report.rate_figures import names_of
-from dpsaddle.report.style import GUIDE, LINES, each_panel, finish, groups, look, panels, series
+from dpsaddle.report.style import (
+    GUIDE,
+    LINES,
+    each_panel,
+    finish,
+    groups,
+    log_scale,
+    look,
+    panels,
+    series,
+)
 from dpsaddle.study.folder import StudyFolder
 from dpsaddle.study.table_files import Tables, select
 
 
 def privacy(tables: Tables, folder: StudyFolder, _: str) -> Figure:
     names = names_of(folder, "accounting")
-    figure, axes = panels(2 * len(names), columns=2, height=3.6)
+    figure, axes = panels(2 * len(names), columns=2)
     for name, plain, relative in zip(names, axes[::2], axes[1::2], strict=True):
         sweep = folder.sweeps[name]
         wanted = sweep.model_dump(include={"noise", "n", "epsilon", "eta", "full_batch"})
@@ -39,13 +49,14 @@ def privacy(tables: Tables, folder: StudyFolder, _: str) -> Figure:
         size = f", n = {sweep.n[0]}" if sweep.n and sweep.axis != "n" else ""
         plain.set(ylabel="accounted ε of the transcript", title=f"{noise}{size}, η = {sweep.eta:g}")
         relative.set(ylabel="accounted / claimed", title="the same, as a ratio")
+        log_scale(relative)
         plain.legend()
     return figure
 
 
 def audit(tables: Tables, folder: StudyFolder, _: str) -> Figure:
     parts = groups(tables["tradeoff"], "experiment", "method")
-    figure, axes = panels(len(parts), height=3.4)
+    figure, axes = panels(len(parts), height=3.0)
     for ax, rows, first in each_panel(parts, axes):
         results = select(tables, "audit", experiment=first.experiment, method=first.method)
         for curve, (_, result), line in zip(

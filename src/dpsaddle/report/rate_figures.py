@@ -14,6 +14,7 @@ from dpsaddle.study.folder import StudyFolder
 from dpsaddle.study.table_files import Tables, select
 
 ROWS_PER_COLUMN = 45
+NOISE_LABELS = {"paper": "", "printed": "σ as printed"}
 # Where the rate's two terms are equal: n = P to this power.
 CROSSOVER_POWER = {"nispp-single": 3, "nseg-multi": 2, "nispp-multi": 2}
 
@@ -74,7 +75,7 @@ def sweep(tables: Tables, folder: StudyFolder, _: str) -> Figure:
     windows = claimed_gaps(tables, folder, "rate")
     columns = min(len(parts), 4)
     bands = math.ceil(len(parts) / columns)
-    figure = Figure((max(3.1 * columns, 6), 4.8 * bands + 0.5), layout="constrained")
+    figure = Figure((max(3.1 * columns, 6), 5.4 * bands + 0.5), layout="constrained")
     grid = figure.add_gridspec(2 * bands, columns, height_ratios=[3, 2] * bands)
     for k, rows in enumerate(parts):
         first = rows.iloc[0]
@@ -91,7 +92,8 @@ def sweep(tables: Tables, folder: StudyFolder, _: str) -> Figure:
                     exponent, linestyle=line, label=f"{regime} {style.fraction(exponent)}", **GUIDE
                 )
         _mark_window(top, bottom, rows, windows)
-        finish(top, rows, f"{first.gap_kind} gap", held_fixed(first))
+        finish(top, rows, f"{first.gap_kind} gap", f"{first.method}, {held_fixed(first)}")
+        top.legend(loc="lower left")
         finish(bottom, rows, "local slope", "", log_y=False)
         top.set_xlabel("")
     return figure
@@ -162,7 +164,7 @@ def _forest_rows(ax: Axes, fits: pd.DataFrame, units: np.ndarray, detailed: bool
         ax.barh(y, 2 * BAND * theory, 0.75, (1 - BAND) * theory, color="0.88", linewidth=0)
         ax.plot([theory] * 2, [y - 0.38, y + 0.38], **GUIDE)
         ax.errorbar(fit.fitted / unit, y, xerr=reach, capsize=2, **style.look(fit.method))
-        words = [style.method_label(fit), fit.variant, "" if fit.noise == "paper" else fit.noise]
+        words = [style.method_label(fit), fit.variant, NOISE_LABELS.get(fit.noise, fit.noise)]
         words += [fit.problem, fit.quantity] if detailed else []
         regime = (
             ""

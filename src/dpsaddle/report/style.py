@@ -12,6 +12,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.transforms import ScaledTranslation
 
 from dpsaddle.names import PAPER_METHODS
 
@@ -22,6 +23,7 @@ KNOWN = dict(
 AXIS_LABELS = {"n": "rows n", "d": "dimension d", "epsilon": "privacy ε"}
 SYMBOLS = {"n": "n", "d": "d", "epsilon": "ε"}
 LINES = ("-", "--", ":", "-.")
+LEGEND_INCHES = 0.5
 GUIDE: dict[str, Any] = {"color": "0.25", "linewidth": 1.0}
 
 
@@ -41,7 +43,10 @@ def panels(count: int, columns: int = 3, height: float = 3.1) -> tuple[Figure, l
     columns = min(count, 2 if count == 4 and columns == 3 else columns)
     rows = math.ceil(count / columns)
     figure = Figure(
-        (max(3.7 * columns, 6.4) if columns > 2 else 3.2 + 2.9 * columns, height * rows + 0.5),
+        (
+            max(3.7 * columns, 6.4) if columns > 2 else 3.2 + 2.9 * columns,
+            (height + LEGEND_INCHES) * rows + 0.5,
+        ),
         layout="constrained",
     )
     return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
@@ -69,10 +74,10 @@ def series(ax: Axes, rows: pd.DataFrame, y: str, label: str, **style: Any) -> No
 
 
 def slope_guide(ax: Axes, rows: pd.DataFrame, y: str, slope: float, label: str | None) -> None:
-    """A line of this slope through the middle of the points."""
+    """A line of this slope just below the points, where they do not hide it."""
     x, values = xs(rows), rows[y].to_numpy(float)
     if (values > 0).all():
-        level = np.exp(np.mean(np.log(values) - slope * np.log(x)))
+        level = 0.85 * np.exp(np.mean(np.log(values) - slope * np.log(x)))
         ax.plot(x, level * x**slope, ":", label=label, zorder=3, **GUIDE)
 
 
@@ -83,21 +88,31 @@ def finish(ax: Axes, rows: pd.DataFrame, y_label: str, title: str, log_y: bool =
         ax.set_xscale("log", base=2)
     else:
         ax.set_xscale("log")
-        ax.set_xticks(ticks := np.unique(xs(rows)), [f"{tick:.3g}" for tick in ticks])
+        if len(ticks := np.unique(xs(rows))) <= 7:
+            ax.set_xticks(ticks, [f"{tick:.3g}" for tick in ticks])
         ax.set_xticks([], minor=True)
     if log_y:
         log_scale(ax)
-    ax.legend(framealpha=0.85)
+    legend_below(ax)
+
+
+def legend_below(ax: Axes) -> None:
+    """Under the axis label, where it covers no data."""
+    labels = ax.get_legend_handles_labels()[1]
+    if labels:
+        offset = ax.transAxes + ScaledTranslation(0, -0.5, ax.figure.dpi_scale_trans)
+        columns = 2 if max(map(len, labels)) <= 24 else 1
+        place = {"bbox_to_anchor": (0.5, 0), "bbox_transform": offset, "borderaxespad": 0}
+        ax.legend(loc="upper center", ncols=columns, frameon=False, columnspacing=1, **place)
 
 
 def log_scale(ax: Axes) -> None:
     """A logarithmic y axis that has labelled ticks however short it is."""
     ax.set_yscale("log")
     low, high = ax.get_ylim()
-    if high / low < 50:
-        ax.yaxis.set_major_locator(
-            LogLocator(subs=(1, 2, 5) if high / low > 6 else (1, 1.5, 2, 3, 4, 6, 8))
-        )
+    if high / low < 300:
+        steps = (1, 2, 5) if high / low > 6 else (1, 1.5, 2, 3, 4, 6, 8)
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 3) if high / low > 50 else steps))
         ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.3g}"))
     ax.yaxis.set_minor_formatter(NullFormatter())
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -36,7 +37,14 @@ def absent(what: str) -> Evidence:
 
 
 def _tally(verdicts: pd.Series) -> str:
-    return ", ".join(f"{count} {verdict}" for verdict, count in verdicts.value_counts().items())
+    return ", ".join(f"{verdict}: {count}" for verdict, count in verdicts.value_counts().items())
+
+
+def _exponent(fit: Any) -> str:
+    axis = "ε" if fit.axis == "epsilon" else fit.axis
+    regime = f" ({fit.regime})" if fit.quantity == "gap" and axis == "n" else ""
+    numbers = f"{fit.fitted:.2f} for {fit.theory:.2f}".replace("-", "−")
+    return f"in {axis}{regime} {numbers}, {fit.verdict}"
 
 
 def exponents(rows: pd.DataFrame, what: str, needed: Iterable[tuple[str, str]] = ()) -> Evidence:
@@ -48,10 +56,7 @@ def exponents(rows: pd.DataFrame, what: str, needed: Iterable[tuple[str, str]] =
         miss = (rows["fitted"] - rows["theory"]).abs().max(skipna=False)
         found = f"{_tally(rows['verdict'])}; the farthest is {miss:.2f} from theory"
     else:
-        found = "; ".join(
-            f"{r.fitted:.2f} in {r.axis} against {r.theory:.2f} ({r.verdict})"
-            for r in rows.itertuples()
-        )
+        found = "; ".join(map(_exponent, rows.itertuples()))
     text = f"{what[0].upper()}{what[1:]}: {found}."
     text += f" {len(lacking)} claimed exponent(s) were not measured." if lacking else ""
     return Evidence(
@@ -77,7 +82,7 @@ def ratios(
         "ratio", ascending=False, na_position="first", kind="stable"
     )
     verdicts = rows[verdict].where(rows["ratio"].abs() < float("inf"), "inconclusive")
-    text = f"{what[0].upper()}{what[1:]} is at most {ratio.max(skipna=False):.2g} "
+    text = f"{what[0].upper()}{what[1:]} is at most {ratio.max(skipna=False):.3g} "
     text += f"at {len(rows)} points ({_tally(verdicts)})."
     return Evidence(combined(verdicts), text, table, rows, rows.iloc[0].get("command", ""))
 
@@ -106,6 +111,7 @@ def accounted(rows: pd.DataFrame, subject: str) -> Evidence:
         f"--eta {row.eta:g} --noise {row.noise}"
     )
     ordered = pd.concat([failing, rows.drop(failing.index).sort_values("epsilon", ascending=False)])
+    ordered = ordered.iloc[ordered.duplicated("epsilon").argsort(kind="stable")]  # each ε first
     return Evidence(combined(rows["verdict"]), text, "privacy", ordered, command)
 
 
@@ -116,6 +122,8 @@ def searched(tables: Tables, claim: str) -> Evidence:
     worst = rows["worst_ratio"].max(skipna=False)
     count = rows["instances"].sum()
     text = f"The worst ratio of left to right side in {count:,} instances is {worst:.3f}."
-    text += " That instance is a counterexample, and is saved." if worst > 1 else ""
+    text += (
+        " That instance is a counterexample, and is saved." if worst > 1 else " None is above 1."
+    )
     verdicts = rows["verdict"].where(rows["worst_ratio"].notna(), "inconclusive")
     return Evidence(combined(verdicts), text, "lemmas", rows)

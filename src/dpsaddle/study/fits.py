@@ -46,14 +46,14 @@ def _series(p: Measured) -> tuple[str, str]:
 
 
 def _worst_cases(points: list[Measured]) -> Iterator[tuple[Measured, Estimate]]:
-    """A quarter of the replicates choose the signal and the rest measure it: a plain maximum
-    of noisy means would be biased upwards."""
+    """Each quarter of the replicates is measured at the signal that the others find worst: a plain
+    maximum of noisy means would be biased upwards."""
     for place in places(of_kind(points, "envelope")):
         candidates = list(place.values())
-        samples = [p.samples[p.trial.method.gap_kind] for p in candidates]
-        cut = len(samples[0]) // 4
-        worst = int(np.argmax([sample[:cut].mean() for sample in samples]))
-        yield candidates[worst], mean_of(samples[worst][cut:])
+        samples = np.array([p.samples[p.trial.method.gap_kind] for p in candidates])
+        folds = np.array_split(np.arange(samples.shape[1]), 4)
+        held_out = [samples[np.delete(samples, f, axis=1).mean(axis=1).argmax(), f] for f in folds]
+        yield candidates[samples.mean(axis=1).argmax()], mean_of(np.concatenate(held_out))
 
 
 def _role(first: Measured, quantity: str) -> str:

@@ -184,7 +184,7 @@ def _lower_bounds(tables: Tables) -> dict[str, list[Evidence]]:
         needed = [key for key in OPTIMAL if key[0] in regimes]
         piece = exponents(rows, "the optimal methods' worst-case exponents", needed)
         # A method that falls short of the exponent does not contradict a lower bound.
-        return replace(piece, verdict="inconclusive") if piece.verdict == "flatter" else piece
+        return replace(piece, verdict="holds" if piece.verdict == "reproduced" else "inconclusive")
 
     def floor(problem: str) -> Evidence:
         return ratios(

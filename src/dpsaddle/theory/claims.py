@@ -33,7 +33,7 @@ _STABILITY = (
 )
 _GENERALISATION = (
     "The stability is the theorem's bound, since a measured distance may miss the worst pair. "
-    "The weak gap is estimated with an upward bias."
+    "The weak gap is estimated with an upward bias, and our problems are far from making it tight."
 )
 _LOWER = (
     "No experiment can test a statement about all algorithms, and the bound has no constant. "
