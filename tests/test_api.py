@@ -95,6 +95,7 @@ def test_a_faulty_operator_stops_the_run():
     ("data", "options", "words"),
     [
         ([[1, np.nan]], {}, r"data\[0, 1\]"),
+        (np.ma.masked_equal([[1, -999]], -999), {}, r"data\[0, 1\]"),
         ([["a", "b"]], {}, "numbers"),
         ([], {}, "shape"),
         (DATA[:1], {}, "too small"),
@@ -112,3 +113,16 @@ def test_bad_input_is_refused(data, options, words):
 
 def test_every_public_name_exists():
     assert all(getattr(dpsaddle, name).__name__ == name for name in dpsaddle.__all__)
+
+
+def test_a_reused_problem_sees_a_changed_variable():
+    target = np.array([0.5, 0.0])
+    problem = VariationalInequality(lambda w, row: w - target, Ball(2), M=2, L=1)
+    for sign in (1, -1):
+        target[0] = sign * 0.5
+        assert sign * solve(problem, DATA, 1, noise="non-private").solution[0] > 0.3
+
+
+def test_an_epsilon_past_the_generators_reach_is_flagged():
+    with pytest.warns(UserWarning, match="adds about"):
+        solve(COMPILED, DATA, 60)

@@ -58,6 +58,26 @@ def test_plug_ins_run(capsys):
     assert run["weak_gap"] < 0.01 and run["evaluations"] == 32 * 1024
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"fresh"', '"Fresh"', "sampling"),
+        ('gap_kind = "weak"', 'gap_kind = "Weak"', "gap_kind"),
+        ("round(math.sqrt(s.n))", "math.sqrt(s.n)", "batch_size"),
+        ("(n, self.width)", "(n - 1, self.width)", "sample gave shape"),
+        ("row_operator(pull)", "pull", "row_operator"),
+        ("self.M, self.L =", "self.M, self.l =", "does not set L"),
+        ("import math", "import maths", "line"),
+    ],
+)
+def test_a_mistake_in_a_plug_in_is_named(capsys, tmp_path, old, new, words):
+    plugins = []
+    for example in (ROOT / "examples").glob("*.py"):
+        (tmp_path / example.name).write_text(example.read_text().replace(old, new))
+        plugins += ["--plugin", tmp_path / example.name]
+    assert words in refusal(capsys, f"run --method sgda --problem location {POINT}", *plugins)
+
+
 def test_help_loads_no_numerical_library():
     code = "import sys, dpsaddle.cli; dpsaddle.cli.build_parser(); sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

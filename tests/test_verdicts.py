@@ -14,8 +14,10 @@ from dpsaddle.methods import nispp
 from dpsaddle.methods.inner import make_solver
 from dpsaddle.methods.nseg import Nseg
 from dpsaddle.problems.constant import Constant
+from dpsaddle.report import figures, page, privacy_figures
 from dpsaddle.study import jobs, tabulate
 from dpsaddle.study.evidence import PASSING
+from dpsaddle.study.folder import StudyFolder
 from dpsaddle.study.verdicts import findings
 from dpsaddle.theory import bounds, lemmas
 
@@ -64,8 +66,9 @@ def test_correct_code_reproduces_and_the_control_is_flatter():
 
 
 def test_a_bound_ten_times_too_small_fails(monkeypatch):
-    noisy = {"name": "n", "kind": "comparison", "method": "nispp-single", "n": "2^18", "d": 1}
-    experiments = [STABILITY, noisy | {"epsilon": 0.05, "replicates": 64}]
+    full = STABILITY | {"name": "f", "methods": "nseg-multi", "full_batch": True, "by_method": {}}
+    noisy = {"name": "n", "kind": "comparison", "method": "nispp-single", "n": "2^21", "d": 1}
+    experiments = [STABILITY, full, noisy | {"epsilon": 0.025, "replicates": 64}]
     claims = ("Theorem 5.1", "Theorem 6.2", "Theorem 4.3")
     tables = run_study(*experiments)
     assert [verdict_of(tables, claim) for claim in claims] == ["holds"] * 3
@@ -143,6 +146,49 @@ def test_the_reduction_fails_if_a_side_is_off(monkeypatch):
     gap = Constant.gap
     monkeypatch.setattr(Constant, "gap", lambda self, z, rows=None: gap(self, z, rows) * len(z))
     assert verdict_of(run_study(experiment), "Lemma 7.1") == "fails"
+
+
+def test_nispps_privacy_is_decided_at_the_sharp_sensitivity():
+    methods = ["nseg-single", "nispp-single"]
+    experiment = {"name": "a", "kind": "accounting", "methods": methods, "n": 64, "d": 1}
+    tables = run_study(experiment | {"epsilon": 10})
+    assert tables["privacy"]["verdict"].tolist() == ["fails", "fails"]
+    assert verdict_of(tables, "Proposition 3.1") == "fails"
+    assert verdict_of(tables, "Proposition 5.3") == "holds"
+    assert verdict_of(run_study(experiment | {"epsilon": 30}), "Proposition 5.3") == "undecided"
+
+
+def test_a_bound_that_nothing_could_break_is_no_pass():
+    tables = run_study(RATES[0] | {"n": [32, 64, 128]})
+    assert set(tables["gaps"]["bound_verdict"]) == {"vacuous"}
+    assert verdict_of(tables, "Theorem 3.1") == "inconclusive"
+
+
+@pytest.mark.parametrize(
+    ("experiment", "found", "claim"),
+    [
+        ("n", "steeper", "inconclusive"),
+        ("d", "steeper", "steeper"),
+        ("cost", "steeper", "steeper"),
+        ("cost", "flatter", "inconclusive"),
+    ],
+)
+def test_only_doing_worse_counts_against_a_rate(experiment, found, claim):
+    tables = run_study(*RATES)
+    tables["rates"].loc[tables["rates"]["experiment"] == experiment, "verdict"] = found
+    assert verdict_of(tables, "Corollary 3.1") == claim
+
+
+def test_odd_but_valid_studies_get_their_figures_and_page():
+    accounting = {"name": "001", "kind": "accounting", "n": 64, "d": 1, "epsilon": ["1/3", 1]}
+    accounting |= {"eta": "2^-20", "by_method": {"nispp-single": {"n": 512}}}
+    no_bound = STABILITY | {"methods": "sgda", "by_method": {}, "n": [16, 32], "epsilon": 1}
+    tables = run_study(accounting, no_bound, plugins="examples/sgda.py")
+    figures.write_figures("results/test", "audits")
+    page.write_page("results/test")
+    assert "only=001," in Path("results/test/report.html").read_text("utf-8")
+    lines = privacy_figures.privacy(tables, StudyFolder.open("results/test"), "").axes[0].lines
+    assert [len(line.get_xdata()) for line in lines] == [2] * 8
 
 
 def test_nothing_passes_without_results():

@@ -2,9 +2,9 @@
 
 import math
 import secrets
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,14 +15,14 @@ from dpsaddle.methods.catalog import METHODS, look_up
 from dpsaddle.methods.cost import DEFAULT_MAX_MINUTES, PROCESS_MB, Cost, loop_seconds
 from dpsaddle.methods.driver import drive
 from dpsaddle.names import PAPER_METHODS
-from dpsaddle.privacy.accounting import epsilon_lower, epsilon_upper
+from dpsaddle.privacy.accounting import Releases, epsilon_lower, epsilon_upper
 from dpsaddle.problems.base import Problem
-from dpsaddle.problems.callables import is_compiled, row_operator, saddle_operator
+from dpsaddle.problems.callables import captured_state, is_compiled, row_operator, saddle_operator
 from dpsaddle.problems.datasets import Rows
 from dpsaddle.problems.domains import Domain, Product
 from dpsaddle.problems.operators import Operator
 from dpsaddle.progress import progress_bar
-from dpsaddle.streams import derive_key
+from dpsaddle.streams import LARGEST_NORMAL, derive_key
 
 
 class VariationalInequality:
@@ -37,17 +37,22 @@ class VariationalInequality:
             raise InputError("expected a function operator(w, row) and a domain such as Ball(3)")
         require_positive("M", M)
         require_positive("L", L, or_zero=True)
-        self._function, self.domain, self.M, self.L = operator, domain, M, L
+        self._functions: tuple[Callable, ...] = (operator,)
+        self._compiled: tuple[object, Operator] | None = None
+        self.domain, self.M, self.L = domain, M, L
 
-    @cached_property
     def _operator(self) -> Operator:
-        return self._compile()
+        """Compiled again if a variable that the functions read has changed: Numba freezes them."""
+        state = captured_state(*self._functions)
+        if self._compiled is None or self._compiled[0] != state:
+            self._compiled = state, self._compile()
+        return self._compiled[1]
 
     def _compile(self) -> Operator:
-        return row_operator(self._function)
+        return row_operator(self._functions[0])
 
     def _try_on(self, row: np.ndarray) -> None:
-        _require_length("operator", self._function(self.domain.centre.copy(), row), self.domain)
+        _require_length("operator", self._functions[0](self.domain.centre.copy(), row), self.domain)
 
 
 class SaddlePoint(VariationalInequality):
@@ -66,15 +71,18 @@ class SaddlePoint(VariationalInequality):
         M: float,
         L: float,
     ) -> None:
-        self._product, self._gradients = Product(x_domain, y_domain), (gradient_x, gradient_y)
+        self._product = Product(x_domain, y_domain)
         super().__init__(gradient_x, self._product, M=M, L=L)
+        self._functions = (gradient_x, gradient_y)
 
     def _compile(self) -> Operator:
-        return saddle_operator(*self._gradients, self._product.parts[0].dimension)
+        return saddle_operator(
+            self._functions[0], self._functions[1], self._product.parts[0].dimension
+        )
 
     def _try_on(self, row: np.ndarray) -> None:
         x, y = self._product.split(self.domain.centre.copy())
-        for name, gradient, part in zip("xy", self._gradients, self._product.parts, strict=True):
+        for name, gradient, part in zip("xy", self._functions, self._product.parts, strict=True):
             _require_length(f"gradient_{name}", gradient(x, y, row), part)
 
 
@@ -114,6 +122,10 @@ def solve(
     algorithm = look_up("method", method, {name: METHODS[name] for name in PAPER_METHODS})
     if noise not in ("calibrated", "paper", "non-private"):
         raise InputError(f"noise must be calibrated, paper or non-private, not {noise!r}")
+    if not isinstance(problem, VariationalInequality | Problem):
+        raise InputError("problem must be a VariationalInequality or a SaddlePoint")
+    if max_minutes != math.inf:
+        require_positive("max_minutes", max_minutes)
     if seed is not None:
         require_count("seed", seed, least=0)
     rows, domain = _as_rows(data), problem.domain
@@ -126,15 +138,19 @@ def solve(
         operator = problem.operator()
     else:
         problem._try_on(rows[0].copy())
-        operator = problem._operator
+        operator = problem._operator()
 
     row_ns = (20 if isinstance(problem, Problem) else 100) if is_compiled(operator) else 10_000
     batch_ns = outline.batch_size * (row_ns + setting.d)
     seconds = loop_seconds(setting, outline, 1, 1, batch_ns, outline.batch_size * 20)
-    Cost(seconds, PROCESS_MB).require_within(max_minutes, math.inf, ("max_minutes", ""))
+    Cost(seconds, PROCESS_MB).require_within(
+        max_minutes, math.inf, ("max_minutes (--max-minutes)", "")
+    )
     plan = algorithm.plan(setting)
     releases = plan.releases(setting.n)
     lower, upper = epsilon_lower(releases, eta), epsilon_upper(releases, eta)
+
+    _warn_of_cut_off(releases, eta)
 
     entropy = secrets.randbits(256) if seed is None else int(seed)
     if plan.sampling == "disjoint":  # one pass needs a random order, and files are often sorted
@@ -150,9 +166,20 @@ def solve(
     return Result(solution, x, y, parameters, lower, upper, evaluations, is_compiled(operator))
 
 
+def _warn_of_cut_off(releases: Releases, eta: float) -> None:
+    """A release farther out than the generator can reach would give its dataset away."""
+    if releases.multiplier > 0:
+        chance = math.erfc((LARGEST_NORMAL - 1 / releases.multiplier) / math.sqrt(2)) / 2
+        if (leak := chance * releases.rate * releases.count) > eta / 100:
+            message = (
+                f"the noise stops at {LARGEST_NORMAL:.1f} sigma, which adds about {leak:.1g} to eta"
+            )
+            warnings.warn(f"{message} at so large an epsilon or so small an eta", stacklevel=3)
+
+
 def _as_rows(data: Any) -> np.ndarray:
     try:
-        rows = np.asarray(data, dtype=float)
+        rows: np.ndarray = np.ma.filled(np.ma.asarray(data, dtype=float), np.nan)
     except (TypeError, ValueError) as error:
         raise InputError(f"data must be an array of numbers, one row a person: {error}") from None
     rows = rows[:, None] if rows.ndim == 1 else rows

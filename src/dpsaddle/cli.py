@@ -6,6 +6,7 @@ import json
 import math
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from dpsaddle.errors import InputError, RunError
@@ -228,5 +229,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 130
-    print(json.dumps(output) if options.json else "\n".join(_summary(output)))
+    with suppress(BrokenPipeError):  # as in `| head`
+        print(json.dumps(output) if options.json else "\n".join(_summary(output)), flush=True)
     return 1 if output.get("differences") else 0

@@ -9,7 +9,7 @@ from dpsaddle.errors import InputError, require_count, require_positive
 from dpsaddle.names import canonical, option_value, parse_number
 
 if TYPE_CHECKING:
-    from dpsaddle.methods.base import Plan, Setting
+    from dpsaddle.methods.base import Method, Plan, Setting
 
 Output = dict[str, Any]
 METHOD_KEYS = ("epsilon", "eta", "noise", "tuning", "inner_solver")
@@ -29,24 +29,21 @@ def _pairs(flag: str, texts: list[str]) -> dict[str, str]:
     return pairs
 
 
-def _privacy(setting: "Setting", plan: "Plan") -> Output:
-    from dpsaddle.privacy import accounting
+def _privacy(method: "Method", setting: "Setting", plan: "Plan") -> Output:
+    from dpsaddle.privacy.accounting import CannotAccountError, privacy_verdict
 
-    releases = plan.releases(setting.n)
     try:
-        upper = accounting.epsilon_upper(releases, setting.eta)
-        lower = accounting.epsilon_lower(releases, setting.eta)
-    except accounting.CannotAccountError as error:
-        return {
-            "epsilon_lower": None,
-            "epsilon_upper": None,
-            "transcript_privacy": "undecided",
-            "note": str(error),
-        }
-    verdict = (
-        accounting.privacy_verdict(setting.epsilon, lower, upper) if plan.sigma else "not private"
-    )
-    return {"epsilon_lower": lower, "epsilon_upper": upper, "transcript_privacy": verdict}
+        found: Output = method.accounted(setting, plan)
+    except CannotAccountError as error:
+        unknown = dict.fromkeys(("epsilon_lower", "epsilon_upper", "epsilon_upper_sharp"))
+        return unknown | {"transcript_privacy": "undecided", "note": str(error)}
+    verdict = privacy_verdict(setting.epsilon, found["epsilon_lower"], found["epsilon_upper"])
+    found["transcript_privacy"] = verdict if plan.sigma else "not private"
+    if found["epsilon_upper_sharp"] < found["epsilon_upper"]:
+        found["note"] = (
+            "the verdict assumes Proposition 5.2's sensitivity; its proof gives the sharp value"
+        )
+    return found
 
 
 def plan(options: Namespace) -> Output:
@@ -58,7 +55,7 @@ def plan(options: Namespace) -> Output:
     made = method.plan(setting)
     bound = {"gap_kind": method.gap_kind, "bound": method.bound(setting, made)}
     asked = _picked(options, "method", "n", "d", "epsilon", "eta", "noise")
-    return asked | made.parameters() | bound | _privacy(setting, made)
+    return asked | made.parameters() | bound | _privacy(method, setting, made)
 
 
 def run(options: Namespace) -> Output:
@@ -100,7 +97,7 @@ def run(options: Namespace) -> Output:
     count = float(samples["evaluations"].mean())
     output |= {"evaluations": int(count) if count.is_integer() else count}
     output |= {"gap_kind": trial.method.gap_kind, "bound": trial.bound(trial.method.gap_kind)}
-    return output | _privacy(trial.setting, trial.plan)
+    return output | _privacy(trial.method, trial.setting, trial.plan)
 
 
 def _list_or_text(value: str) -> Any:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+from warnings import catch_warnings
 
 from dpsaddle.api import solve
 from dpsaddle.problems import logistic
@@ -30,11 +31,12 @@ def fit_file(
     if options["method"] == "auto":  # n is public, so this choice costs no privacy
         is_small = len(encoded.rows) <= MOST_ROWS_FOR_MULTIPASS
         options["method"] = "nispp-multi" if is_small else "nseg-single"
-    result = solve(problem, encoded.rows, **options)
+    with catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        result = solve(problem, encoded.rows, **options)
     x, weights = problem.split(result.solution)
     intercept, coefficients = encoded.in_original_units(x)
 
-    warnings = []
+    warnings = [str(warning.message) for warning in caught]
     if encoded.unprotected:
         warnings.append(
             f"NOT PRIVATE: {', '.join(encoded.unprotected)} came from the data unprotected, and "

@@ -202,7 +202,7 @@ class Pipeline(StudyFolder):
 
 
 def _part_of(study: Study, names: str) -> Study:
-    wanted = {name.strip() for name in names.split(",")}
+    wanted = {name.strip() for name in names.split(",")} - {""} or {""}
     if unknown := wanted - {experiment.name for experiment in study.experiments}:
         raise InputError(f"key 'only': no experiment is named {min(unknown)!r}")
     kept = [experiment for experiment in study.experiments if experiment.name in wanted]

@@ -14,6 +14,7 @@ from dpsaddle.compiled import distinct_arrays, inlined, jit, prefer_wide_vectors
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 ONE_BITS = np.uint64(0x3FF0000000000000)
+LARGEST_NORMAL = math.sqrt(2 * 52 * math.log(2))  # from a uniform of 52 bits
 PAGE = 64  # normals come in pages of this many a lane: the cosines, then the sines
 
 # Taylor coefficients, highest first; each series is exact to rounding on the range it is used on.

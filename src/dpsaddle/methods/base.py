@@ -9,7 +9,7 @@ from typing import ClassVar, Literal, NamedTuple, get_args
 import numpy as np
 
 from dpsaddle.errors import InputError, require_count, require_positive
-from dpsaddle.privacy.accounting import Releases
+from dpsaddle.privacy.accounting import Releases, epsilon_lower, epsilon_upper
 from dpsaddle.privacy.calibration import require_calibratable, smallest_multiplier
 from dpsaddle.problems.operators import Oracle
 from dpsaddle.theory import bounds
@@ -108,6 +108,8 @@ class Plan:
 
     def calibrated(self, setting: Setting) -> "Plan":
         """This plan with the least noise that the accountant certifies for the setting."""
+        if setting.noise == "non-private":
+            return replace(self, sigma=0.0)
         shape = self.releases(setting.n)
         multiplier = smallest_multiplier(shape.rate, shape.count, setting.epsilon, setting.eta)
         return replace(self, sigma=multiplier * self.sensitivity)
@@ -168,6 +170,10 @@ class Method(ABC):
         """A distance, and a bound on the chance that it is exceeded."""
         return math.nan, math.nan
 
+    def sharp_sensitivity(self, setting: Setting, plan: Plan) -> float:
+        """Below the plan's if that is known not to be attained."""
+        return plan.sensitivity
+
     def retuned(self, setting: Setting, plan: Plan, factor: float) -> Plan:
         """The plan with its step `factor` times as long, as far as allowed, and equal privacy."""
         raise NotImplementedError
@@ -178,6 +184,16 @@ class Method(ABC):
         if plan.sampling == "disjoint":
             return empirical
         return empirical + bounds.generalisation(setting.M, self.stability(setting, plan), saddle)
+
+    def accounted(self, setting: Setting, plan: Plan) -> dict[str, float]:
+        """The transcript's epsilon at the plan's sensitivity, and at the sharp one."""
+        releases = plan.releases(setting.n)
+        sharp = replace(plan, sensitivity=self.sharp_sensitivity(setting, plan))
+        return {
+            "epsilon_lower": epsilon_lower(releases, setting.eta),
+            "epsilon_upper": epsilon_upper(releases, setting.eta),
+            "epsilon_upper_sharp": epsilon_upper(sharp.releases(setting.n), setting.eta),
+        }
 
     def plan(self, setting: Setting) -> Plan:
         """The policy's parameters, with the noise and tuning that the setting asks for."""
@@ -205,7 +221,12 @@ class Method(ABC):
             plan = self.policy(setting)
         except (OverflowError, ZeroDivisionError):
             raise InputError("n, epsilon, M, L or D is too extreme for floating point") from None
-        if plan.iterations < 1 or not 1 <= plan.batch_size <= setting.n:
+        if plan.sampling not in ("disjoint", "fresh", "full"):  # privacy depends on which
+            raise InputError(f"{self.name}: sampling must be disjoint, fresh or full")
+        for name in ("batch_size", "iterations", "releases_per_iteration"):
+            require_count(f"{self.name}: {name}", getattr(plan, name), least=0)
+        require_positive(f"{self.name}: sensitivity", plan.sensitivity)
+        if plan.release_count < 1 or not 1 <= plan.batch_size <= setting.n:
             raise InputError(f"n = {setting.n} is too small for one iteration of {self.name}")
         if plan.sampling == "disjoint" and plan.release_count * plan.batch_size > setting.n:
             raise InputError(f"{self.name} plans more disjoint batches than n = {setting.n} holds")

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dpsaddle.errors import RunError
+from dpsaddle.errors import InputError, RunError
 from dpsaddle.methods.base import SCRATCH_POINTS, Method, Plan, Run, Setting, State
 from dpsaddle.problems.datasets import Dataset
 from dpsaddle.problems.domains import Domain
@@ -52,6 +52,8 @@ def drive(
     each block `progress` gets its iterations times lanes, and `observer` its releases as
     (releases, dimension, lanes).
     """
+    if not isinstance(operator, Operator):
+        raise InputError("a problem's operator() must return row_operator(function)")
     d, lanes = domain.dimension, dataset.lanes
     sampler, normals = make_draws(setting, plan, keys)
     signs = Buffer().shaped(dataset.width * dataset.is_packed(sampler), lanes)

@@ -74,6 +74,9 @@ class Nispp(Method):
         K, lam = p.iterations, p.regularisation
         return bounds.nispp_gap(s.M, s.L, s.D, s.d, K, lam, p.tolerance, p.sigma)
 
+    def sharp_sensitivity(self, s: Setting, p: Plan) -> float:
+        return bounds.nispp_sharp_sensitivity(s.M, p.batch_size, p.regularisation, p.tolerance)
+
     def retuned(self, s: Setting, p: Plan, factor: float) -> Plan:
         lam = max(p.regularisation / factor, 2 * s.L)  # keeps both inner solvers quick
         ratio = p.regularisation / lam

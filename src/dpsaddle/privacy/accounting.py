@@ -64,14 +64,6 @@ def delta_upper(releases: Releases, eta: float, epsilons: "np.ndarray") -> "np.n
     return _loss_distribution(releases, eta).get_delta_for_epsilon(epsilons)
 
 
-def epsilon_range(releases: Releases, eta: float) -> tuple[float, float]:
-    """Both bounds, or NaN for both where the accountant refuses."""
-    try:
-        return epsilon_lower(releases, eta), epsilon_upper(releases, eta)
-    except CannotAccountError:
-        return math.nan, math.nan
-
-
 def privacy_verdict(claimed: float, lower: float, upper: float) -> str:
     if upper <= claimed:
         return "holds"

@@ -6,6 +6,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from dpsaddle.errors import InputError
 from dpsaddle.problems.datasets import Dataset, Rows
 from dpsaddle.problems.domains import Domain
 from dpsaddle.problems.operators import Operator
@@ -48,7 +49,10 @@ class Problem(ABC):
 
     def draw(self, key: np.ndarray, n: int) -> np.ndarray:
         """The dataset with this key, in the form that is stored."""
-        return self.sample(np.random.default_rng(key), n)
+        rows = np.asarray(self.sample(np.random.default_rng(key), n), dtype=float)
+        if rows.shape != (n, self.width):  # compiled loops do not check their indices
+            raise InputError(f"{self.name}: sample gave shape {rows.shape}, not {(n, self.width)}")
+        return rows
 
     def dataset(self, drawn: Sequence[np.ndarray]) -> Dataset:
         """A lane for each result of `draw`."""

@@ -9,6 +9,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba import cloudpickle
 from numba.core.errors import NumbaWarning
 
 from dpsaddle.problems.operators import SIGNATURE, Operator
@@ -35,6 +36,15 @@ def saddle_operator(gradient_x: Callable, gradient_y: Callable, x_dimension: int
         return prepare(operator)
 
     return _first_that_works(build)
+
+
+def captured_state(*functions: Callable) -> object:
+    """Equal on two calls only if the outside variables that the functions read are the same."""
+    try:
+        captured = [inspect.getclosurevars(f)[:2] for f in functions if inspect.isfunction(f)]
+        return cloudpickle.dumps(captured)
+    except Exception:  # whatever cannot be recorded counts as changed
+        return object()
 
 
 def is_compiled(operator: Operator) -> bool:

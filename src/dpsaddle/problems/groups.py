@@ -67,8 +67,10 @@ class WorstGroup(Problem):
         holdout: float = 0.0,
     ) -> None:
         require_positive("radius", radius)
-        if radius > 100 or not 0 <= holdout < 1:
-            raise InputError("radius must be at most 100, and holdout at least 0 and below 1")
+        if radius > 100:
+            raise InputError(f"radius must be at most 100, not {radius!r}")
+        if not 0 <= holdout < 1:
+            raise InputError(f"holdout must be at least 0 and below 1, not {holdout!r}")
         table = data if isinstance(data, Encoded) else _load(data, d, label, group, ignore)
         self.rows, self.held_out = _split(table.rows, holdout)
         self.shares, self.radius, self.width = table.shares, radius, table.rows.shape[1]

@@ -129,7 +129,9 @@ def _enforce_bound(value: np.ndarray, M: float, guard: int, norms: np.ndarray) -
     largest = 0.0
     for r in range(norms.size):
         if not math.isfinite(norms[r]):
-            raise RunError("the operator gave a value that is not finite")
+            raise RunError(
+                "the operator's value is not finite; if it cannot be, check the step size"
+            )
         largest = max(largest, norms[r])
     if guard == CLIP and largest > M * M:
         shrink(norms.size, value, M)

@@ -54,14 +54,14 @@ def floor(tables: Tables, folder: StudyFolder, _: str) -> Figure:
             xs(curve), curve["n"] ** -0.5, ":", label="staying at the centre", zorder=3, **GUIDE
         )
         ax.plot(xs(curve), curve["floor"], color="black", linewidth=2, label="Bayes floor")
-        finish(ax, rows, "mean gap under the prior", f"{first.problem}, {held_fixed(first)}")
+        finish(ax, rows, "mean gap under the prior", f"{first.problem}, {held_fixed(rows)}")
     return figure
 
 
 def fingerprint(tables: Tables, folder: StudyFolder, _: str) -> Figure:
     parts = groups(tables["fingerprint"], "experiment")
     figure, axes = panels(len(parts), height=3.8)
-    for ax, rows, first in each_panel(parts, axes):
+    for ax, rows in zip(axes, parts, strict=True):
         for curve in groups(rows, "method", "variant"):
             is_private = curve["private"].iloc[0]
             label = curve["method"].iloc[0] if is_private else "non-private mean"
@@ -69,7 +69,7 @@ def fingerprint(tables: Tables, folder: StudyFolder, _: str) -> Figure:
         allowed = [fingerprint_allowance(r.n, r.d, r.epsilon, r.eta) for r in curve.itertuples()]
         ax.plot(xs(curve), allowed, color="black", linewidth=2, label="allowed by privacy")
         ax.set_yscale("symlog", linthresh=0.1)
-        finish(ax, rows, "fingerprint (linear below 0.1)", held_fixed(first), log_y=False)
+        finish(ax, rows, "fingerprint (linear below 0.1)", held_fixed(rows), log_y=False)
     return figure
 
 
@@ -83,7 +83,7 @@ def reduction(tables: Tables, folder: StudyFolder, _: str) -> Figure:
             left, right = groups(select(tables, "gaps", **wanted), "variant")
             ax.plot(xs(right), right["gap"], color=look(name)["color"], label=name)
             series(ax, left, "gap", "", linestyle="none")
-        title = f"lines: weak gap of A; points: empirical gap of B; {held_fixed(first)}"
+        title = f"lines: weak gap of A; points: empirical gap of B; {held_fixed(rows)}"
         finish(ax, rows, "gap", title)
     return figure
 
@@ -95,7 +95,12 @@ def stability(tables: Tables, folder: StudyFolder, _: str) -> Figure:
     figure, axes = panels(len(parts))
     for ax, rows, first in each_panel(parts, axes):
         fits = select(tables, "rates", experiment=first.experiment, method=first.method)
-        series(ax, rows, "distance", f"mean: {style.fitted(fits.iloc[0])}" if len(fits) else "mean")
+        series(
+            ax,
+            rows,
+            "distance",
+            f"mean, slope {style.fitted(fits.iloc[0])}" if len(fits) else "mean",
+        )
         ax.plot(xs(rows), rows["largest"], "x", color=look(first.method)["color"], label="largest")
         ax.plot(xs(rows), rows["limit"], "--", label="bound on the mean", **GUIDE)
         ax.plot(xs(rows), rows["tail_limit"], ":", label="tail bound", **GUIDE)
@@ -103,7 +108,7 @@ def stability(tables: Tables, folder: StudyFolder, _: str) -> Figure:
             ax,
             rows,
             "distance",
-            f"{style.method_label(first)}\n{first.problem}, {held_fixed(first)}",
+            f"{style.method_label(first)}\n{first.problem}, {held_fixed(rows)}",
         )
     return figure
 
@@ -124,13 +129,14 @@ def generalisation(tables: Tables, folder: StudyFolder, _: str) -> Figure:
                 style.method_label(head),
                 linestyle="--" if head.full_batch else "-",
             )
+        ax.plot(xs(rows), 0 * xs(rows), color="0.8", zorder=0)  # a method may have no limit
         ax.axhline(1, color="black", linewidth=2, label="limit")
         ax.set_yscale("symlog", linthresh=0.01)
         finish(
             ax,
             rows,
             "(weak − empirical) / limit",
-            f"{first.problem}, {held_fixed(first)}",
+            f"{first.problem}, {held_fixed(rows)}",
             log_y=False,
         )
     return figure

@@ -43,7 +43,7 @@ def drivers(tables: Tables, folder: StudyFolder, _: str) -> Figure:
             ax,
             rows,
             f"{first.gap_kind} gap",
-            f"{first.method}\n{first.problem}, {held_fixed(first)}",
+            f"{first.method}\n{first.problem}, {held_fixed(rows)}",
         )
     return figure
 
@@ -79,5 +79,5 @@ def cost(tables: Tables, folder: StudyFolder, _: str) -> Figure:
     )
     for ax, label in ((by_count, "evaluations"), (by_time, "seconds for one run")):
         ax.set(xscale="log", yscale="log", xlabel=label, ylabel="gap (weak, if multipass)")
-        ax.set_title(f"{first.problem}, {held_fixed(first)}")
+        ax.set_title(f"{', '.join(table['problem'].unique())}, {held_fixed(table)}")
     return figure

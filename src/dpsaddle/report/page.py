@@ -112,7 +112,9 @@ def _commands(finding: Finding, folder: StudyFolder) -> list[str]:
             commands.append(shlex.join(["dpsaddle", "lemma", saved, "--claim", finding.claim.name]))
     if experiments:
         configs = read_json(folder.work / "origin.json")["configs"]
-        part = ["--configfile", *configs, "--config", f"only={','.join(sorted(experiments))}"]
+        names = ",".join(sorted(experiments))
+        names += "," * names[0].isdigit()  # or Snakemake would read 001 as the number 1
+        part = ["--configfile", *configs, "--config", f"only={names}"]
         commands.append(shlex.join(["snakemake", "--cores", "2", *part]))
     return list(dict.fromkeys(commands))
 

@@ -10,7 +10,7 @@ COLUMNS = {
     "rates": "method variant problem noise quantity axis regime window fixed "
     "theory fitted interval verdict",
     "gaps": f"{PLACE} gap interval bound ratio bound_verdict",
-    "privacy": "method n epsilon eta epsilon_lower epsilon_upper verdict",
+    "privacy": "method n epsilon eta epsilon_lower epsilon_upper verdict epsilon_upper_sharp",
     "cost": "method variant n evaluations batch_evaluations_per_step gap",
     "stability": "method problem n distance interval limit verdict largest tail_limit tail_verdict",
     "generalisation": "method problem n excess interval limit limit_from_measured verdict",
@@ -60,6 +60,8 @@ def page_table(name: str, rows: pd.DataFrame, most: int = MOST_ROWS) -> PageTabl
     columns = [column for column in COLUMNS[name].split() if any(cells.get(column, ()))]
     if "noise" in columns and set(cells["noise"]) == {"paper"}:
         columns.remove("noise")
+    if name == "privacy" and cells["epsilon_upper_sharp"] == cells["epsilon_upper"]:
+        columns.remove("epsilon_upper_sharp")
     headings = [
         HEADINGS.get(c, c.replace("_", " ").replace("epsilon", "ε").replace("eta", "η"))
         for c in columns

@@ -2,6 +2,7 @@
 
 import math
 
+import pandas as pd
 from matplotlib.figure import Figure
 
 from dpsaddle.report.rate_figures import names_of
@@ -19,21 +20,23 @@ from dpsaddle.report.style import (
 from dpsaddle.study.folder import StudyFolder
 from dpsaddle.study.table_files import Tables, select
 
+SETTING = ["method", "noise", "full_batch", "n", "epsilon", "eta"]
+
+
+def _as_written(table: pd.DataFrame) -> pd.DataFrame:
+    """With the digits that the CSV keeps, so that 1/3 matches its row."""
+    return table.assign(**{c: [float(f"{x:.10g}") for x in table[c]] for c in ("epsilon", "eta")})
+
 
 def privacy(tables: Tables, folder: StudyFolder, _: str) -> Figure:
     names = names_of(folder, "accounting")
     figure, axes = panels(2 * len(names), columns=2)
     for name, plain, relative in zip(names, axes[::2], axes[1::2], strict=True):
         sweep = folder.sweeps[name]
-        wanted = sweep.model_dump(include={"noise", "n", "epsilon", "eta", "full_batch"})
-        rows = select(
-            tables,
-            "privacy",
-            method=sweep.methods,
-            **{k: v for k, v in wanted.items() if v is not None},
-        )
+        points = [vars(t.setting) | {"method": t.point.method} for t in folder.trials(name)]
+        rows = _as_written(pd.DataFrame(points)[SETTING]).merge(_as_written(tables["privacy"]))
         for ax in (plain, relative):
-            for k, curve in enumerate(groups(rows, "method") if len(rows) else ()):
+            for k, curve in enumerate(groups(rows, "method")):
                 x, method = curve[sweep.axis], curve["method"].iloc[0]
                 unit = curve["epsilon"] if ax is relative else 1
                 low, high = curve["epsilon_lower"] / unit, curve["epsilon_upper"] / unit
@@ -46,7 +49,7 @@ def privacy(tables: Tables, folder: StudyFolder, _: str) -> Figure:
                 xlabel="claimed ε" if sweep.axis == "epsilon" else sweep.axis,
             )
         noise = "the σ of Theorem 2.2" if sweep.noise == "moments" else f"{sweep.noise} noise"
-        size = f", n = {sweep.n[0]}" if sweep.n and sweep.axis != "n" else ""
+        size = f", n = {rows['n'].iloc[0]}" if rows["n"].nunique() == 1 else ""
         plain.set(ylabel="accounted ε of the transcript", title=f"{noise}{size}, η = {sweep.eta:g}")
         relative.set(ylabel="accounted / claimed", title="the same, as a ratio")
         log_scale(relative)

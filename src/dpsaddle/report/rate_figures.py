@@ -45,7 +45,7 @@ def rates(tables: Tables, folder: StudyFolder, method: str) -> Figure:
             ax.plot(xs(rows), rows["bound"], "--", label="explicit bound", **GUIDE)
         window = f"{fit.regime} regime" if first.noise == "paper" else f"{first.noise} noise"
         window = "without privacy" if first.noise == "non-private" else window
-        finish(ax, rows, f"{first.gap_kind} gap", f"{first.problem}, {window}\n{held_fixed(first)}")
+        finish(ax, rows, f"{first.gap_kind} gap", f"{first.problem}, {window}\n{held_fixed(rows)}")
     return figure
 
 
@@ -66,7 +66,7 @@ def comparison(tables: Tables, folder: StudyFolder, experiment: str) -> Figure:
                 style.slope_guide(ax, curve, "gap", fits.iloc[0].theory, None)
             series(ax, curve, "gap", label.replace(": -", ": −"))
         kind = "gap (weak = strong)" if len(parts) == 1 else f"{first.gap_kind} gap"
-        finish(ax, rows, kind, f"{first.problem}, {held_fixed(first)}, {first.noise} noise")
+        finish(ax, rows, kind, f"{first.problem}, {held_fixed(rows)}, {first.noise} noise")
     return figure
 
 
@@ -92,7 +92,7 @@ def sweep(tables: Tables, folder: StudyFolder, _: str) -> Figure:
                     exponent, linestyle=line, label=f"{regime} {style.fraction(exponent)}", **GUIDE
                 )
         _mark_window(top, bottom, rows, windows)
-        finish(top, rows, f"{first.gap_kind} gap", f"{first.method}, {held_fixed(first)}")
+        finish(top, rows, f"{first.gap_kind} gap", f"{first.method}, {held_fixed(rows)}")
         top.legend(loc="lower left")
         finish(bottom, rows, "local slope", "", log_y=False)
         top.set_xlabel("")
@@ -122,7 +122,7 @@ def calibration(tables: Tables, folder: StudyFolder, _: str) -> Figure:
     for ax, rows, first in each_panel(parts, axes):
         for curve, line in zip(groups(rows, "variant"), style.LINES, strict=False):
             series(ax, curve, "gap", curve["variant"].iloc[0], linestyle=line, markersize=2)
-        finish(ax, rows, "gap", f"{first.method} on {first.problem}, {held_fixed(first)}")
+        finish(ax, rows, "gap", f"{first.method} on {first.problem}, {held_fixed(rows)}")
     return figure
 
 

@@ -103,7 +103,7 @@ def legend_below(ax: Axes) -> None:
         offset = ax.transAxes + ScaledTranslation(0, -0.5, ax.figure.dpi_scale_trans)
         columns = 2 if max(map(len, labels)) <= 24 else 1
         place = {"bbox_to_anchor": (0.5, 0), "bbox_transform": offset, "borderaxespad": 0}
-        ax.legend(loc="upper center", ncols=columns, frameon=False, columnspacing=1, **place)
+        ax.legend(loc="upper center", ncols=columns, frameon=False, handlelength=3, **place)
 
 
 def log_scale(ax: Axes) -> None:
@@ -128,14 +128,19 @@ def fitted(fit: Any) -> str:
     return f"{fit.fitted:.3f} [{fit.ci_low:.3f}, {fit.ci_high:.3f}]".replace("-", "−")
 
 
-def held_fixed(row: Any) -> str:
+def held_fixed(rows: pd.DataFrame) -> str:
+    """Those of n, d and epsilon that all these rows share."""
+    row = rows.iloc[0]
+
     def shown(axis: str) -> str:
         value = row[axis]
         is_power = axis == "n" and value >= 2**10 and math.log2(value).is_integer()
-        return f"$2^{{{int(math.log2(value))}}}$" if is_power else f"{value:g}"
+        return f"$2^{{{int(math.log2(value))}}}$" if is_power else f"{value:.10g}"
 
-    ignored = (row["axis"], "epsilon") if row["noise"] == "non-private" else (row["axis"],)
-    return ", ".join(f"{symbol} = {shown(a)}" for a, symbol in SYMBOLS.items() if a not in ignored)
+    shared = [axis for axis in SYMBOLS if axis != row["axis"] and rows[axis].nunique() == 1]
+    if (rows["noise"] == "non-private").all() and "epsilon" in shared:
+        shared.remove("epsilon")
+    return ", ".join(f"{SYMBOLS[axis]} = {shown(axis)}" for axis in shared)
 
 
 def method_label(row: Any) -> str:

@@ -1,15 +1,21 @@
 """The accounted epsilon of every point of a study."""
 
-from dpsaddle.privacy.accounting import epsilon_range
+import math
+
+from dpsaddle.privacy.accounting import CannotAccountError
 from dpsaddle.study.folder import StudyFolder, write_json
+from dpsaddle.study.point import Trial
 
 
 def write_accounts(results: str) -> None:
     folder = StudyFolder.open(results)
-    accounts = {
-        name: [
-            epsilon_range(t.plan.releases(t.setting.n), t.setting.eta) for t in folder.trials(name)
-        ]
-        for name in folder.sweeps
-    }
+    accounts = {name: [*map(_account, folder.trials(name))] for name in folder.sweeps}
     write_json(folder.accounts_file, {"accounts": accounts})
+
+
+def _account(trial: Trial) -> dict[str, float]:
+    plan = trial.plan
+    try:
+        return trial.method.accounted(trial.setting, plan)
+    except CannotAccountError:
+        return dict.fromkeys(("epsilon_lower", "epsilon_upper", "epsilon_upper_sharp"), math.nan)

@@ -76,9 +76,12 @@ class Catalog:
             family: Any = look_up("problem", name, self.problems)
             if d is None and not issubclass(family, WorstGroup):
                 raise InputError(f"d is needed for the problem {name}")
-            self._made[identity] = problem = family(d, **arguments)
+            problem = family(d, **arguments)
+            if unset := [key for key in ("domain", "M", "L", "width") if not hasattr(problem, key)]:
+                raise InputError(f"the problem {name} does not set {', '.join(unset)}")
             if d not in (None, problem.domain.dimension):
                 raise InputError(f"d must be {problem.domain.dimension} for this problem, not {d}")
+            self._made[identity] = problem
         return self._made[identity]
 
     def data_file(self, name: str, options: Mapping[str, Any]) -> Path | None:
@@ -105,6 +108,10 @@ class Catalog:
             if lacking := sorted(item.__abstractmethods__):
                 raise InputError(f"{plugin}: {item.__name__} lacks {', '.join(lacking)}")
             if issubclass(item, Method):
+                if item.gap_kind not in ("strong", "weak"):
+                    raise InputError(f"{plugin}: gap_kind must be 'strong' or 'weak'")
+                if item.releases not in ("operator", "iterate"):
+                    raise InputError(f"{plugin}: releases must be 'operator' or 'iterate'")
                 self.methods[name] = item()
             else:
                 self.problems[name] = item

@@ -118,6 +118,12 @@ def _check_keys(sweep: Sweep, axis: str, catalog: Catalog) -> None:
         raise InputError("replicates: an envelope needs at least 4")
     if kind == "cost" and sweep.axis != "n":
         raise InputError(f"{sweep.axis}: kind cost sweeps n")
+    if kind == "accounting" and (axis == "d" or sweep.noise in ("zero", "non-private")):
+        raise InputError("d or noise: kind accounting needs noise, and sweeps epsilon or n")
+    if sweep.noise == "non-private" and "epsilon" in sweep.swept:
+        raise InputError("epsilon: noise non-private ignores it, so it cannot be the axis")
+    if kind == "reduction" and sweep.problem["name"] != "constant":
+        raise InputError("problem: Lemma 7.1 is about VIs, so kind reduction runs on constant")
     family = catalog.problems.get(sweep.problem["name"], Constant)
     if kind in ON_CONSTANT and not issubclass(family, Constant):
         raise InputError(f"problem: kind {kind} runs on constant or constant-saddle")

@@ -73,10 +73,12 @@ def exponent_verdict(theory: float, low: float, high: float) -> str:
     return "flatter" if most < 1 - BAND else "inconclusive"
 
 
-def inequality_verdict(low: float, high: float, limit: float) -> str:
-    """Whether a quantity with this interval is at most `limit`."""
+def inequality_verdict(low: float, high: float, limit: float, ceiling: float = math.inf) -> str:
+    """Whether a quantity with this interval, which cannot exceed `ceiling`, is at most `limit`."""
     if not all(map(math.isfinite, (low, high, limit))):
         return "inconclusive"
+    if limit >= ceiling:
+        return "vacuous"
     if high <= limit:
         return "holds"
     return "fails" if low > limit else "inconclusive"

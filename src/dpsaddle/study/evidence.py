@@ -1,7 +1,7 @@
 """Pieces of evidence: some rows of a table, their joint verdict, and a sentence about them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from dpsaddle.study.table_files import Tables, select
 
 PASSING = ("holds", "reproduced")
-FAILING = ("fails", "flatter")
+FAILING = ("fails", "flatter", "steeper")
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,13 @@ def _exponent(fit: Any) -> str:
     return f"in {axis}{regime} {numbers}, {fit.verdict}"
 
 
+def _bearing(fit: Any) -> str:
+    """Only doing worse than an upper bound speaks against it: falling more slowly with n, or
+    growing faster with d, with 1 / epsilon, or in cost."""
+    worse = "flatter" if fit.axis == "n" and fit.theory < 0 else "steeper"
+    return fit.verdict if fit.verdict in ("reproduced", worse) else "inconclusive"
+
+
 def exponents(rows: pd.DataFrame, what: str, needed: Iterable[tuple[str, str]] = ()) -> Evidence:
     """`needed` lists the (regime, axis) that must be among the rows."""
     if rows.empty:
@@ -60,7 +67,10 @@ def exponents(rows: pd.DataFrame, what: str, needed: Iterable[tuple[str, str]] =
     text = f"{what[0].upper()}{what[1:]}: {found}."
     text += f" {len(lacking)} claimed exponent(s) were not measured." if lacking else ""
     return Evidence(
-        combined([*rows["verdict"], *["inconclusive"] * len(lacking)]), text, "rates", rows
+        combined([*map(_bearing, rows.itertuples()), *["inconclusive"] * len(lacking)]),
+        text,
+        "rates",
+        rows,
     )
 
 
@@ -74,9 +84,12 @@ def ratios(
 ) -> Evidence:
     """For rows that claim sides[0] <= sides[1]; `what` names the ratio of the two."""
     rows = select(tables, table, **wanted)
-    rows = rows[rows[verdict] != ""] if verdict == "tail_verdict" and len(rows) else rows
     if rows.empty:
         return absent(what)
+    is_vacuous = (rows[verdict] == "vacuous") & rows[sides[0]].notna()
+    rows, vacuous = rows[~is_vacuous], int(is_vacuous.sum())
+    if rows.empty:
+        return Evidence("inconclusive", f"For {what.rstrip(',')}, no point's bound says anything.")
     ratio = rows[sides[0]] / rows[sides[1]]
     rows = rows.assign(ratio=ratio).sort_values(
         "ratio", ascending=False, na_position="first", kind="stable"
@@ -84,6 +97,7 @@ def ratios(
     verdicts = rows[verdict].where(rows["ratio"].abs() < float("inf"), "inconclusive")
     text = f"{what[0].upper()}{what[1:]} is at most {ratio.max(skipna=False):.3g} "
     text += f"at {len(rows)} points ({_tally(verdicts)})."
+    text += f" At {vacuous} more, the bound is too large to say anything." if vacuous else ""
     return Evidence(combined(verdicts), text, table, rows, rows.iloc[0].get("command", ""))
 
 
@@ -113,6 +127,19 @@ def accounted(rows: pd.DataFrame, subject: str) -> Evidence:
     ordered = pd.concat([failing, rows.drop(failing.index).sort_values("epsilon", ascending=False)])
     ordered = ordered.iloc[ordered.duplicated("epsilon").argsort(kind="stable")]  # each ε first
     return Evidence(combined(rows["verdict"]), text, "privacy", ordered, command)
+
+
+def sharpened(stated: Evidence) -> Evidence:
+    """For NISPP. No datasets attain Proposition 5.2's sensitivity, so a failure at it refutes
+    nothing, and the smaller sensitivity in that proposition's proof decides the claim."""
+    if stated.rows is None:
+        return stated
+    share = (stated.rows["epsilon_upper_sharp"] / stated.rows["epsilon"]).max(skipna=False)
+    text = (
+        f"{stated.text} At the smaller sensitivity that the proposition's proof gives, the "
+        f"accounted ε is at most {share:.2f} times the claimed one at every setting."
+    )
+    return replace(stated, verdict="holds" if share <= 1 else "undecided", text=text)
 
 
 def searched(tables: Tables, claim: str) -> Evidence:

@@ -15,7 +15,7 @@ def gaps(points: list[Measured]) -> Iterator[Row]:
     for p in points:
         for kind in (kind for kind in GAP_KINDS if kind in p.samples):
             gap, bound = p.mean(kind).columns("gap"), p.trial.bound(kind)
-            verdict = inequality_verdict(gap["ci_low"], gap["ci_high"], bound)
+            verdict = inequality_verdict(gap["ci_low"], gap["ci_high"], bound, p.largest_gap)
             has_bias = kind == "weak" and "weak_bias" in p.samples
             yield p.row(
                 gap_kind=kind,
@@ -51,6 +51,7 @@ def privacy(points: list[Measured]) -> Iterator[Row]:
                     "epsilon_lower": p.epsilon_lower,
                     "epsilon_upper": p.epsilon_upper,
                     "verdict": privacy_verdict(s.epsilon, p.epsilon_lower, p.epsilon_upper),
+                    "epsilon_upper_sharp": p.epsilon_upper_sharp,
                     "noise_multiplier": releases.multiplier,
                     "sampling_rate": releases.rate,
                     "releases": releases.count,

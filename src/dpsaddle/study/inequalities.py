@@ -16,8 +16,10 @@ IDENTITY_LEVEL = 0.999
 IDENTITY_PRECISION = 0.2  # of its sides; a wider interval decides nothing
 
 
-def _at_most(p: Measured, name: str, value: Estimate, limit: float, **more: object) -> Row:
-    verdict = inequality_verdict(*value.interval(), limit)
+def _at_most(
+    p: Measured, name: str, value: Estimate, limit: float, ceiling: float = math.inf, **more: object
+) -> Row:
+    verdict = inequality_verdict(*value.interval(), limit, ceiling)
     return p.row(
         **value.columns(name), limit=limit, verdict=verdict, **more, command=p.trial.command()
     )
@@ -30,8 +32,8 @@ def stability(points: list[Measured]) -> Iterator[Row]:
         tail, chance = method.stability_tail(setting, plan)
         distances = p.samples["distance"]
         beyond = int(np.sum(distances > tail))
-        if chance >= 1:  # the theorem then says nothing
-            tail_verdict = ""
+        if chance >= 1 or tail >= setting.D:
+            tail_verdict = "vacuous"
         elif beyond and binomtest(beyond, len(distances), chance, "greater").pvalue < 0.05:
             tail_verdict = "fails"
         else:
@@ -41,6 +43,7 @@ def stability(points: list[Measured]) -> Iterator[Row]:
             "distance",
             p.mean("distance"),
             method.stability(setting, plan),
+            setting.D,
             largest=distances.max(),
             tail_limit=tail,
             tail_chance=chance,
@@ -57,7 +60,9 @@ def generalisation(points: list[Measured]) -> Iterator[Row]:
         deltas = (trial.method.stability(trial.setting, trial.plan), measured)
         limit, tighter = (bounds.generalisation(trial.setting.M, delta, saddle) for delta in deltas)
         excess = p.mean("weak_minus_empirical")
-        yield _at_most(p, "excess", excess, limit, limit_from_measured=tighter, saddle=saddle)
+        yield _at_most(
+            p, "excess", excess, limit, p.largest_gap, limit_from_measured=tighter, saddle=saddle
+        )
 
 
 def floor(points: list[Measured]) -> Iterator[Row]:
@@ -81,7 +86,7 @@ def fingerprint(points: list[Measured]) -> Iterator[Row]:
     for p in of_kind(points, "fingerprint"):
         s, is_private = p.trial.setting, p.trial.plan.sigma > 0
         limit = fingerprint_allowance(s.n, s.d, p.epsilon_upper if is_private else s.epsilon, s.eta)
-        yield _at_most(p, "statistic", p.mean("fingerprint"), limit, private=is_private)
+        yield _at_most(p, "statistic", p.mean("fingerprint"), limit, 2 * s.n, private=is_private)
 
 
 def reduction(points: list[Measured]) -> Iterator[Row]:

@@ -20,10 +20,16 @@ class Measured:
     samples: Arrays  # empty for an accounting experiment
     epsilon_lower: float
     epsilon_upper: float
+    epsilon_upper_sharp: float
 
     @property
     def x(self) -> float:
         return getattr(self.trial.setting, self.sweep.axis)
+
+    @property
+    def largest_gap(self) -> float:
+        """M D, which no feasible point's gap exceeds."""
+        return self.trial.setting.M * self.trial.setting.D
 
     def mean(self, measure: str) -> Estimate:
         return mean_of(self.samples[measure])
@@ -52,7 +58,7 @@ def load_points(folder: StudyFolder) -> list[Measured]:
             raise RunError(f"the results of experiment {name!r} do not match its points")
         for index, trial in enumerate(trials):
             points.append(
-                Measured(sweep, trial, samples.get(str(index), {}), *accounts[name][index])
+                Measured(sweep, trial, samples.get(str(index), {}), **accounts[name][index])
             )
     return points
 

@@ -15,6 +15,7 @@ from dpsaddle.study.evidence import (
     exponents,
     ratios,
     searched,
+    sharpened,
 )
 from dpsaddle.study.table_files import Tables, read_tables, select, write_table
 from dpsaddle.theory.claims import CLAIMS, Claim
@@ -153,8 +154,10 @@ def _privacy(tables: Tables) -> dict[str, list[Evidence]]:
         )
         return ratios(tables, "audit", what, sides, method=[*methods])
 
-    def with_audit(method: str, subject: str) -> list[Evidence]:
-        return [stated(method, subject), *([audited(method)] if "audit" in tables else [])]
+    def with_audit(method: str) -> list[Evidence]:
+        is_nispp = method.startswith("nispp")
+        piece = sharpened(stated(method, ASSUMED)) if is_nispp else stated(method, TRANSCRIPT)
+        return [piece, audited(method)] if len(select(tables, "audit", method=method)) else [piece]
 
     moments = accounted(select(tables, "privacy", noise="moments"), TRANSCRIPT)
     if moments.verdict == "fails":
@@ -166,14 +169,14 @@ def _privacy(tables: Tables) -> dict[str, list[Evidence]]:
         "Proposition 2.3": [stated("noisy-mean", "one release")],
         "Proposition 2.4": [audited("nseg-single", "nispp-single")],
         "Theorem 2.2": [moments],
-        "Proposition 3.1": with_audit("nseg-single", TRANSCRIPT),
-        "Proposition 4.2": with_audit("nseg-multi", TRANSCRIPT),
+        "Proposition 3.1": with_audit("nseg-single"),
+        "Proposition 4.2": with_audit("nseg-multi"),
         "Proposition 5.2": [
             searched(tables, "Proposition 5.2"),
             ratios(tables, "sensitivity", step, ("distance", "assumed"), method=nispp),
         ],
-        "Proposition 5.3": with_audit("nispp-single", ASSUMED),
-        "Theorem 6.4 (privacy)": with_audit("nispp-multi", ASSUMED),
+        "Proposition 5.3": with_audit("nispp-single"),
+        "Theorem 6.4 (privacy)": with_audit("nispp-multi"),
     }
 
 

@@ -28,7 +28,8 @@ ESTIMATES = (
 )
 # Relative tolerances of what has no standard error. The last two are found by a random search.
 TOLERANCES = dict.fromkeys(
-    ("theory", "bound", "limit", "floor", "epsilon_lower", "epsilon_upper"), 0.01
+    ("theory", "bound", "limit", "floor", "epsilon_lower", "epsilon_upper", "epsilon_upper_sharp"),
+    0.01,
 )
 TOLERANCES |= {"ratio": 0.1, "worst_ratio": 0.25, "audit_lower_bound": 0.5}
 NOT_COMPARED = ("tradeoff",)  # its curves are summed up in the audit table

@@ -53,6 +53,12 @@ def nispp_stability_tail(
     return distance, min(1.0, n * math.exp(-K * B / (4 * n)))
 
 
+def nispp_sharp_sensitivity(M: float, B: int, lam: float, nu: float) -> float:
+    """From the proof of Proposition 5.2, before it is rounded up to 4 M / (lambda B)."""
+    exact = M / (lam * B)
+    return exact + math.sqrt(exact**2 + 2 * nu / lam)
+
+
 def generalisation(M: float, stability: float, saddle: bool) -> float:
     """Weak gap minus empirical gap: Proposition 2.2, or 2.1 with dx + dy <= sqrt(2) * distance."""
     return M * stability * (math.sqrt(2) if saddle else 1.0)

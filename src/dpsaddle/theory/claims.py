@@ -24,8 +24,8 @@ _TRANSCRIPT = (
     "averaged output alone may be more private."
 )
 _ASSUMED = (
-    f"{_TRANSCRIPT} It takes the sensitivity of Proposition 5.2 as attained, so a failure limits "
-    "that analysis, not the method."
+    f"{_TRANSCRIPT} A row's verdict takes the sensitivity of Proposition 5.2 as attained, so a "
+    "failing row limits that analysis, not the method."
 )
 _STABILITY = (
     "One hard pair of datasets gives only a lower estimate of the supremum, and the runs are too "
