@@ -96,12 +96,11 @@ class Pipeline(StudyFolder):
 
     def announce(self, cores: int | None) -> None:
         total = REPORT_SECONDS + sum(self.seconds(name) for name in self.experiments)
-        on_cores = f", about {duration(total / cores)} on {cores} core(s)" if cores else ""
-        estimate = f"estimated {total / 3600:.3g} core-hours from scratch{on_cores}"
-        print(
-            f"Study {self.study.name}: {len(self.experiments)} experiments, {estimate}",
-            file=sys.stderr,
-        )
+        hours = total / 3600
+        estimate = f"{hours:,.{0 if hours >= 10 else 2}f} core-hours from scratch"
+        if cores and cores > 1:
+            estimate += f", about {duration(total / cores)} on {cores} cores"
+        print(f"Study {self.study.name}: estimated {estimate}", file=sys.stderr)
 
     def seconds(self, name: str, shard: str | None = None) -> float:
         """The estimate for one shard of runs, or for a whole experiment."""
