@@ -99,7 +99,7 @@ DRAWINGS = {
         "Accounted against claimed ε",
         "The transcript's ε lies in the band from the lower to the upper value. A claim holds "
         "where the band is below the dashed line. NISPP is accounted at the sensitivity of "
-        "Proposition 5.2.",
+        "Proposition 5.2; its dotted lines use the sharper one in that proposition's proof.",
     ),
     "audit": (
         "audits",

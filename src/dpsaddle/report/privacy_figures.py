@@ -43,6 +43,9 @@ def privacy(tables: Tables, folder: StudyFolder, _: str) -> Figure:
                 ax.fill_between(x, low, high, color=look(method)["color"], alpha=0.25, linewidth=0)
                 ax.plot(x, high, label=method, fillstyle="none", markersize=8 - k, **look(method))
                 ax.plot(x, curve["epsilon"] / unit, "--", label=None if k else "claimed", **GUIDE)
+                if (curve["epsilon_upper_sharp"] < curve["epsilon_upper"]).any():
+                    sharp, colour = curve["epsilon_upper_sharp"] / unit, look(method)["color"]
+                    ax.plot(x, sharp, ":", color=colour, label=f"{method}, sharp")
             ax.set(
                 xscale="log",
                 yscale="log",

@@ -34,7 +34,7 @@ def rates(tables: Tables, folder: StudyFolder, method: str) -> Figure:
     parts.sort(
         key=lambda rows: (rows["noise"].iloc[0] != "paper", "nde".index(rows["axis"].iloc[0][0]))
     )
-    figure, axes = panels(len(parts))
+    figure, axes = panels(len(parts), columns=4 if len(parts) > 6 else 3)
     for ax, rows, first in each_panel(parts, axes):
         fit = select(tables, "rates", experiment=first.experiment, method=method).iloc[0]
         series(ax, rows, "gap", f"fit {style.fitted(fit)}: {fit.verdict}")

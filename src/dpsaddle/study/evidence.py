@@ -36,15 +36,17 @@ def absent(what: str) -> Evidence:
     return Evidence("inconclusive", f"This study does not measure {what}.")
 
 
-def _tally(verdicts: pd.Series) -> str:
-    return ", ".join(f"{verdict}: {count}" for verdict, count in verdicts.value_counts().items())
+def _tally(verdicts: pd.Series, form: str = "{verdict} at {count}") -> str:
+    counts = verdicts.value_counts().items()
+    return ", ".join(form.format(verdict=verdict, count=count) for verdict, count in counts)
 
 
 def _exponent(fit: Any) -> str:
     axis = "ε" if fit.axis == "epsilon" else fit.axis
     regime = f" ({fit.regime})" if fit.quantity == "gap" and axis == "n" else ""
     numbers = f"{fit.fitted:.2f} for {fit.theory:.2f}".replace("-", "−")
-    return f"in {axis}{regime} {numbers}, {fit.verdict}"
+    where = f"on {fit.problem}" if fit.quantity == "stability" else f"in {axis}{regime}"
+    return f"{where} {numbers}, {fit.verdict}"
 
 
 def _bearing(fit: Any) -> str:
@@ -61,7 +63,8 @@ def exponents(rows: pd.DataFrame, what: str, needed: Iterable[tuple[str, str]] =
     lacking = set(needed) - set(zip(rows["regime"], rows["axis"], strict=True))
     if len(rows) > 4:
         miss = (rows["fitted"] - rows["theory"]).abs().max(skipna=False)
-        found = f"{_tally(rows['verdict'])}; the farthest is {miss:.2f} from theory"
+        found = _tally(rows["verdict"], "{count} {verdict}")
+        found += f"; the farthest is {miss:.2f} from theory"
     else:
         found = "; ".join(map(_exponent, rows.itertuples()))
     text = f"{what[0].upper()}{what[1:]}: {found}."
@@ -116,7 +119,7 @@ def accounted(rows: pd.DataFrame, subject: str) -> Evidence:
     else:
         row = rows.iloc[int(share.fillna(float("inf")).argmax())]
         text = (
-            f"For {subject}, the accounted ε is at most {share.max(skipna=False):.2f} times the "
+            f"For {subject.rstrip(',')}, the accounted ε is at most {share.max(skipna=False):.2f} times the "
             f"claimed one at {len(rows)} settings up to ε = {rows['epsilon'].max():g} "
             f"({_tally(rows['verdict'])})."
         )
@@ -136,8 +139,9 @@ def sharpened(stated: Evidence) -> Evidence:
         return stated
     share = (stated.rows["epsilon_upper_sharp"] / stated.rows["epsilon"]).max(skipna=False)
     text = (
-        f"{stated.text} At the smaller sensitivity that the proposition's proof gives, the "
-        f"accounted ε is at most {share:.2f} times the claimed one at every setting."
+        "At the sensitivity that the proof of Proposition 5.2 gives, the transcript's accounted ε "
+        f"is at most {share:.2f} times the claimed one at all {len(stated.rows)} settings. "
+        f"That proposition then rounds the sensitivity up. {stated.text}"
     )
     return replace(stated, verdict="holds" if share <= 1 else "undecided", text=text)
 

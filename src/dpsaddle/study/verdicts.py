@@ -23,7 +23,7 @@ from dpsaddle.theory.exponents import OPTIMAL
 
 OPTIMAL_METHODS = ["noisy-mean", "nseg-multi", "nispp-multi"]
 TRANSCRIPT = "the transcript"
-ASSUMED = "the transcript at the sensitivity of Proposition 5.2"
+ASSUMED = "the transcript, were that rounded sensitivity attained,"
 
 
 @dataclass(frozen=True)
