@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 from helpers import ROOT
@@ -90,6 +91,13 @@ def checkout(tmp_path_factory):
 
 
 def test_a_second_run_does_nothing(checkout):
+    assert "Nothing to be done" in checkout.snakemake()
+
+
+def test_another_name_for_the_same_python_reruns_nothing(checkout, monkeypatch):
+    python = Path(sys.executable)
+    other = python.with_name("python3" if python.name == "python" else "python")
+    monkeypatch.setattr(sys, "executable", str(other))
     assert "Nothing to be done" in checkout.snakemake()
 
 

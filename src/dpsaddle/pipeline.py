@@ -2,7 +2,7 @@
 
 import inspect
 import math
-import shlex
+import os
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
@@ -153,9 +153,14 @@ class Pipeline(StudyFolder):
         return [self.figures / f"{figure.name}.{suffix}" for figure in self.figure_list]
 
     def job_command(self, script: str, *arguments: str) -> str:
-        """A shell line for a rule. Snakemake's `script:` fails if Python's path has a space."""
-        start = shlex.join([sys.executable, str(self.script(script)), str(self.results)])
-        return " ".join([start.replace("{", "{{").replace("}", "}}"), *arguments, "> {log:q} 2>&1"])
+        """A shell line for a rule. Snakemake's `script:` fails if Python's path has a space.
+
+        Paths travel in the environment: Snakemake reruns a job whose line changed, and the same
+        interpreter is `python` under make and `python3` under the `snakemake` command.
+        """
+        os.environ.update(DPSADDLE_PYTHON=sys.executable, DPSADDLE_ROOT=str(self.root))
+        start = f'"$DPSADDLE_PYTHON" "$DPSADDLE_ROOT/workflow/scripts/{script}.py"'
+        return " ".join([start, str(self.results), *arguments, "> {log:q} 2>&1"])
 
     def script(self, name: str) -> Path:
         return self.root / "workflow" / "scripts" / f"{name}.py"

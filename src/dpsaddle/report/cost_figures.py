@@ -69,7 +69,7 @@ def cost(tables: Tables, folder: StudyFolder, _: str) -> Figure:
         if len(fits):
             n, count = xs(curve), curve["evaluations"].to_numpy()
             order = n ** fits.iloc[0].theory * (np.log(n) if first.variant == "oe" else 1)
-            counts.plot(n, order * count[-1] / order[-1], ":", zorder=3, **GUIDE)
+            counts.plot(n, 0.6 * order * count[-1] / order[-1], ":", zorder=3, **GUIDE)
         steps.plot(xs(curve), curve["batch_evaluations_per_step"], label=name, **line)
         by_count.plot(curve["evaluations"], curve["gap"], **line)
         by_time.plot(curve["seconds"], curve["gap"], **line)

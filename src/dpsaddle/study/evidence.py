@@ -119,9 +119,9 @@ def accounted(rows: pd.DataFrame, subject: str) -> Evidence:
     else:
         row = rows.iloc[int(share.fillna(float("inf")).argmax())]
         text = (
-            f"For {subject.rstrip(',')}, the accounted ε is at most {share.max(skipna=False):.2f} times the "
-            f"claimed one at {len(rows)} settings up to ε = {rows['epsilon'].max():g} "
-            f"({_tally(rows['verdict'])})."
+            f"For {subject.rstrip(',')}, the accounted ε is at most "
+            f"{share.max(skipna=False):.2f} times the claimed one at {len(rows)} settings up to "
+            f"ε = {rows['epsilon'].max():g} ({_tally(rows['verdict'])})."
         )
     command = (
         f"dpsaddle plan --method {row.method} --n {row.n} --d 1 --epsilon {row.epsilon:g} "
