@@ -188,7 +188,7 @@ def test_odd_but_valid_studies_get_their_figures_and_page():
     page.write_page("results/test")
     assert "only=001," in Path("results/test/report.html").read_text("utf-8")
     lines = privacy_figures.privacy(tables, StudyFolder.open("results/test"), "").axes[0].lines
-    assert [len(line.get_xdata()) for line in lines] == [2] * 8
+    assert [len(line.get_xdata()) for line in lines] == [2] * 10  # with the claimed and sharp lines
 
 
 def test_nothing_passes_without_results():
