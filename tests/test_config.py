@@ -125,3 +125,13 @@ def test_a_plug_in_or_data_file_that_changes_reruns_only_its_experiments(tmp_pat
         before = hashes()
         path.write_text(path.read_text() + "\n")
         assert [a != b for a, b in zip(before, hashes(), strict=True)] == changed
+
+
+def test_a_data_file_that_changes_is_accounted_for_again(tmp_path):
+    text = "name: s\nexperiments:\n  - {name: file, kind: holdout, problem: {name: worst-group, "
+    text += "data: rows.csv, label: y, group: g, holdout: 0.5}}\n"
+    hashes = set()
+    for copies in (4, 8):  # the table sets n, on which epsilon depends
+        (tmp_path / "rows.csv").write_text("x,y,g\n" + "1,0,a\n2,1,b\n" * copies)
+        hashes.add(load(tmp_path, text).study_hash("accounts"))
+    assert len(hashes) == 2

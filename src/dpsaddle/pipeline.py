@@ -4,7 +4,7 @@ import inspect
 import math
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from functools import cached_property
 from importlib.metadata import version
@@ -177,28 +177,29 @@ class Pipeline(StudyFolder):
         }
         others = {Path(inspect.getfile(type(method))) for method in METHODS.values()} - own
         settings: Any = experiment.model_dump()
-        data = set()
         if name in self.sweeps:
             points = [trial.point for trial in self.trials(name)]
             settings = [[asdict(point) for point in points], self.study.job_seconds]
             used.append(points[0].problem)
-            data = {self.catalog.data_file(points[0].problem, points[0].options)} - {None}
         plugins = [
             self.catalog.locate(self.catalog.plugin_of[u])
             for u in used
             if u in self.catalog.plugin_of
         ]
-        files = sources_of([self.script(script), *plugins], others) | {
-            path for path in data if path
-        }
+        files = sources_of([self.script(script), *plugins], others) | self._data_files([name])
         return fingerprint(files, [self.study.seed, settings, self._versions])
 
     def study_hash(self, script: str) -> str:
         plugins = map(self.catalog.locate, self.study.plugins)
         templates = (PACKAGE / "report" / "templates").iterdir() if script == "page" else ()
         files = sources_of([self.script(script), *plugins]) | set(templates)
+        files |= self._data_files(self.sweeps)  # a table can set n, and so the accounted epsilon
         experiments = [experiment.model_dump() for experiment in self.experiments.values()]
         return fingerprint(files, [self.study.seed, experiments, self._versions])
+
+    def _data_files(self, names: Iterable[str]) -> set[Path]:
+        points = (self.trials(name)[0].point for name in names if name in self.sweeps)
+        return {path for p in points if (path := self.catalog.data_file(p.problem, p.options))}
 
     @cached_property
     def _versions(self) -> list[str]:
