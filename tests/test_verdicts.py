@@ -186,7 +186,7 @@ def test_odd_but_valid_studies_get_their_figures_and_page():
     tables = run_study(accounting, no_bound, plugins="examples/sgda.py")
     figures.write_figures("results/test", "audits")
     page.write_page("results/test")
-    assert "only=001," in Path("results/test/report.html").read_text("utf-8")
+    assert "only=001, seed=0" in Path("results/test/report.html").read_text("utf-8")
     lines = privacy_figures.privacy(tables, StudyFolder.open("results/test"), "").axes[0].lines
     assert [len(line.get_xdata()) for line in lines] == [2] * 10  # with the claimed and sharp lines
 

@@ -115,6 +115,7 @@ def _commands(finding: Finding, folder: StudyFolder) -> list[str]:
         names = ",".join(sorted(experiments))
         names += "," * names[0].isdigit()  # or Snakemake would read 001 as the number 1
         part = ["--configfile", *configs, "--config", f"only={names}"]
+        part.append(f"seed={folder.study.seed}")  # it may have come from the command line
         commands.append(shlex.join(["snakemake", "--cores", "2", *part]))
     return list(dict.fromkeys(commands))
 
