@@ -18,7 +18,7 @@ MEMBERS = {  # of drift-rotation, a lane each
 
 
 def operator(xp, problem, d):
-    if problem == "constant":
+    if problem in ("constant", "cube"):
         return lambda row, w: row / np.sqrt(d)
     m = d // 2
 
@@ -47,7 +47,10 @@ def operator(xp, problem, d):
     return bilinear
 
 
-def projection(xp, problem):
+def projection(xp, problem, d):
+    if problem == "cube":
+        return lambda w: xp.clip(w, -(d**-0.5), d**-0.5)
+
     def project(w):
         balls = w.reshape(len(w), 1 if problem in ("constant", "drift-rotation") else 2, -1)
         norms = xp.sqrt((balls * balls).sum(axis=2, keepdims=True))
@@ -58,17 +61,23 @@ def projection(xp, problem):
 
 def make_step(xp, repeat_while, case, plan, diameter):
     """step(rows, point, indices, normals) -> (next point, point to be averaged)"""
-    F, project = operator(xp, case.problem, case.d), projection(xp, case.problem)
+    F, project = operator(xp, case.problem, case.d), projection(xp, case.problem, case.d)
     # Members share one dataset, so their batch is gathered and averaged once.
     lane = np.arange(1 if case.options else case.lanes)[:, None]
 
+    def mean_row(rows, indices):
+        if case.problem == "cube":  # all rows are the same, so none is sampled
+            return rows[:, 0]
+        batch = rows[lane, indices]
+        return batch[:, 0] if plan.batch_size == 1 else batch.mean(axis=1, dtype=xp.float64)
+
     def extragradient(rows, u, indices, normals):
-        first, second = rows[lane, indices[0]][:, 0], rows[lane, indices[1]][:, 0]
+        first, second = mean_row(rows, indices[0]), mean_row(rows, indices[1])
         w = project(u - plan.step_size * (F(first, u) + plan.sigma * normals[0]))
         return project(u - plan.step_size * (F(second, w) + plan.sigma * normals[1])), w
 
     def proximal(rows, w, indices, normals):
-        batch = rows[lane, indices[0]].mean(axis=1, dtype=xp.float64)
+        batch = mean_row(rows, indices[0])
 
         def improve(state):
             u = project(w - state[1] / plan.regularisation)
@@ -94,7 +103,7 @@ def python_while(condition, body, state):
 
 def shapes(case, plan, steps):
     start = (steps, plan.releases_per_iteration, case.streams)
-    return (*start, plan.batch_size), (*start, case.d)
+    return (*start, 0 if case.problem == "cube" else plan.batch_size), (*start, case.d)
 
 
 # Both baselines draw a batch's rows with replacement, which is less work than our distinct rows.

@@ -18,6 +18,7 @@ import numpy as np
 
 from dpsaddle.engine.streams import derive_key
 from dpsaddle.methods.driver import drive, make_draws
+from dpsaddle.problems.datasets import MeanRows
 from dpsaddle.problems.mirrored import Mirrored
 from dpsaddle.problems.repeated import Repeated
 from dpsaddle.study.catalog import Catalog
@@ -75,6 +76,8 @@ def contenders(case):
     rows, operator = 2.0 * signs - 1.0, problem.operator()
     if case.noise == "mirrored":
         dataset, rows = Mirrored(dataset), np.concatenate([rows, -rows])
+    if problem.has_identical_rows:
+        dataset = MeanRows(rows[:, 0], N)
     if case.options:
         dataset = Repeated(dataset, case.lanes)
 
@@ -91,7 +94,8 @@ def contenders(case):
 
         def run():
             for first in range(0, count, block):
-                sampler.indices(first, min(block, count - first))
+                if not problem.has_identical_rows:
+                    sampler.indices(first, min(block, count - first))
                 normals.draw(first, min(block, count - first))
 
         return run
@@ -138,6 +142,7 @@ def main():
     cases = [
         *itertools.product(methods, problems, (2, 8, 64), ("shared", "independent")),
         *itertools.product(methods, ["centred-game"], (2, 8, 64), ["mirrored"]),
+        *itertools.product(methods, ["cube"], (2, 8, 64), ["independent"]),
         *itertools.product(methods, ["drift-rotation"], (2, 8, 64), ["shared"]),
     ]
     for case in (Case(*case) for case in cases if set(sys.argv[1:]) <= set(map(str, case))):

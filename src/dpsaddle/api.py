@@ -147,8 +147,9 @@ def solve(
 
     Privacy takes on trust that the operator reads nothing but the point and its own row, and that
     no argument but `data` was chosen by looking at the rows. NSEG needs no more, as it clips to M.
-    NISPP also needs every possible row's operator to be monotone and M-bounded. It stops if the
-    points that it evaluates contradict that or L, but it cannot see other points or other rows.
+    NISPP, `recursive` and `recursive-printed` also need every possible row's operator to be
+    monotone and M-bounded. They stop if the points that they evaluate contradict that or L, but
+    they cannot see other points or other rows.
     Errors and run time are not private. Whoever knows `seed` can remove the noise: leave it out
     except in tests.
     """

@@ -118,7 +118,7 @@ def test_runs_follow_the_law(method, options):
     for kind in ("strong", "weak"):
         gap = mean_of(samples[kind])
         allowed = 4 * gap.standard_error + 0.02 * gap.value + 1e-15
-        assert abs(gap.value - trial.predicted(kind)) < allowed
+        assert abs(gap.value - trial.law_gap(kind)) < allowed
 
 
 def test_a_mirrored_pair_gives_the_mean_over_all_datasets(monkeypatch):

@@ -35,7 +35,7 @@ def add_commands(command: AddCommand) -> None:
         "--problem",
         type=canonical,
         default="constant",
-        help="constant (default), centred-game, bilinear, matrix-game, affine, worst-group, ...",
+        help="constant (default), cube, centred-game, bilinear, matrix-game, affine, ...",
     )
     add("--signal", type=number, help="strength of the rows' mean, from 0 to 1 (default: 0.9)")
     add(
@@ -59,6 +59,7 @@ def add_commands(command: AddCommand) -> None:
         help="a study's seed gives that study's numbers (default: 0)",
     )
     add("--step-factor", type=number, default=1.0, help="times the policy's step (default: 1)")
+    add("--start", type=canonical, default="centre", help="centre (default) or far")
     add("--fault", type=canonical, default="", help="run a wrong method, such as half-noise")
     add("--export", type=Path, metavar="FILE.npz", help="save the datasets, instance and outputs")
     add("--max-minutes", type=number, default=60, help="refuse a longer run (default: 60)")
@@ -83,13 +84,23 @@ def plan(options: Namespace) -> Output:
         return Table({"methods": [_outlook(method, setting) for method in methods]})
     method = catalog.method(options.method)
     made = method.plan(setting)
-    bound = {"gap_kind": method.gap_kind, "bound": method.bound(setting, made)}
     asked = picked(options, "method", "n", "d", "epsilon", "eta", "noise")
-    return asked | made.parameters() | bound | _privacy(method, setting, made)
+    return (
+        asked | made.parameters() | _bounds(method, setting, made) | _privacy(method, setting, made)
+    )
+
+
+def _bounds(method: "Method", setting: "Setting", plan: "Plan") -> Output:
+    """Our certified bound is for a VI, from the centre of a ball or a box."""
+    return {
+        "gap_kind": method.gap_kind,
+        "bound": method.bound(setting, plan),
+        "certified": method.certified_weak_gap(setting, plan, setting.D / 2, saddle=False),
+    }
 
 
 def _outlook(method: "Method", setting: "Setting") -> Output:
-    """One line of the list of all methods. Our certified bound is for a ball or a box."""
+    """One line of the list of all methods."""
     from dpsaddle.methods.cost import evaluations_per_release
 
     try:
@@ -99,9 +110,7 @@ def _outlook(method: "Method", setting: "Setting") -> Output:
     evaluations = made.release_count * made.batch_size * evaluations_per_release(setting, made)
     return {
         "method": method.name,
-        "gap_kind": method.gap_kind,
-        "bound": method.bound(setting, made),
-        "certified": method.certified_gap(setting, made, setting.D / 2),
+        **_bounds(method, setting, made),
         "evaluations": round(evaluations),
         "epsilon_upper": _privacy(method, setting, made)["epsilon_upper_sharp"],
     }
@@ -136,7 +145,7 @@ def run(options: Namespace) -> Output:
         "replicates",
         "datasets",
     )
-    keys += ("step_factor", "fault")
+    keys += ("step_factor", "fault", "start")
     point = Point(options=given, **picked(options, *keys, *METHOD_KEYS))
     trial = Trial(point, Catalog(options.plugin), options.seed)
     cost = cost_of(trial, point.replicates)
@@ -169,9 +178,10 @@ def run(options: Namespace) -> Output:
     count = float(samples["evaluations"].mean())
     output |= {"evaluations": int(count) if count.is_integer() else count}
     output |= {"gap_kind": trial.method.gap_kind, "bound": trial.bound(trial.method.gap_kind)}
+    output |= {"start": point.start, "certified": trial.certified, "predicted": trial.predicted}
     if trial.law:
         kind = "weak" if trial.is_mirrored else "strong"
-        output |= {"law": trial.predicted(kind), "law_gap_kind": kind, "strong_law": trial.law.gap}
+        output |= {"law": trial.law_gap(kind), "law_gap_kind": kind, "strong_law": trial.law.gap}
         output["law_terms"] = trial.law.terms
     return output | _privacy(trial.method, trial.setting, trial.plan)
 

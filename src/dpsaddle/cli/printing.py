@@ -53,7 +53,8 @@ def _inline(value: Any) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{key} {_inline(item)}" for key, item in value.items())
     if isinstance(value, float):
-        return f"{value:.6g}"
+        is_just_above_one = 1 + 1e-9 < value < 1 + 1e-5  # a ratio that must not read as 1
+        return f"{value:.{10 if is_just_above_one else 6}g}"
     return printable("none" if value is None else str(value))
 
 

@@ -2,9 +2,8 @@
 
 from typing import ClassVar
 
-from dpsaddle.study.estimators import Estimate, fit_exponent
 from dpsaddle.study.experiment import Rows
-from dpsaddle.study.rates import rate_row
+from dpsaddle.study.rates import gap_rate_row, predicted_exponent
 from dpsaddle.study.results import Measured, Results
 from dpsaddle.study.sweep import FittedSweep
 from dpsaddle.study.table_files import Row
@@ -14,33 +13,32 @@ from dpsaddle.study.trial import Trial
 class Comparison(FittedSweep):
     tables: ClassVar[tuple[str, ...]] = ("rates",)
 
-    @classmethod
-    def role(cls, trial: Trial, gap_kind: str) -> str:
+    def role(self, trial: Trial, gap_kind: str) -> str:
+        if self.is_table_one(trial):
+            return "table-1"
         return "control" if trial.point.noise == "printed" else "other"
 
     def rows(self, results: Results) -> Rows:
         for curve in results.curves():
             if claim := self.claimed(curve[0].trial.method):
                 role = self.role(curve[0].trial, curve[0].gap_kind)
-                gaps, columns = [p.claimed_gap for p in curve], _predicted(curve)
+                gaps, columns = [p.claimed_gap for p in curve], _by_the_law(curve)
                 yield (
                     "rates",
-                    rate_row(curve, "gap", gaps, claim, results.band, role=role, **columns),
+                    gap_rate_row(curve, "gap", gaps, claim, results.band, role=role, **columns),
                 )
 
 
-def _predicted(curve: list[Measured]) -> Row:
+def _by_the_law(curve: list[Measured]) -> Row:
     """The law's slope over the same points, and the term that leads at all of them."""
     laws = [
-        p.trial.law.of(p.gap_kind)
-        for p in curve
-        if p.trial.law and p.trial.predicted(p.gap_kind) > 0
+        p.trial.law.of(p.gap_kind) for p in curve if p.trial.law and p.trial.law_gap(p.gap_kind) > 0
     ]
     if len(laws) < len(curve):
         return {}
-    slope = fit_exponent([p.x for p in curve], [Estimate(law.gap, 0.0, 1) for law in laws])
+    slope = predicted_exponent(curve, [law.gap for law in laws])
     leading = {max(law.terms.items(), key=lambda item: item[1])[0] for law in laws}
-    return {"law": slope.value, "term": " and ".join(sorted(leading))}
+    return {"law": slope, "term": " and ".join(sorted(leading))}
 
 
 KIND = Comparison

@@ -11,6 +11,7 @@ from dpsaddle.methods.base import Method
 from dpsaddle.methods.wrong import FAULTS, RIGHT, applies
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.estimators import (
+    LEVEL,
     Estimate,
     exponent_verdict,
     fit_exponent,
@@ -19,13 +20,11 @@ from dpsaddle.study.estimators import (
 )
 from dpsaddle.study.experiment import Rows
 from dpsaddle.study.fields import Names, ProblemKeys
-from dpsaddle.study.laws import law_verdict
 from dpsaddle.study.point import Point
 from dpsaddle.study.results import Measured, Results
 from dpsaddle.study.sweep import FittedSweep, Variants
+from dpsaddle.study.windows import why_outside
 
-# A check tries many points, and must not catch the right method by chance.
-LEVEL = 0.999
 Check = tuple[str, Measured, Estimate, float, bool]  # name, where, found, expected, caught
 
 
@@ -69,31 +68,26 @@ class Faults(FittedSweep):
             fit = fit_exponent([p.x for p in curve], [p.claimed_gap for p in curve])
             verdict = exponent_verdict(claim[1], *fit.interval(LEVEL), band)
             has_no_slope = math.isnan(fit.value)  # the gap vanishes
+            is_in_regime = not why_outside([p.trial for p in curve], claim[0])
             yield (
                 f"exponent{where}",
                 first,
                 fit,
                 claim[1],
-                has_no_slope or verdict in ("flatter", "steeper"),
+                has_no_slope or (is_in_regime and verdict in ("flatter", "steeper")),
             )
 
         for kind in ("weak", "strong"):
-            if first.trial.predicted(kind) > 0:
+            if first.trial.law_gap(kind) > 0:
                 ratios = [(p, p.over_law(kind)) for p in curve]
-                wrong = [(p, r) for p, r in ratios if law_verdict(*r.interval(LEVEL)) == "differs"]
+                wrong = [(p, r) for p, r in ratios if p.law_verdict(kind) == "differs"]
                 p, ratio = max(wrong or ratios, key=lambda pair: abs(pair[1].value - 1))
                 yield f"{kind} gap's law{where}", p, ratio, 1.0, bool(wrong)
 
         kind = first.trial.method.gap_kind
         shares = [(p, weighted_sum([1 / p.trial.bound(kind)], [p.mean(kind)])) for p in curve]
         p, share = max(shares, key=lambda pair: pair[1].value)
-        yield (
-            f"explicit bound{where}",
-            p,
-            share,
-            1.0,
-            inequality_verdict(*share.interval(LEVEL), 1.0) == "fails",
-        )
+        yield (f"explicit bound{where}", p, share, 1.0, inequality_verdict(share, 1.0) == "fails")
 
 
 KIND = Faults

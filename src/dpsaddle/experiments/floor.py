@@ -4,7 +4,7 @@ import math
 
 from dpsaddle.methods.base import Method
 from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.estimators import inequality_verdict
+from dpsaddle.study.estimators import floor_verdict
 from dpsaddle.study.evidence import ratios
 from dpsaddle.study.experiment import Bearings, Rows
 from dpsaddle.study.point import Point
@@ -12,6 +12,8 @@ from dpsaddle.study.results import Results
 from dpsaddle.study.sweep import Sweep, Variants, with_options
 from dpsaddle.study.table_files import Tables, select
 from dpsaddle.theory.floor import bayes_floor
+
+VERDICTS = {"above": "holds", "near": "inconclusive", "below": "fails"}
 
 
 class Floor(Sweep):
@@ -32,7 +34,6 @@ class Floor(Sweep):
                 bayes_floor(s.n, s.d, p.trial.point.options["signal"]),
                 p.trial.bound("weak"),
             )
-            low, high = gap.interval()
             yield (
                 "floor",
                 p.row(
@@ -41,7 +42,7 @@ class Floor(Sweep):
                     bound=bound,
                     gap_over_floor=gap.value / least if least else math.nan,
                     bound_over_floor=bound / least if least else math.nan,
-                    verdict=inequality_verdict(-high, -low, -least),
+                    verdict=VERDICTS[floor_verdict(gap, least, s.d)],
                     command=p.command,
                 ),
             )

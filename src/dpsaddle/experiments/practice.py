@@ -12,9 +12,10 @@ from dpsaddle.methods import cost
 from dpsaddle.methods.base import Method, Plan, Setting
 from dpsaddle.problems.centred import CentredGame
 from dpsaddle.study.catalog import Catalog
+from dpsaddle.study.estimators import TOLERANCE
 from dpsaddle.study.experiment import Computation, Rows
 from dpsaddle.study.fields import NUMBER, Counts, Eta, Number, Positive, Positives
-from dpsaddle.study.laws import TOLERANCE, law_of
+from dpsaddle.study.laws import law_of
 from dpsaddle.study.table_files import Row
 from dpsaddle.support.names import PAPER_METHODS
 

@@ -1,15 +1,14 @@
-"""The exponent of the gap in a window: the paper's Table 1."""
+"""The exponent of the gap on one problem, in a window along one axis."""
 
 import pandas as pd
 
 from dpsaddle.experiments.comparison import Comparison
 from dpsaddle.methods.builtin import METHODS
-from dpsaddle.study.evidence import Evidence, exponents, largest_miss, ratios
+from dpsaddle.study.evidence import NOT_APPLICABLE, Evidence, exponents, ratios, tally
 from dpsaddle.study.experiment import Bearings, Rows
 from dpsaddle.study.results import Results
 from dpsaddle.study.table_files import Tables, select
 from dpsaddle.study.trial import Trial
-from dpsaddle.support.names import PAPER_METHODS
 from dpsaddle.theory.claims.accuracy import EXPLICIT_BOUNDS, RATES
 
 
@@ -18,33 +17,30 @@ class Rate(Comparison):
     rank = -1
     needs_regime = True
 
-    @classmethod
-    def role(cls, trial: Trial, gap_kind: str) -> str:
-        point, method = trial.point, trial.method
-        is_papers = point.method in PAPER_METHODS and not point.full_batch
-        is_papers &= (point.tuning, point.step_factor) == ("paper", 1)
-        if (
-            is_papers
-            and point.problem == "centred-game"
-            and (gap_kind, method.gap_kind) == ("strong", "weak")
-        ):
-            return "strong-gap"  # the paper claims no rate for it
-        if is_papers and point.noise == "paper" and point.problem in ("centred-game", "constant"):
-            return "table-1"
+    def role(self, trial: Trial, gap_kind: str) -> str:
+        point = trial.point
+        is_unclaimed = (gap_kind, trial.method.gap_kind) == ("strong", "weak")
+        if trial.is_papers_policy and point.problem == "centred-game" and is_unclaimed:
+            return "strong-gap"
+        has_single_terms = point.problem in ("centred-game", "constant")
+        if trial.is_papers_policy and point.noise == "paper" and has_single_terms:
+            return "term"
         return super().role(trial, gap_kind)
 
     def rows(self, results: Results) -> Rows:
         yield from super().rows(results)
         for p in results.points:
-            if p.trial.predicted(p.gap_kind) > 0:
+            if p.trial.law_gap(p.gap_kind) > 0:
                 yield "laws", p.law_row(p.gap_kind) | {"role": self.role(p.trial, p.gap_kind)}
 
     @classmethod
     def evidence(cls, tables: Tables) -> Bearings:
         for name, claim in RATES.items():
             rows = select(tables, "rates", method=name, role="table-1")
+            if rows.empty:  # then the study speaks of single terms on easier problems
+                rows = select(tables, "rates", method=name, role="term")
             yield claim, exponents(rows, "the gap's exponents", METHODS[name].exponents)
-            if len(points := select(tables, "laws", method=name, role="table-1")):
+            if len(points := select(tables, "laws", method=name)):
                 yield claim, _against_law(points)
             wanted = {"method": name, "gap_kind": METHODS[name].gap_kind}
             what, sides = "the gap over its explicit bound", ("gap", "bound")
@@ -66,7 +62,9 @@ class Rate(Comparison):
 def _against_law(points: pd.DataFrame) -> Evidence:
     """A run that departs from the law is not the paper's method, so it can confirm nothing."""
     miss = (points["over_law"] - 1).abs()
-    text = f"At {len(points)} points the gap is within {largest_miss(points)} % of the exact law."
+    text = f"The comparison with the exact law gives: {tally(points['verdict'])}."
+    if (points["verdict"] == NOT_APPLICABLE).any():
+        text += " The law does not apply where projections act in many runs."
     verdict = "inconclusive" if (points["verdict"] == "differs").any() else ""
     ordered = points.loc[miss.sort_values(ascending=False).index]
     return Evidence(verdict, text, "laws", ordered, ordered.iloc[0]["command"], "experiment")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from dpsaddle.errors import InputError
 from dpsaddle.methods.base import Method
 from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.estimators import weighted_sum
+from dpsaddle.study.estimators import LEVEL, weighted_sum
 from dpsaddle.study.evidence import ratios
 from dpsaddle.study.experiment import Bearings, Rows
 from dpsaddle.study.point import Point
@@ -13,8 +13,6 @@ from dpsaddle.study.results import Results
 from dpsaddle.study.sweep import Sweep, Variants, with_options
 from dpsaddle.study.table_files import Tables, select
 
-# An identity is tried at many points, and a true one should not fail by chance.
-IDENTITY_LEVEL = 0.999
 IDENTITY_PRECISION = 0.2  # of its sides; a wider interval decides nothing
 
 
@@ -38,7 +36,7 @@ class Reduction(Sweep):
                 place["weak gap of A"].mean("weak"),
             )
             difference = weighted_sum((1, -1), [left, right])
-            low, high = difference.interval(IDENTITY_LEVEL)
+            low, high = difference.interval(LEVEL)
             if low > 0 or high < 0:
                 verdict = "fails"
             else:

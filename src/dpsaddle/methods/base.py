@@ -207,6 +207,10 @@ class Method(ABC):
         from the start; NaN if none."""
         return math.nan
 
+    def certified_weak_gap(self, setting: Setting, plan: Plan, reach: float, saddle: bool) -> float:
+        """Give our own bound on the weak gap, which is at most the strong one; NaN if none."""
+        return self.certified_gap(setting, plan, reach)
+
     def stability(self, setting: Setting, plan: Plan) -> float:
         """A bound on the mean distance between outputs on neighbouring datasets; NaN if none."""
         return math.nan

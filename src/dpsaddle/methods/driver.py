@@ -51,8 +51,9 @@ def drive(
     observer: Callable[[np.ndarray], object] | None = None,
     *,
     checks_operator: bool = False,
+    start: np.ndarray | None = None,
 ) -> Outcome:
-    """Run from the domain's centre, on each lane of the dataset.
+    """Run from `start`, or else from the domain's centre, on each lane of the dataset.
 
     `keys` has a row for each lane, or one row if the lanes share their batches and noise, or
     a row for each pair of mirrored lanes. With None, batches and noise come from a cryptographic
@@ -75,7 +76,7 @@ def drive(
     signs = Buffer().shaped(dataset.width * dataset.is_packed(sampler), lanes)
     points = Buffer().shaped(SCRATCH_POINTS + 3, d, lanes)
     points[:] = 0.0
-    points[0] = domain.centre[:, None]
+    points[0] = (domain.centre if start is None else start)[:, None]
     state = State(points[0], points[1], points[3:], np.zeros(lanes, np.int64), points[:0], grid)
     guard = TRUST if dataset.averaged else CLIP if method.releases == "operator" else REFUSE
     address, M = operator.function.address, float(setting.M)

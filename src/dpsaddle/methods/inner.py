@@ -81,8 +81,9 @@ def check_pair(
             moved, changed, inner = moved + move**2, changed + change**2, inner + move * change
         if inner < -slack * math.sqrt(moved):
             raise RunError(
-                "the operator is not monotone between two points of this run, and NISPP's privacy "
-                "rests on that: mend the operator, or use NSEG, whose privacy does not"
+                "the operator is not monotone between two points of this run, and the privacy of "
+                "NISPP and the recursive methods rests on that: correct the operator, or use "
+                "NSEG, whose privacy does not"
             )
         if math.sqrt(changed) > L * math.sqrt(moved) + slack:
             raise RunError(

@@ -100,8 +100,17 @@ class Nispp(Method):
         return bounds.nispp_gap(s.M, s.L, s.D, s.d, K, lam, p.tolerance, p.sigma)
 
     def certified_gap(self, s: Setting, p: Plan, reach: float) -> float:
-        if p.sampling != "disjoint":
-            return math.nan
+        return self._on_sampled_distribution(s, p, reach) if p.sampling == "disjoint" else math.nan
+
+    def certified_weak_gap(self, s: Setting, p: Plan, reach: float, saddle: bool) -> float:
+        if p.sampling == "disjoint":
+            return self.certified_gap(s, p, reach)
+        steps = p.iterations, p.regularisation, p.tolerance
+        stability = bounds.nispp_certified_stability(s.M, s.n, *steps)
+        empirical = self._on_sampled_distribution(s, p, reach)
+        return empirical + bounds.generalisation(s.M, stability, saddle)
+
+    def _on_sampled_distribution(self, s: Setting, p: Plan, reach: float) -> float:
         steps = p.batch_size, p.iterations, p.regularisation, p.tolerance
         return bounds.nispp_certified_gap(s.M, s.L, reach, s.d, *steps, p.sigma, s.D)
 

@@ -59,11 +59,6 @@ def _iterate(
         state.calls[r] += batches.shape[0]
 
 
-def _allowed(step: float, L: float) -> float:
-    """Theorem 3.1 needs gamma <= 1 / (sqrt(3) L)."""
-    return min(step, 1 / (math.sqrt(3) * L)) if L > 0 else step
-
-
 class Nseg(Method):
     def advance(self, run: Run, batches: np.ndarray, normals: np.ndarray) -> None:
         plan = run.plan
@@ -75,13 +70,22 @@ class Nseg(Method):
         return bounds.nseg_gap(s.M, s.D, s.d, plan.iterations, plan.step_size, plan.sigma)
 
     def certified_gap(self, s: Setting, p: Plan, reach: float) -> float:
-        if p.sampling != "disjoint":
-            return math.nan
+        return self._on_sampled_distribution(s, p, reach) if p.sampling == "disjoint" else math.nan
+
+    def certified_weak_gap(self, s: Setting, p: Plan, reach: float, saddle: bool) -> float:
+        if p.sampling == "disjoint":
+            return self.certified_gap(s, p, reach)
+        steps = p.iterations, p.step_size, p.sigma
+        stability = bounds.nseg_certified_stability(s.M, s.L, s.n, s.d, *steps)
+        empirical = self._on_sampled_distribution(s, p, reach)
+        return empirical + bounds.generalisation(s.M, stability, saddle)
+
+    def _on_sampled_distribution(self, s: Setting, p: Plan, reach: float) -> float:
         B, T = p.batch_size, p.iterations
         return bounds.nseg_certified_gap(s.M, s.L, reach, s.d, B, T, p.step_size, p.sigma)
 
     def retuned(self, s: Setting, plan: Plan, factor: float) -> Plan:
-        return replace(plan, step_size=_allowed(plan.step_size * factor, s.L))
+        return replace(plan, step_size=plan.step_size * factor)
 
 
 class NsegSingle(Nseg):
@@ -109,7 +113,7 @@ class NsegSingle(Nseg):
             sensitivity=2 * s.M / B,
             sigma=math.sqrt(8) * s.M / B * s.noise_scale,
             releases_per_iteration=2,
-            step_size=_allowed(step, s.L),
+            step_size=step,
         )
 
 
@@ -137,7 +141,7 @@ class NsegMulti(Nseg):
             sensitivity=2 * s.M / B,
             sigma=math.sqrt(16 if s.noise == "repaired" else 8) * s.M * s.noise_scale,
             releases_per_iteration=2,
-            step_size=_allowed(step, s.L),
+            step_size=step,
         )
 
     def claimed_gap(self, s: Setting) -> float:

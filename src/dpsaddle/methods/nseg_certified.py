@@ -36,7 +36,8 @@ class NsegCertified(Nseg):
         return (s.M + s.L * s.D) * s.D * (1 / math.sqrt(s.n) + (s.P / s.n) ** (2 / 3))
 
     def empirical_bound(self, s: Setting, plan: Plan) -> float:
-        return math.nan  # the paper's, which is not what this policy is for
+        """Give our bound, from any start. The paper's is not what this policy is for."""
+        return self.certified_gap(s, plan, s.D)
 
 
 def _best_with(s: Setting, iterations: int, multiplier: float) -> Plan:

@@ -27,6 +27,7 @@ class Problem(ABC):
     saddle = False  # whether `gap` is the saddle-point gap (1.3) rather than the VI gap (1.1)
     weak_equals_strong = False
     mirrored = False  # whether each dataset S is run beside -S; for built-in problems only
+    has_identical_rows = False  # so that a batch's mean is that row; for built-in problems only
     # Options that pick a member of a class. All members meet the same rows and noise.
     member_options: ClassVar[tuple[str, ...]] = ()
 
@@ -50,6 +51,10 @@ class Problem(ABC):
         One point gives its strong gap; the outputs of one algorithm seed on many datasets give the
         weak gap. It is taken on the population, or on `rows` for the empirical gap.
         """
+
+    def far_start(self) -> np.ndarray:
+        """Give the point of the boundary from which runs with `start: far` begin."""
+        return self.domain.maximiser(np.ones(self.domain.dimension))
 
     def plain_rows(self, stored: np.ndarray) -> np.ndarray:
         """The numbers in rows that `draw` gave."""

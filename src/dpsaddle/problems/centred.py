@@ -39,7 +39,7 @@ class CentredGame(SignProblem):
     """f_row = <x - x*, y - y*> + <b, x> - <c, y> on two unit balls.
 
     (b, c) is d fair signs over 2 sqrt(d). The solution has equal coordinates, and lies `offset`
-    from the centre, where runs start.
+    from the centre.
     S and -S are equally likely, so datasets come in such pairs unless `mirrored` is false.
     """
 

@@ -25,6 +25,11 @@ def _constant(constants: np.ndarray, row: np.ndarray, w: np.ndarray, out: np.nda
     _scaled(out.size, constants[0], flat(row), flat(out))
 
 
+def constant_operator(d: int) -> Operator:
+    """Make F_row(w) = row / sqrt(d)."""
+    return lane_operator(_constant, 1 / math.sqrt(d))
+
+
 class Constant(SignProblem):
     """The construction of Proposition 7.2: F_row(w) = row / sqrt(d) on the unit ball.
 
@@ -59,7 +64,7 @@ class Constant(SignProblem):
         return drawn
 
     def operator(self) -> Operator:
-        return lane_operator(_constant, 1 / math.sqrt(self.width))
+        return constant_operator(self.width)
 
     def coefficients(self, row: np.ndarray) -> tuple[None, np.ndarray]:
         return None, row / math.sqrt(self.width)

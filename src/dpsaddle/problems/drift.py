@@ -83,6 +83,10 @@ class DriftRotation(SignProblem):
             return lane_operator(_drift_rotation, 0, *coefficients.repeat(WIDEST))
         return lane_operator(_drift_rotation, 1, *coefficients.ravel())
 
+    def far_start(self) -> np.ndarray:
+        """All members start against the drift, whether or not they have one."""
+        return np.eye(1, self.width)[0]
+
     def coefficients(self, row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return self._skew, self._offset(row)
 

@@ -26,6 +26,12 @@ class SignProblem(Problem):
         bits = self.draw(rng.integers(2**64, size=2, dtype=np.uint64), n)
         return self.plain_rows(bits).astype(float)
 
+    def far_start(self) -> np.ndarray:
+        """Go as far uphill as the domain allows, by the population's operator at the centre."""
+        (skew, offset), centre = self.coefficients(self.means), self.domain.centre
+        uphill = self.strong_monotonicity * centre + offset + (0 if skew is None else skew @ centre)
+        return self.domain.maximiser(uphill) if uphill.any() else super().far_start()
+
     def plain_rows(self, stored: np.ndarray) -> np.ndarray:
         ones = np.unpackbits(stored, axis=-1, count=self.width, bitorder="little")
         return 2 * ones.view(np.int8) - 1

@@ -17,15 +17,17 @@ from dpsaddle.problems.affine import Affine, Bilinear, MatrixGame
 from dpsaddle.problems.base import Problem
 from dpsaddle.problems.centred import CentredGame
 from dpsaddle.problems.constant import Constant, ConstantSaddle, ResampledConstant
+from dpsaddle.problems.cube import Cube
 from dpsaddle.problems.drift import DriftRotation
 from dpsaddle.problems.groups import BUILT_IN_DATA, ChiSquare, Cvar, WorstGroup
+from dpsaddle.problems.repeated_rows import RepeatedRows
 from dpsaddle.support.names import PAPER_METHODS, SAFE_NAME, SAFE_NAME_RULE, canonical
 
 PROBLEMS: dict[str, type[Problem]] = {
     family.name: family
     for family in (
-        *(Constant, ConstantSaddle, ResampledConstant, Bilinear, MatrixGame, Affine),
-        *(CentredGame, DriftRotation, WorstGroup, Cvar, ChiSquare),
+        *(Constant, ConstantSaddle, ResampledConstant, RepeatedRows, Cube),
+        *(Bilinear, MatrixGame, Affine, CentredGame, DriftRotation, WorstGroup, Cvar, ChiSquare),
     )
 }
 # A plug-in may have had one of these names before we did, and then keeps it.
@@ -36,6 +38,8 @@ NEWER_NAMES = (
     "recursive",
     "recursive-printed",
     "drift-rotation",
+    "cube",
+    "constant-repeated",
 )
 
 

@@ -28,11 +28,18 @@ class PointData:
         return PointData(self.keys[replicates], rows)
 
 
+def has_fixed_mean(trial: Trial) -> bool:
+    """Whether every batch has the population's mean row, so that nothing needs to be sampled."""
+    data = trial.point.data
+    return data == "population" or (data == "sample" and trial.problem.has_identical_rows)
+
+
 def is_streamed(trial: Trial) -> bool:
     """Whether each batch's mean is drawn from its exact law, so that no row is ever held."""
     problem = trial.problem
     return (
         trial.point.data == "sample"
+        and not has_fixed_mean(trial)
         and trial.outline.sampling == "disjoint"
         and trial.setting.n * problem.width > MOST_SIGNS_READ_BY_ROW
         and isinstance(problem, SignProblem)
@@ -41,7 +48,7 @@ def is_streamed(trial: Trial) -> bool:
 
 
 def dataset_bytes(trial: Trial) -> int:
-    is_held = not is_streamed(trial) and trial.point.data != "population"
+    is_held = not (is_streamed(trial) or has_fixed_mean(trial))
     return trial.setting.n * trial.problem.row_bytes() * is_held
 
 
@@ -75,7 +82,7 @@ def make_dataset(trial: Trial, data: PointData) -> Dataset:
 
 def unmirrored_dataset(trial: Trial, data: PointData) -> Dataset:
     problem, n, keys = trial.problem, trial.setting.n, data.keys.reshape(-1, 2)
-    if trial.point.data == "sample" and not is_streamed(trial):
+    if trial.point.data == "sample" and dataset_bytes(trial):
         return problem.dataset(rows_of(trial, data))
     if isinstance(problem, WorstGroup):
         return Rows(
@@ -85,7 +92,7 @@ def unmirrored_dataset(trial: Trial, data: PointData) -> Dataset:
     if trial.point.data == "neighbours":
         return SignRows(np.tile(hard_neighbours(problem, n), (len(data.keys), 1, 1)), problem.width)
     means = np.array([problem.instance(key).means for key in keys])
-    return MeanRows(means, n) if trial.point.data == "population" else SignStream(means, keys, n)
+    return MeanRows(means, n) if has_fixed_mean(trial) else SignStream(means, keys, n)
 
 
 def hard_neighbours(problem: SignProblem, n: int) -> np.ndarray:

@@ -2,12 +2,17 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import stdtrit
 
 DEFAULT_BAND = 0.2  # of the theory's exponent; it tells 1/3 from 1/2
+# A study tries many points, and none should contradict a true claim by chance. So a pass takes
+# the 95 % interval, and a failure this one.
+LEVEL = 0.999
+TOLERANCE = 0.05  # of a measured gap over the one that theory gives
+SKEWED_SPREAD = 2.5  # of one run at d = 1, over the floor
 
 
 @dataclass(frozen=True)
@@ -48,18 +53,23 @@ def weighted_sum(weights: Iterable[float], estimates: Sequence[Estimate]) -> Est
     return Estimate(float(factors @ values), math.sqrt(total), float(dof))
 
 
-def fit_exponent(xs: Sequence[float], means: Sequence[Estimate]) -> Estimate:
+def fit_exponent(
+    xs: Sequence[float], means: Sequence[Estimate], others: Sequence[Sequence[float]] = ()
+) -> Estimate:
     """The least-squares slope of ln(mean) in ln(x); unknown unless every mean is positive.
 
+    `others` are further quantities that vary between the points, and get exponents of their own.
     Points are independent and weigh the same, so the slope is a weighted sum of their logarithms,
     whose errors come from the delta method.
     """
     if len(set(xs)) < 2 or not all(0 < mean.value < math.inf for mean in means):
         return UNKNOWN
     logs = [Estimate(math.log(m.value), m.standard_error / m.value, m.dof) for m in means]
-    centred = np.log(np.array(xs, dtype=float))
-    centred -= centred.mean()
-    return weighted_sum(centred / (centred @ centred), logs)
+    centred = np.log(np.array([xs, *others], dtype=float)).T
+    centred -= centred.mean(axis=0)
+    if np.linalg.matrix_rank(centred, tol=1e-9) < centred.shape[1]:
+        return UNKNOWN
+    return weighted_sum(np.linalg.pinv(centred)[0], logs)
 
 
 def exponent_verdict(theory: float, low: float, high: float, band: float = DEFAULT_BAND) -> str:
@@ -73,12 +83,33 @@ def exponent_verdict(theory: float, low: float, high: float, band: float = DEFAU
     return "flatter" if most < 1 - band else "inconclusive"
 
 
-def inequality_verdict(low: float, high: float, limit: float, ceiling: float = math.inf) -> str:
-    """Whether a quantity with this interval, which cannot exceed `ceiling`, is at most `limit`."""
-    if not all(map(math.isfinite, (low, high, limit))):
+def inequality_verdict(value: Estimate, limit: float, ceiling: float = math.inf) -> str:
+    """Say whether a quantity, which cannot exceed `ceiling`, is at most `limit`."""
+    if not all(map(math.isfinite, (*value.interval(), limit))):
         return "inconclusive"
     if limit >= ceiling:
         return "vacuous"
-    if high <= limit:
+    if value.interval()[1] <= limit:
         return "holds"
-    return "fails" if low > limit else "inconclusive"
+    return "fails" if value.interval(LEVEL)[0] > limit else "inconclusive"
+
+
+def agreement_verdict(ratio: Estimate) -> str:
+    """Judge a measured gap over the one that theory gives."""
+    (low, high), (lowest, highest) = ratio.interval(), ratio.interval(LEVEL)
+    if low >= 1 - TOLERANCE and high <= 1 + TOLERANCE:
+        return "agrees"
+    return "differs" if lowest > 1 + TOLERANCE or highest < 1 - TOLERANCE else "inconclusive"
+
+
+def floor_verdict(gap: Estimate, floor: float, d: int) -> str:
+    """Judge the mean gap on a lower bound's own instances: `above`, `near` or `below`.
+
+    In few dimensions most runs find the solution and a few miss it by far. A small sample may hold
+    none of those, so its spread is not trusted to be less than such runs have.
+    """
+    least_error = SKEWED_SPREAD * floor / math.sqrt(d * (gap.dof + 1))
+    cautious = replace(gap, standard_error=max(gap.standard_error, least_error))
+    if cautious.interval(LEVEL)[1] < floor:
+        return "below"
+    return "above" if gap.interval()[0] >= floor else "near"

@@ -1,5 +1,6 @@
 """Pieces of evidence: some rows of a table, their joint verdict, and a sentence about them."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -11,6 +12,9 @@ from dpsaddle.study.table_files import Tables, select
 
 PASSING = ("holds", "reproduced")
 FAILING = ("fails", "flatter", "steeper")
+NOT_APPLICABLE = "not applicable"  # of an exact law, where projections act
+# Why a slope need not be the claimed exponent. A saturated gap is near the gap at the start.
+BETWEEN, SATURATED, OTHER = "between regimes", "saturated", "other regime"
 Basis = Literal["counterexample", "certificate", "exact", "experiment", "none"]  # strongest first
 # A lost constant, or a forgotten term, is seldom larger. A check that would miss it is no pass.
 PLAUSIBLE_FACTOR = 10
@@ -55,20 +59,30 @@ def signed(text: str) -> str:
     return text.replace("-", "−")
 
 
+def rounded_up(value: float) -> str:
+    """Round to two digits, so that "at most" stays true."""
+    unit = 10 ** (math.floor(math.log10(value)) - 1) if value > 0 else 1
+    return f"{math.ceil(round(value / unit, 9)) * unit:,.10g}"
+
+
+def rounded_down(value: float, digits: int = 2) -> str:
+    """Round to this many decimals, so that "at least" stays true."""
+    return f"{math.floor(10**digits * value) / 10**digits:.{digits}f}"
+
+
 def _exponent(fit: Any) -> str:
     where = f"in {'ε' if fit.axis == 'epsilon' else fit.axis}"
     where += f" ({fit.term})" if fit.term else ""
-    where = {"stability": f"on {fit.problem}", "envelope": f"for {fit.method}"}.get(
-        fit.quantity, where
-    )
-    return f"{where} " + signed(f"{fit.fitted:.3f} for {fit.theory:.3g}, {fit.verdict}")
+    where = f"{fit.method} {where}" if fit.quantity == "envelope" else where
+    grows = ", and its ratio to the formula keeps growing" * (fit.ratio_verdict == "grows")
+    return f"{where} " + signed(f"{fit.fitted:.3f} for {fit.theory:.3g}, {fit.verdict}") + grows
 
 
 def _bearing(fit: Any) -> str:
-    """Only doing worse than an upper bound speaks against it: falling more slowly with n, or
-    growing faster with d, with 1 / epsilon, or in cost."""
-    worse = "flatter" if fit.axis == "n" and fit.theory < 0 else "steeper"
-    return fit.verdict if fit.verdict in ("reproduced", worse) else "inconclusive"
+    """A slope over some sizes cannot refute an upper bound. A ratio that keeps growing can."""
+    if fit.ratio_verdict == "grows":
+        return "fails"
+    return "reproduced" if fit.verdict == "reproduced" else "inconclusive"
 
 
 def exponents(rows: pd.DataFrame, what: str, needed: Iterable[tuple[str, str]] = ()) -> Evidence:
@@ -127,6 +141,6 @@ def ratios(
     )
 
 
-def largest_miss(points: pd.DataFrame) -> float:
-    """Of measured over law from 1, in per cent, rounded up to a tenth."""
-    return float(np.ceil(1000 * (points["over_law"] - 1).abs().max(skipna=False)) / 10)
+def largest_miss(ratios: pd.Series) -> float:
+    """Give the farthest of these from 1, in per cent, rounded up to a tenth."""
+    return float(np.ceil(1000 * (ratios - 1).abs().max(skipna=False)) / 10)

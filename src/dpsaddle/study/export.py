@@ -40,7 +40,7 @@ def write_export(
 ) -> None:
     problem, s, plan = trial.problem, trial.setting, trial.plan
     arrays: dict[str, Any] = {"format_version": FORMAT_VERSION, "command": command_of(trial)}
-    arrays |= {"M": s.M, "L": s.L, "D": s.D, "start": problem.domain.centre}
+    arrays |= {"M": s.M, "L": s.L, "D": s.D, "start": trial.start}
     arrays |= {"domain": problem.domain.factors, **problem.description()}
     if isinstance(problem, SignProblem):
         arrays["means"] = np.array([problem.instance(keys[0]).means for keys in data.keys])

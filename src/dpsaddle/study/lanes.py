@@ -2,7 +2,7 @@
 
 from dpsaddle.methods.cost import USUAL, Cost, Reading, Source, Speeds, runs_cost
 from dpsaddle.problems.signs import SignProblem
-from dpsaddle.study.datasets import dataset_bytes, is_streamed
+from dpsaddle.study.datasets import dataset_bytes, has_fixed_mean, is_streamed
 from dpsaddle.study.trial import Trial
 
 LANES = 16
@@ -42,5 +42,5 @@ def _source(trial: Trial) -> Source:
         return "rows"
     if is_streamed(trial):
         return "stream"
-    is_fixed = trial.point.data == "population" or trial.outline.sampling == "full"
+    is_fixed = has_fixed_mean(trial) or trial.outline.sampling == "full"
     return "mean" if is_fixed else "bits"

@@ -1,4 +1,4 @@
-"""The exact law of a point, and how a measurement compares with it."""
+"""The exact law of a point."""
 
 import math
 
@@ -7,8 +7,6 @@ from dpsaddle.problems.base import Problem
 from dpsaddle.problems.centred import CentredGame
 from dpsaddle.theory import law
 from dpsaddle.theory.law import Law
-
-TOLERANCE = 0.05  # of measured over law
 
 
 def has_law(method: Method, problem: Problem) -> bool:
@@ -34,10 +32,3 @@ def law_of(problem: Problem, s: Setting, plan: Plan, worst_phase: bool = False) 
     # Without noise a run circles the solution, at its starting distance or less.
     reach = solution.real + problem.offset + plan.sigma * math.sqrt(pairs * response.wander)
     return Law(pairs, solution, -start * solution, plan.sigma**2 * response.noise, sampling, reach)
-
-
-def law_verdict(low: float, high: float) -> str:
-    """On an interval of measured over law."""
-    if low >= 1 - TOLERANCE and high <= 1 + TOLERANCE:
-        return "agrees"
-    return "differs" if low > 1 + TOLERANCE or high < 1 - TOLERANCE else "inconclusive"

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from dpsaddle.methods.base import DEFAULT_ETA, InnerSolver, Noise, Tuning
 
 AXES = ("n", "d", "epsilon")
+Start = Literal["centre", "far"]
 Data = Literal["sample", "population", "neighbours", "training"]
 
 
@@ -27,6 +28,7 @@ class Point:
     datasets: int | None = None  # that share one replicate's noise and batches
     step_factor: float = 1.0  # times the policy's step
     fault: str = ""  # a wrong method is run in place of the right one
+    start: Start = "centre"
     variant: str = ""  # tells the curves of one method apart
 
     def given(self) -> dict[str, Any]:

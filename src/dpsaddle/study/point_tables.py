@@ -24,7 +24,7 @@ def gaps(points: list[Measured]) -> Iterator[Row]:
     for p in points:
         for kind in (kind for kind in GAP_KINDS if kind in p.samples):
             gap, bound = p.mean(kind).columns("gap"), p.trial.bound(kind)
-            verdict = inequality_verdict(gap["ci_low"], gap["ci_high"], bound, p.largest_gap)
+            verdict = inequality_verdict(p.mean(kind), bound, p.largest_gap)
             has_bias = kind == "weak" and "weak_bias" in p.samples
             yield p.row(
                 gap_kind=kind,
@@ -38,7 +38,7 @@ def gaps(points: list[Measured]) -> Iterator[Row]:
                 epsilon_upper=p.epsilon_upper,
                 command=p.command,
                 epsilon_upper_sharp=p.epsilon_upper_sharp,
-                law=p.trial.predicted(kind),
+                law=p.trial.law_gap(kind),
                 projected=p.mean("projected").value if "projected" in p.samples else math.nan,
             )
 

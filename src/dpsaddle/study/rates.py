@@ -1,13 +1,27 @@
 """A row of the table of fitted exponents."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from dpsaddle.study.estimators import Estimate, exponent_verdict, fit_exponent
+from dpsaddle.methods.hidden_constants import proved_constant
+from dpsaddle.study.estimators import LEVEL, Estimate, exponent_verdict, fit_exponent, weighted_sum
 from dpsaddle.study.point import AXES
 from dpsaddle.study.results import Measured
 from dpsaddle.study.table_files import Row
+from dpsaddle.study.windows import why_outside
+
+
+def exponent_of(curve: Sequence[Measured], means: Sequence[Estimate]) -> Estimate:
+    """Fit the exponent in the curve's axis, together with those of any other axes that vary."""
+    others = [_values(curve, axis) for axis in AXES if axis != curve[0].axis]
+    return fit_exponent([p.x for p in curve], means, [xs for xs in others if len(set(xs)) > 1])
+
+
+def predicted_exponent(curve: Sequence[Measured], gaps: Sequence[float]) -> float:
+    """Fit gaps that theory gives at the curve's points; NaN if it lacks any."""
+    return exponent_of(curve, [Estimate(gap, 0.0, 1) for gap in gaps]).value
 
 
 def rate_row(
@@ -18,11 +32,11 @@ def rate_row(
     band: float,
     **columns: object,
 ) -> Row:
-    """The slope of `means` along the curve, against the claimed (regime, exponent)."""
+    """Set the slope of `means` along the curve against the claimed (regime, exponent)."""
     first, point = curve[0], curve[0].trial.point
     regime, theory = claim
-    fit = fit_exponent([p.x for p in curve], means)
-    fixed = (f"{a} = {getattr(first.trial.setting, a):.10g}" for a in AXES if a != first.axis)
+    fit = exponent_of(curve, means)
+    fixed = (_span(axis, _values(curve, axis)) for axis in AXES if axis != first.axis)
     return {
         "experiment": first.experiment,
         "method": point.method,
@@ -37,11 +51,11 @@ def rate_row(
         "noise": point.noise,
         "full_batch": point.full_batch,
         "variant": "",
-        "window_low": first.x,
-        "window_high": curve[-1].x,
+        "window_low": min(p.x for p in curve),
+        "window_high": max(p.x for p in curve),
         "points": len(curve),
         "fixed": ", ".join(fixed),
-        "eta": point.eta,
+        "eta": max(p.trial.setting.eta for p in curve),
         "largest_epsilon": max(p.trial.setting.epsilon for p in curve),
         "epsilon_upper": np.max([p.epsilon_upper_sharp for p in curve]),
         "band": band,
@@ -49,4 +63,72 @@ def rate_row(
         "law": math.nan,
         "term": "",
         "over_log_n": False,
+        "start": point.start,
+        "is_papers_policy": first.trial.is_papers_policy,
+        "predicted": math.nan,
+        "predicted_repaired": math.nan,
+        "ratio_growth": math.nan,
+        "ratio_verdict": "",
     } | columns
+
+
+def gap_rate_row(
+    curve: list[Measured],
+    quantity: str,
+    gaps: list[Estimate],
+    claim: tuple[str, float],
+    band: float,
+    **columns: object,
+) -> Row:
+    """Add what is special to a gap: its predicted slope, and its ratio to the claimed formula."""
+    row = rate_row(curve, quantity, gaps, claim, band, **columns)
+    trials = [p.trial for p in curve]
+    row["predicted"] = predicted_exponent(curve, [trial.predicted for trial in trials])
+    if trials[0].method.implements == "nseg-multi":
+        repaired = [trial.predicted_with_noise("repaired") for trial in trials]
+        row["predicted_repaired"] = predicted_exponent(curve, repaired)
+    if trials[0].setting.P and math.isfinite(trials[0].claimed):
+        row["ratio_growth"] = ratio_growth(curve, gaps).value
+        row["ratio_verdict"] = ratio_verdict(curve, gaps, band * abs(claim[1]))
+    if row["verdict"] != "reproduced" and row["ratio_verdict"] != "grows":
+        row["verdict"] = why_outside(trials, claim[0]) or row["verdict"]
+    return row
+
+
+def ratio_growth(curve: Sequence[Measured], gaps: Sequence[Estimate]) -> Estimate:
+    """Fit the exponent of the gap over the claimed formula, in n, d or 1 / epsilon."""
+    growth = exponent_of(curve, _ratios(curve, gaps))
+    return weighted_sum([-1], [growth]) if curve[0].axis == "epsilon" else growth
+
+
+def ratio_verdict(curve: Sequence[Measured], gaps: Sequence[Estimate], limit: float) -> str:
+    """Say whether the ratio keeps growing, by an exponent above `limit`.
+
+    It rises steeply between the regimes and then levels off. So it must also have passed the
+    constant that is proved for the method, if there is one.
+    """
+    implements = curve[0].trial.method.implements
+    constant = proved_constant(implements) if implements else math.nan
+    ratios = _ratios(curve, gaps)
+    if all(ratio.interval()[1] <= constant for ratio in ratios):
+        return "bounded"
+    has_passed = math.isnan(constant) or any(r.interval(LEVEL)[0] > constant for r in ratios)
+    order = sorted(range(len(curve)), key=lambda k: curve[k].x)
+    halves = order[: len(order) // 2 + 1], order[(len(order) - 1) // 2 :]
+    growths = [ratio_growth([curve[k] for k in half], [gaps[k] for k in half]) for half in halves]
+    if has_passed and all(growth.interval(LEVEL)[0] > limit for growth in growths):
+        return "grows"
+    return "bounded" if ratio_growth(curve, gaps).interval()[1] <= limit else "inconclusive"
+
+
+def _ratios(curve: Sequence[Measured], gaps: Sequence[Estimate]) -> list[Estimate]:
+    return [weighted_sum([1 / p.trial.claimed], [gap]) for p, gap in zip(curve, gaps, strict=True)]
+
+
+def _values(curve: Sequence[Measured], axis: str) -> list[float]:
+    return [getattr(p.trial.setting, axis) for p in curve]
+
+
+def _span(axis: str, values: list[float]) -> str:
+    ends = dict.fromkeys((min(values), max(values)))
+    return f"{axis} = {' to '.join(f'{end:.10g}' for end in ends)}"

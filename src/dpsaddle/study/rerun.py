@@ -6,7 +6,8 @@ from typing import Any
 
 from dpsaddle.study.trial import Trial
 
-OPTIONAL = ("eta", "noise", "tuning", "inner_solver", "data", "datasets", "step_factor", "fault")
+OPTIONAL = ("eta", "noise", "tuning", "inner_solver", "data", "datasets", "step_factor")
+OPTIONAL += ("fault", "start")
 
 
 def command_of(trial: Trial) -> str:

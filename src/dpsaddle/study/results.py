@@ -4,12 +4,21 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from dpsaddle.study.estimators import UNKNOWN, Estimate, inequality_verdict, mean_of, weighted_sum
-from dpsaddle.study.laws import law_verdict
+from dpsaddle.study.estimators import (
+    UNKNOWN,
+    Estimate,
+    agreement_verdict,
+    inequality_verdict,
+    mean_of,
+    weighted_sum,
+)
+from dpsaddle.study.evidence import NOT_APPLICABLE
 from dpsaddle.study.rerun import command_of
 from dpsaddle.study.simulate import Arrays
 from dpsaddle.study.table_files import Row
 from dpsaddle.study.trial import Trial
+
+MOST_LAWFUL_REACH, MOST_PROJECTED = 0.5, 0.25
 
 
 @dataclass(frozen=True)
@@ -44,8 +53,17 @@ class Measured:
         return self.mean(self.gap_kind)
 
     def over_law(self, gap_kind: str) -> Estimate:
-        law = self.trial.predicted(gap_kind)
+        law = self.trial.law_gap(gap_kind)
         return weighted_sum([1 / law], [self.mean(gap_kind)]) if law > 0 else UNKNOWN
+
+    def law_verdict(self, gap_kind: str) -> str:
+        """The law leaves out projections. It is set aside where it says itself that the iterates
+        come near the boundary, and many runs were indeed projected."""
+        assert self.trial.law
+        is_near_boundary = self.trial.law.reach > MOST_LAWFUL_REACH
+        if is_near_boundary and self.mean("projected").value > MOST_PROJECTED:
+            return NOT_APPLICABLE
+        return agreement_verdict(self.over_law(gap_kind))
 
     def law_row(self, gap_kind: str) -> Row:
         """Measured beside predicted, with the gap that each cause would give alone."""
@@ -54,9 +72,9 @@ class Measured:
         return self.row(
             gap_kind=gap_kind,
             measured=self.mean(gap_kind).value,
-            law=self.trial.predicted(gap_kind),
+            law=self.trial.law_gap(gap_kind),
             **ratio.columns("over_law"),
-            verdict=law_verdict(*ratio.interval()),
+            verdict=self.law_verdict(gap_kind),
             projected=self.mean("projected").value,
             **{f"{name.replace('-', '_')}_term": term for name, term in terms.items()},
             replicates=self.trial.point.replicates,
@@ -69,13 +87,13 @@ class Measured:
         what = {"experiment": self.experiment, "method": point.method, "problem": point.problem}
         where = {"n": s.n, "d": s.d, "epsilon": s.epsilon, "eta": s.eta, "axis": self.axis}
         how = {"noise": s.noise, "full_batch": s.full_batch, "variant": point.variant}
-        return what | where | how | columns
+        return what | where | how | columns | {"start": point.start}
 
     def at_most(
         self, name: str, value: Estimate, limit: float, ceiling: float = math.inf, **more: object
     ) -> Row:
         """A row for the claim that `value`, which cannot pass `ceiling`, is at most `limit`."""
-        verdict = inequality_verdict(*value.interval(), limit, ceiling)
+        verdict = inequality_verdict(value, limit, ceiling)
         return self.row(
             **value.columns(name), limit=limit, verdict=verdict, **more, command=self.command
         )

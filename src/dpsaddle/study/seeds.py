@@ -25,7 +25,7 @@ def data_keys(trial: Trial, replicates: range) -> np.ndarray:
 
 
 def _identity(trial: Trial) -> str:
-    """Noise, step, solver, fault and member are left out, so that they change no random number."""
+    """Noise, step, start, solver, fault and member are left out, and change no random number."""
     point, s = trial.point, trial.setting
     options = trial.catalog.options(point.problem, point.options)
     options = {k: v for k, v in options.items() if k not in trial.problem.member_options}

@@ -26,8 +26,8 @@ def simulate(
     problem, plan = trial.problem, trial.plan_of(trial.runner, trial.setting)
     run = (trial.runner, trial.setting, plan, problem.operator(), problem.domain)
     together, parts = side_by_side(trial), []
-    for start in range(0, len(replicates), together):
-        group = replicates[start : start + together]
+    for first in range(0, len(replicates), together):
+        group = replicates[first : first + together]
         dataset = make_dataset(trial, data[group.start : group.stop])
         keys = algorithm_keys(trial, group)
         lanes = np.arange(dataset.lanes).reshape(len(group), -1)
@@ -35,7 +35,7 @@ def simulate(
             lanes = np.hstack(list(lanes.reshape(2, len(group), -1)))
         elif len(group) > 1:
             keys = np.repeat(keys, trial.datasets, axis=0)
-        outcome = drive(*run, dataset, keys, progress)
+        outcome = drive(*run, dataset, keys, progress, start=trial.start)
         by_lane = {
             "outputs": outcome.points,
             "mean_rows": dataset.mean_rows(),

@@ -4,13 +4,14 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import Field
 
 from dpsaddle.errors import InputError
-from dpsaddle.methods.base import DEFAULT_ETA, InnerSolver, Method, Noise, Tuning, provisional
+from dpsaddle.methods.base import DEFAULT_ETA, InnerSolver, Method, Noise, Tuning
 from dpsaddle.problems.constant import Constant
+from dpsaddle.problems.cube import Cube
 from dpsaddle.study.assembly import TIMINGS
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.experiment import Experiment, Rows
@@ -29,7 +30,7 @@ from dpsaddle.study.fields import (
     Share,
     Word,
 )
-from dpsaddle.study.point import AXES, Point
+from dpsaddle.study.point import AXES, Point, Start
 from dpsaddle.study.results import Results
 from dpsaddle.study.trial import Trial
 from dpsaddle.support.names import PAPER_METHODS
@@ -38,7 +39,6 @@ from dpsaddle.theory import exponents
 LEAST_FITTED_POINTS = 3
 UNSET: list[Any] = [None]  # a table may set n or d
 POINT_KEYS = (
-    "eta",
     "noise",
     "tuning",
     "inner_solver",
@@ -46,10 +46,19 @@ POINT_KEYS = (
     "replicates",
     "datasets",
     "step_factor",
+    "start",
 )
 Precision = Annotated[float, Field(ge=1e-3, lt=1), Number, NUMBER]
-LEAST_PRECISE_REPLICATES = 16  # and a multiple of it, to fill the lanes
+# `precision` gives a multiple of these, to fill the lanes. A run on the cube holds d samples.
+REPLICATE_GROUP, REPLICATE_GROUP_ON_THE_CUBE = 16, 4
 Variants = dict[str, dict[str, Any]]  # by name, what differs from the plain point
+
+
+class Size(NamedTuple):
+    n: Any  # None if a table sets it, as it may d
+    d: Any
+    epsilon: float
+    eta: float
 
 
 class Window(Model):
@@ -81,6 +90,7 @@ class Sweep(Experiment):
     precision: Precision | None = None
     gap: Annotated[Literal["strong", "weak"], Word] | None = None
     step_factor: Positive = 1.0
+    start: Annotated[Start, Word] = "centre"
     reason: str = ""
     by_method: dict[Annotated[str, Word], Window] = {}
 
@@ -101,7 +111,7 @@ class Sweep(Experiment):
         return iter(())
 
     def for_method(self, method: str) -> Self:
-        own = self.by_method.get(method, Window()).model_dump(exclude_none=True)
+        own = {k: value for k, value in self.by_method.get(method, Window()) if value is not None}
         return self.model_copy(update=own | {"methods": [method], "by_method": {}})
 
     @property
@@ -112,6 +122,11 @@ class Sweep(Experiment):
     @property
     def axis(self) -> str:
         return self.swept[0] if self.swept else "epsilon" if self.n is None else "n"
+
+    def sizes(self) -> list[Size]:
+        """List the sizes that are run, for a sweep of one method."""
+        cross = itertools.product(self.n or UNSET, self.d or UNSET, self.epsilon)
+        return [Size(n, d, epsilon, self.eta) for n, d, epsilon in cross]
 
     def uses(self) -> list[str]:
         return [*self.methods, self.problem["name"]]
@@ -136,18 +151,18 @@ class Sweep(Experiment):
         return self.gap or method.gap_kind
 
     def _trial(self, point: Point, catalog: Catalog, seed: int) -> Trial:
-        """With `precision`, the law says how many replicates give that relative standard error."""
+        """With `precision`, theory says how many replicates give that relative standard error."""
         trial = Trial(point, catalog, seed)
         if self.precision is None:
             return trial
-        law = trial.law_at(provisional(trial.setting))
-        if law is None:
+        spread = trial.spread(self.gap_kind(trial.method))
+        if math.isnan(spread):
             raise InputError(
-                "precision: it needs a law, so centred-game and one of the paper's methods, or a "
-                "plug-in that names one as `implements`"
+                "precision: it needs a law, so cube, or centred-game from the centre, and one of "
+                "the paper's methods, or a plug-in that names one as `implements`"
             )
-        needed = (law.of(self.gap_kind(trial.method)).spread / self.precision) ** 2
-        replicates = LEAST_PRECISE_REPLICATES * max(1, math.ceil(needed / LEAST_PRECISE_REPLICATES))
+        group = REPLICATE_GROUP_ON_THE_CUBE if trial.has_prediction else REPLICATE_GROUP
+        replicates = group * max(1, math.ceil((spread / self.precision) ** 2 / group))
         return Trial(replace(point, replicates=replicates), catalog, seed)
 
     def check(self, method: str, catalog: Catalog) -> None:
@@ -158,7 +173,8 @@ class Sweep(Experiment):
         return {"": {}}
 
     def require_fit(self, method: str) -> None:
-        if len(getattr(self.for_method(method), self.axis) or ()) < LEAST_FITTED_POINTS:
+        values = {getattr(size, self.axis) for size in self.for_method(method).sizes()}
+        if len(values) < LEAST_FITTED_POINTS:
             raise InputError(f"{self.axis}: a fit needs at least three points")
 
     def require_constant(self, catalog: Catalog) -> None:
@@ -175,10 +191,8 @@ class Sweep(Experiment):
     def _points(self, method: Method) -> Iterator[Point]:
         options = {key: value for key, value in self.problem.items() if key != "name"}
         settings: dict[str, Any] = {key: getattr(self, key) for key in POINT_KEYS}
-        for n, d, epsilon in itertools.product(self.n or UNSET, self.d or UNSET, self.epsilon):
-            point = Point(
-                self.methods[0], self.problem["name"], n, d, epsilon, options=options, **settings
-            )
+        for size in self.sizes():
+            point = Point(self.methods[0], self.problem["name"], *size, options, **settings)
             for variant, changes in self.variants(point, method).items():
                 yield replace(point, variant=variant, **changes)
 
@@ -208,15 +222,22 @@ class FittedSweep(Sweep):
         """The regime and the exponent that the fit is compared with; None if there is no fit."""
         if self.regime is None:
             return None
+        if claim := self.claim_in(self.axis, method):
+            return claim
+        raise InputError(f"regime: {method.name} claims no {self.regime} exponent in {self.axis}")
+
+    def claim_in(self, axis: str, method: Method) -> tuple[str, float] | None:
         claims = self.exponents(method)
-        by_regime = {regime: value for (regime, axis), value in claims.items() if axis == self.axis}
-        if self.axis == "n" and len(by_regime) == 1:  # one rate for all n, as for single-pass NSEG
+        by_regime = {regime: value for (regime, own), value in claims.items() if own == axis}
+        if axis == "n" and len(by_regime) == 1:  # one rate for all n, as for single-pass NSEG
             return by_regime.popitem()
-        if not by_regime.get(self.regime):
-            raise InputError(
-                f"regime: {method.name} claims no {self.regime} exponent in {self.axis}"
-            )
-        return self.regime, by_regime[self.regime]
+        regime = self.regime or ""
+        return (regime, by_regime[regime]) if by_regime.get(regime) else None
+
+    def is_table_one(self, trial: Trial) -> bool:
+        """Whether this point is in a fit of the paper's claim on the instance that attains it."""
+        is_worst = isinstance(trial.problem, Cube) and self.start == "far"
+        return bool(self.regime) and is_worst and trial.is_papers_policy and self.noise == "paper"
 
 
 def with_options(point: Point, **options: Any) -> dict[str, Any]:

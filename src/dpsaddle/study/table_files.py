@@ -19,6 +19,8 @@ TEXT_COLUMNS = (
     "bound_verdict",
     "tail_verdict",
     "floor_verdict",
+    "certified_verdict",
+    "prediction_verdict",
     "ratio_verdict",
     "window",
     "verdict",

@@ -1,17 +1,25 @@
 """A point with its method and problem looked up and checked, and what theory says of it."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
+from typing import get_args
+
+import numpy as np
 
 from dpsaddle.errors import InputError, require_count, require_positive
-from dpsaddle.methods.base import Method, Plan, Setting, provisional
+from dpsaddle.methods.base import Method, Noise, Plan, Setting, provisional
 from dpsaddle.methods.builtin import METHODS
+from dpsaddle.methods.nseg import Nseg
 from dpsaddle.methods.wrong import with_fault
+from dpsaddle.problems.cube import Cube
 from dpsaddle.problems.groups import WorstGroup
 from dpsaddle.problems.signs import SignProblem
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.laws import has_law, law_of
-from dpsaddle.study.point import Point
+from dpsaddle.study.point import Point, Start
+from dpsaddle.study.predictions import predicted_gap, predicted_spread
+from dpsaddle.support.names import PAPER_METHODS
 from dpsaddle.theory.law import Law
 
 DEFAULT_DATASETS = 8
@@ -25,6 +33,8 @@ class Trial:
         self.members, self.datasets = len(problem.members), self._datasets()
         if self.members > 1 and self.datasets > 1:
             raise InputError("several members run on one dataset, so datasets must be 1")
+        if point.start not in get_args(Start):
+            raise InputError(f"start must be centre or far, not {point.start!r}")
         require_count("replicates", point.replicates)
         require_count("datasets", self.datasets)
         self.setting = Setting(
@@ -85,6 +95,22 @@ class Trial:
         """Whether each dataset S is run beside -S."""
         return self.problem.mirrored and self.point.data == "sample" and self.datasets % 2 == 0
 
+    @property
+    def is_papers_policy(self) -> bool:
+        """Whether it is one of the paper's methods with the paper's steps and batches."""
+        point = self.point
+        is_changed = point.full_batch or point.fault or point.step_factor != 1
+        return point.method in PAPER_METHODS and point.tuning == "paper" and not is_changed
+
+    @property
+    def start(self) -> np.ndarray:
+        return self.problem.far_start() if self.point.start == "far" else self.problem.domain.centre
+
+    @property
+    def reach(self) -> float:
+        """The largest distance from the start to a point of the domain."""
+        return self.setting.D if self.point.start == "far" else self.problem.domain.reach
+
     @cached_property
     def plan(self) -> Plan:
         return self.plan_of(self.method, self.setting)
@@ -102,18 +128,66 @@ class Trial:
         is_inexact = (self.method.implements, self.point.noise) == ("nispp-single", "non-private")
         if self.point.data != "sample" or is_inexact or not has_law(self.method, self.problem):
             return None
-        papers = METHODS[self.method.implements]  # so a plug-in's own policy is judged too
-        return law_of(self.problem, setting, self.plan_of(papers, setting))
+        if self.point.start != "centre":
+            return None
+        return law_of(self.problem, setting, self._judged_plan(setting))
 
-    def predicted(self, gap_kind: str) -> float:
+    def _judged_plan(self, setting: Setting) -> Plan:
+        """A plug-in is judged by the plan of the paper's method that it implements."""
+        return self.plan_of(METHODS.get(self.method.implements, self.method), setting)
+
+    def law_gap(self, gap_kind: str) -> float:
         """The law's mean gap; NaN if there is none. Only mirrored datasets give the weak one."""
         if self.law is None or (gap_kind == "weak" and not self.is_mirrored):
             return math.nan
         return self.law.of(gap_kind).gap
 
+    @property
+    def has_prediction(self) -> bool:
+        runs_papers_loop = bool(self.method.implements) or isinstance(self.method, Nseg)
+        is_cube = isinstance(self.problem, Cube) and self.point.data != "neighbours"
+        return runs_papers_loop and is_cube
+
+    @cached_property
+    def predicted(self) -> float:
+        """The mean gap on the cube, by theory; NaN elsewhere."""
+        return self.predicted_with_noise(self.setting.noise)
+
+    def predicted_with_noise(self, noise: Noise) -> float:
+        if not self.has_prediction:
+            return math.nan
+        return self.predicted_with(self._judged_plan(replace(self.setting, noise=noise)))
+
+    def predicted_with(self, plan: Plan) -> float:
+        return predicted_gap(self.setting, plan, self.reach) if self.has_prediction else math.nan
+
+    def spread(self, gap_kind: str) -> float:
+        """Give one run's standard deviation over its mean, by theory; NaN if there is none."""
+        setting = provisional(self.setting)
+        if self.has_prediction:
+            return predicted_spread(setting, self._judged_plan(setting), self.reach)
+        law = self.law_at(setting)
+        return law.of(gap_kind).spread if law else math.nan
+
+    @property
+    def claimed(self) -> float:
+        """The formula inside the claimed O(...), with this problem's own M, L and D."""
+        return self.method.claimed_gap(self.setting)
+
+    def is_bounded(self, gap_kind: str) -> bool:
+        """Whether the method's bounds speak of this kind of gap."""
+        if gap_kind == "strong":
+            return self.method.gap_kind == "strong" or self.problem.weak_equals_strong
+        return gap_kind == "weak"
+
     def bound(self, gap_kind: str) -> float:
         """The theorem's explicit bound, where it speaks of this kind of gap."""
-        is_covered = gap_kind == "weak" or self.method.gap_kind == "strong"
-        if not (is_covered or self.problem.weak_equals_strong):
+        if not self.is_bounded(gap_kind):
             return math.nan
         return self.method.bound(self.setting, self.plan, self.problem.saddle)
+
+    @property
+    def certified(self) -> float:
+        """Our own bound, on the kind of gap that the method's claims name."""
+        where = self.reach, self.problem.saddle
+        return self.method.certified_weak_gap(self.setting, self.plan, *where)

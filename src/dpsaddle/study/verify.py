@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from dpsaddle.errors import InputError
+from dpsaddle.study.evidence import BETWEEN, NOT_APPLICABLE, OTHER, SATURATED
 from dpsaddle.study.folder import read_json
 from dpsaddle.study.stamps import stamp_on
 from dpsaddle.study.table_files import read_table, read_tables
@@ -20,7 +21,7 @@ LEAST_TOLERANCE = 0.03
 KEYS = (
     *("claim", "experiment", "method", "problem", "variant", "noise", "full_batch", "n", "d"),
     *("epsilon", "eta", "gap_kind", "axis", "regime", "quantity", "measure", "inequality", "view"),
-    *("parameters", "case"),
+    *("parameters", "case", "start"),
 )
 # Relative tolerances of what has no standard error. No seed changes these:
 COMPUTED = (
@@ -31,6 +32,8 @@ COMPUTED = (
         "floor",
         "claimed",
         "law",
+        "predicted",
+        "predicted_repaired",
         "replicates",
         "strong_law",
         "weak_law",
@@ -48,6 +51,8 @@ COMPUTED = (
 )
 TOLERANCES = dict.fromkeys(COMPUTED, 0.01) | {"ratio": 0.1, "audit_lower_bound": 0.3}
 SLACKS = {"attained": 1e-3, "certified": 1e-3, "audit_lower_bound": 0.05}  # absolute
+# An interval near an edge may cross it under another seed, and its estimate is compared too.
+UNDECIDED = ["inconclusive", "near", NOT_APPLICABLE, BETWEEN, SATURATED, OTHER]
 NOT_COMPARED = ("tradeoff", "faults")  # curves that audit.csv sums up, and each check's worst point
 
 
@@ -110,8 +115,8 @@ def _compare(new: pd.DataFrame, old: pd.DataFrame) -> Iterator[str]:
         was, now = both[column], both[f"{column}_new"]
         if column.endswith("verdict"):
             changed = was != now
-            if estimate:  # an interval near an edge may cross it, and the estimate is compared too
-                changed &= (was != "inconclusive") & (now != "inconclusive")
+            if estimate:
+                changed &= ~was.isin(UNDECIDED) & ~now.isin(UNDECIDED)
             yield from lines(changed, f"{column} is {{{column}_new}}, was {{{column}}}")
         elif column == estimate or column in TOLERANCES:
             allowed = TOLERANCES.get(column, 0) * was.abs() + SLACKS.get(column, 0)

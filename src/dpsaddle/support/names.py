@@ -5,7 +5,8 @@ import re
 from typing import Any
 
 PAPER_METHODS = ("nseg-single", "nseg-multi", "nispp-single", "nispp-multi")
-WORST_CLASS = "drift-rotation"  # the problem over whose members the worst case is measured
+CUBE = "cube"  # the problem that attains the proved bounds
+WORST_CLASS = "drift-rotation"  # the problem over whose members a worst case is sought
 LATER_METHODS = (
     "nseg-certified",
     "nseg-batch",

@@ -1,13 +1,13 @@
 """The paper's explicit bounds for constant parameters, in the paper's letters.
 
-The two `certified` gaps are sharper bounds of our own, which docs/certificates.md proves.
+Those named `certified` are sharper bounds of our own, which docs/certificates.md proves.
 """
 
 import math
 
 
 def nseg_gap(M: float, D: float, d: int, T: int, gamma: float, sigma: float) -> float:
-    """Theorem 3.1, for gamma <= 1 / (sqrt(3) L)."""
+    """Theorem 3.1. It is stated for gamma <= 1 / (sqrt(3) L), and holds for every gamma."""
     return D**2 / (gamma * T) + 7 * gamma * (M**2 / 2 + d * sigma**2)
 
 
@@ -16,18 +16,23 @@ def nseg_step_allowance(gamma_L: float) -> float:
     return (1 + gamma_L) ** 2 / 2
 
 
+def nseg_long_step_allowance(M: float, noise: float) -> float:
+    """What one step of any length adds, over gamma^2, if `noise` is sigma sqrt(d)."""
+    return ((2 * M + noise) ** 2 + noise**2) / 2
+
+
 def nseg_certified_gap(
     M: float, L: float, R: float, d: int, B: int, T: int, gamma: float, sigma: float
 ) -> float:
     """NSEG's mean strong gap, of a VI or a saddle point, on independent batches of B rows.
 
-    R is the largest distance from the start. Past gamma = 1 / L there is no bound.
+    R is the largest distance from the start.
     """
-    if gamma * L > 1:
-        return math.inf
     variance = M**2 / B + d * sigma**2
     start = R**2 / (2 * gamma * T)
     mean_error = min(math.sqrt(variance / T), L * _nseg_scatter(M, L, T, gamma, variance))
+    if gamma * L > 1:
+        return start + R * mean_error + gamma * nseg_long_step_allowance(M, sigma * math.sqrt(d))
     return start + R * mean_error + nseg_step_allowance(gamma * L) * gamma * variance
 
 
@@ -56,6 +61,17 @@ def nseg_stability(
     """Theorem 4.3 in expectation; the same for full batches and with replacement."""
     drift = (4 * M + 2 * L * D + 4 * math.sqrt(d) * sigma + 2 * M / n) * L * gamma**2
     return T * (drift + 2 * M * gamma / n) + (2 * M * L / n + 2 * L * D) * gamma
+
+
+def nseg_certified_stability(
+    M: float, L: float, n: int, d: int, T: int, gamma: float, sigma: float
+) -> float:
+    """Bound the mean distance between NSEG's averages on neighbouring datasets."""
+    h = gamma * L
+    if T * h**2 > 1000:  # the bound would overflow
+        return math.inf
+    per_step = h * math.sqrt(M**2 + d * sigma**2) + M / n
+    return math.exp(T * h**2 / 2) * (T + 1) * gamma * per_step
 
 
 def nseg_stability_tail(
@@ -108,8 +124,9 @@ def nispp_certified_gap(
     """
     noise = d * sigma**2
     start = lam * R**2 / (2 * K)
-    mean_error = R * math.sqrt((M**2 / B + lam**2 * noise) / K)
-    step = nispp_step_allowance(L, min(D, 2 * R), lam, nu, M / math.sqrt(B))
+    D = min(D, 2 * R)
+    mean_error = R * min(math.sqrt((M**2 / B + lam**2 * noise) / K), L * D)
+    step = nispp_step_allowance(L, D, lam, nu, M / math.sqrt(B))
     output = M * math.sqrt(2 * noise / K)  # a saddle point's gap is sqrt(2) M-Lipschitz
     return start + mean_error + step + lam * noise / 2 + output
 
@@ -117,6 +134,11 @@ def nispp_certified_gap(
 def nispp_stability(M: float, n: int, K: int, lam: float, nu: float) -> float:
     """Theorem 6.2 in expectation, as stated."""
     return K * (2 * M / (n * lam) + math.sqrt(4 * nu / lam))
+
+
+def nispp_certified_stability(M: float, n: int, K: int, lam: float, nu: float) -> float:
+    """Bound the mean distance between NISPP's averages on neighbouring datasets."""
+    return (K + 1) / 2 * (2 * M / (n * lam) + math.sqrt(2 * nu / lam))
 
 
 def nispp_stability_tail(

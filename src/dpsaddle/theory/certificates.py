@@ -11,38 +11,43 @@ Saved proofs list their multipliers in the order of the hypotheses, so that orde
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from dpsaddle.theory import random_steps, witnesses
-from dpsaddle.theory.gram import ORIGIN, Monotone, Program, Projection, inner
+from dpsaddle.theory.gram import ORIGIN, Monotone, Program, Projection
+from dpsaddle.theory.linear import Form, Vector, inner
 
 Grid = dict[str, tuple[float, ...]]
+COUNTS = ("s", "batch", "iterations")  # the parameters that are whole numbers
+NONE = Fraction(0)
 TOLERANCE = 1e-4  # of a ratio: a tight inequality is certified at a little above 1
 
 
-def _resolvent(F: Monotone, project: Projection, gamma: float, u: np.ndarray) -> np.ndarray:
+def _resolvent(F: Monotone, project: Projection, gamma: Fraction, u: Vector) -> Vector:
     """R(u; gamma F) of (4.2)."""
     point = F.program.unknown()
     return project.tie(u - gamma * F(point), point)
 
 
-def _confine(program: Program, points: list[np.ndarray]) -> None:
+def _confine(program: Program, points: list[Vector]) -> None:
     for x, y in itertools.combinations(points, 2):
-        program.limit(x - y, 1.0)
+        program.limit(x - y, 1)
 
 
-def approach(program: Program, gamma: float, s: int) -> float:
+def approach(program: Program, gamma: Fraction, s: int) -> float:
     F, project = Monotone(program), Projection(program)
     project.tie(-gamma * F(ORIGIN), ORIGIN)  # the resolvent is the origin
-    point = program.within(1.0)
+    point = program.within(1)
     for _ in range(s):
         point = project(-gamma * F(point))
     return program.longest(point) / gamma**s
 
 
-def extrapolations(program: Program, gamma: float, s: int, apart: float) -> float:
+def extrapolations(program: Program, gamma: Fraction, s: int, apart: Fraction) -> float:
     F, project, first_projection = Monotone(program), Projection(program), Projection(program)
     starts = [ORIGIN, program.within(apart)]
     points = [first_projection(u) for u in starts]
@@ -53,7 +58,9 @@ def extrapolations(program: Program, gamma: float, s: int, apart: float) -> floa
     return (program.longest(points[-1] - points[-2]) - apart) / (2 * gamma**s)
 
 
-def midpoints(program: Program, gamma: float, apart: float, difference: float = 0.0) -> float:
+def midpoints(
+    program: Program, gamma: Fraction, apart: Fraction, difference: Fraction = NONE
+) -> float:
     """The two runs' operators differ by at most `difference`, the Delta of Lemma 4.2."""
     F, project = Monotone(program), Projection(program, program.unknown())
     u, v = ORIGIN, program.within(apart)
@@ -63,7 +70,11 @@ def midpoints(program: Program, gamma: float, apart: float, difference: float = 
 
 
 def step(
-    program: Program, gamma: float, apart: float, mismatch: float, difference: float = 0.0
+    program: Program,
+    gamma: Fraction,
+    apart: Fraction,
+    mismatch: Fraction,
+    difference: Fraction = NONE,
 ) -> float:
     """`mismatch` bounds both M-tildes of Lemma 4.1, and 0 stands for F_1 = F_2."""
     F1, project = Monotone(program), Projection(program)
@@ -79,50 +90,68 @@ def step(
     new_u = project(u - gamma * F2(w))
     new_v = project(v - gamma * (F2(z) + program.within(difference)))
     _confine(program, [*points, w, z, new_u, new_v])
-    allowed = witnesses.step_allowance(gamma, mismatch, difference)
+    allowed = witnesses.step_allowance(float(gamma), float(mismatch), float(difference))
     return (program.longest(new_u - new_v) - apart) / allowed
 
 
 def average(program: Program) -> float:
-    project, noise = Projection(program), program.within(1.0)
+    project, noise = Projection(program), program.within(1)
     project.tie(ORIGIN, ORIGIN)  # the average of the u_k lies in the domain
     return program.longest(noise - project(noise))
 
 
 def _require_inexact_steps(
-    program: Program, apart: np.ndarray, pull: np.ndarray, nu_over_lambda: float
+    program: Program, apart: Vector, pull: Vector, nu_over_lambda: Fraction
 ) -> None:
     """The sum of (5.1) for two steps, each tried at the other's point. `pull` is the difference
     of w - F_B(u) / lambda between them."""
     program.require(inner(apart, apart - pull), 2 * nu_over_lambda)
 
 
-def sensitivity(program: Program, lam: float, batch: int) -> float:
+def sensitivity(program: Program, lam: Fraction, batch: int) -> float:
     unit = 1 / (lam * batch)
     apart = program.unknown(unit)
     rest, row, other_row = Monotone(program), Monotone(program), Monotone(program)
     ours, theirs = (
-        [F.tie(u, program.within(1.0)) for u in (apart, ORIGIN)] for F in (row, other_row)
+        [F.tie(u, program.within(1)) for u in (apart, ORIGIN)] for F in (row, other_row)
     )
     change = (batch - 1) * (rest(apart) - rest(ORIGIN)) + ours[0] - theirs[1]
     _require_inexact_steps(program, apart, -unit * change, 2 * unit**2)
     return program.longest(apart) / (4 * unit)
 
 
-def proximal_step(program: Program, lam: float, apart: float, share: float) -> float:
-    """The added term is 1. Of it, `share` is 2 a / lambda and the rest sqrt(4 nu / lambda)."""
+def proximal_step(
+    program: Program, lam: Fraction, apart: Fraction, share: Fraction, factor: int = 2
+) -> float:
+    """The added term is 1. Of it, `share` is factor a / lambda, and the rest is
+    sqrt(2 factor nu / lambda). Lemma 6.1 has the factor 2, and our bound on stability has 1."""
     F, new_apart = Monotone(program), program.unknown()
-    pull = program.within(apart) + program.within(share / 2) - (F(new_apart) - F(ORIGIN)) / lam
-    _require_inexact_steps(program, new_apart, pull, (1 - share) ** 2 / 4)
+    pull = program.within(apart) + program.within(share / factor)
+    pull -= (F(new_apart) - F(ORIGIN)) / lam
+    _require_inexact_steps(program, new_apart, pull, (1 - share) ** 2 / (2 * factor))
     return program.longest(new_apart) - apart
 
 
-def contraction(program: Program, lam: float, iterations: int) -> float:
+def nseg_expansion(
+    program: Program, gamma: Fraction, apart: Fraction, difference: Fraction
+) -> float:
+    """This is the step of our bound on NSEG's stability. Each run's first half step has a length
+    of at most 1, and their second operators differ by at most `difference`."""
+    F, project = Monotone(program), Projection(program)
+    u, v = ORIGIN, program.within(apart)
+    w, z = u + program.within(1), v + program.within(1)
+    new_u = project(u - gamma * F(w))
+    new_v = project(v - gamma * (F(z) + program.within(difference)))
+    growth = program.longest(new_u - new_v) - math.hypot(1, gamma) * apart
+    return growth / (gamma * (2 + difference))
+
+
+def contraction(program: Program, lam: Fraction, iterations: int) -> float:
     """Algorithm 3 with z_(T+1) on the left. The solution is the origin."""
     kappa = 1 + lam / (1 + lam)
     F, project = Monotone(program), Projection(program)
     project.tie(F(ORIGIN), ORIGIN)
-    z = program.within(1.0)
+    z = program.within(1)
     previous = F(z) + lam * z
     for _ in range(iterations):
         value = F(z) + lam * z
@@ -130,26 +159,26 @@ def contraction(program: Program, lam: float, iterations: int) -> float:
     return program.longest(z) ** 2 * kappa**iterations
 
 
-def printed_contraction(program: Program, lam: float, iterations: int) -> float:
+def printed_contraction(program: Program, lam: Fraction, iterations: int) -> float:
     """The paper counts one iteration more than were made."""
     return contraction(program, lam, iterations) * (1 + lam / (1 + lam))
 
 
-def potential(program: Program, lam: float) -> float:
+def potential(program: Program, lam: Fraction) -> float:
     """One iteration of Algorithm 3, from any two points. The solution is the origin."""
     kappa, tau = 1 + lam / (1 + lam), 1 / (2 * (1 + lam))
     F, project = Monotone(program), Projection(program)
     project.tie(F(ORIGIN), ORIGIN)
 
-    def G(z: np.ndarray) -> np.ndarray:
+    def G(z: Vector) -> Vector:
         return F(z) + lam * z
 
-    def size(z: np.ndarray, before: np.ndarray) -> np.ndarray:
+    def size(z: Vector, before: Vector) -> Form:
         lag = inner(z - before, z - before) / 2 - 2 * tau * inner(G(z) - G(before), z)
         return inner(z, z) + lag / kappa
 
     before, z = program.unknown(), program.unknown()
-    program.require(size(z, before), 1.0)
+    program.require(size(z, before), 1)
     after = project(z - tau * (G(z) + (G(z) - G(before)) / kappa))
     return kappa * program.largest(size(after, z))
 
@@ -172,9 +201,14 @@ class Certificate(NamedTuple):
         axes = [axis if is_full else [axis[len(axis) // 2]] for axis in self.grid.values()]
         return (dict(zip(self.grid, point, strict=True)) for point in itertools.product(*axes))
 
+    def certified(self, program: Program, point: dict[str, float]) -> float:
+        """Give the ratio that no instance exceeds, with the point's decimals taken exactly."""
+        numbers = {k: x if k in COUNTS else Fraction(str(x)) for k, x in point.items()}
+        return self.above(program, **numbers)
+
     def bracket(self, point: dict[str, float]) -> Bracket:
         program = Program()
-        certified = self.above(program, **point)
+        certified = self.certified(program, point)
         return Bracket(max(self.below(**point), 0.0), certified, program.multipliers)
 
 
@@ -250,6 +284,27 @@ CERTIFICATES = {
         random_steps.nseg_step,
         witnesses.nseg_step,
         {"gamma": (0.01, 0.1, 0.3, 0.58, 0.8, 0.99)},
+        is_sharper=True,
+    ),
+    "nseg-long-step": Certificate(
+        "Corollary 3.1 (step size)",
+        random_steps.nseg_long_step,
+        witnesses.nseg_long_step,
+        {"noise": (0, 0.3, 1, 3, 30)},
+        is_sharper=True,
+    ),
+    "nseg-expansion": Certificate(
+        "Theorem 4.4 (worst case)",
+        nseg_expansion,
+        witnesses.nseg_expansion,
+        {"gamma": (0.02, 0.2, 0.99), "apart": (0, 1, 5), "difference": (0, 10)},
+        is_sharper=True,
+    ),
+    "nispp-expansion": Certificate(
+        "Theorem 6.4 (worst case)",
+        partial(proximal_step, factor=1),
+        partial(witnesses.proximal_step, factor=1),
+        {"lam": (1, 1000), "apart": (0, 1, 10), "share": (0, 0.5, 1)},
         is_sharper=True,
     ),
     "nispp-step": Certificate(

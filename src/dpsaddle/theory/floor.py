@@ -131,6 +131,45 @@ def _best_floor(total_correlation: float, d: int) -> Floor:
     return Floor(max(0.0, -float(best.fun)), math.exp(best.x))
 
 
+def repeated_floor(
+    n: int, d: int, epsilon: float, eta: float, distinct: int, repeats: int
+) -> float:
+    """Give the least mean empirical gap of an (epsilon, eta)-private algorithm on the problem
+    `constant-repeated`. This is Proposition 7.2, with a constant."""
+    from scipy.stats import binom
+
+    spare = n - distinct * repeats
+    if spare < 0 or spare % 2:  # the other rows must cancel
+        return 0.0
+    pluses = np.arange(distinct + 1)
+    squares, chances = (2 * pluses / distinct - 1) ** 2, binom.pmf(pluses, distinct, 0.5)
+    mean_row = (1 - SAFETY) * _mean_norm(squares, chances, d)
+    return max(0.0, distinct * repeats / n * (mean_row - _group_leak(d, epsilon, eta, repeats)))
+
+
+def best_repetition(n: int, d: int, epsilon: float, eta: float) -> tuple[int, int]:
+    """Choose `distinct` and `repeats` for about the highest `repeated_floor`."""
+    most = min(n, 1 - math.log(eta) / epsilon)  # beyond this, a group has no privacy
+    counts = np.unique(np.geomspace(1, most, 200).astype(int)).tolist()
+    floors = {(n, 1): 0.0}
+    for repeats in {*counts, *(count + 1 for count in counts)}:
+        leak = _group_leak(d, epsilon, eta, repeats)
+        best = min(round(1 / (2 * leak) ** 2), n // repeats)
+        for distinct in (best - 1, best, best + 1):
+            spare = n - distinct * repeats
+            if distinct >= 1 and spare >= 0 and spare % 2 == 0:
+                floors[distinct, repeats] = repeats * (math.sqrt(distinct) - distinct * leak)
+    return max(floors, key=floors.__getitem__)
+
+
+def _group_leak(d: int, epsilon: float, eta: float, size: int) -> float:
+    """Bound the output's correlation with a row that stands `size` times, over sqrt(d)."""
+    if size * epsilon > 700:  # this would overflow, and nothing is private
+        return math.inf
+    group_eta = eta * math.expm1(size * epsilon) / math.expm1(epsilon)
+    return private_correlation(d, size * epsilon, group_eta) / math.sqrt(d)
+
+
 def fingerprint_allowance(n: int, d: int, epsilon: float, eta: float) -> float:
     """The largest mean of sum_i <-A(S), row_i - mu> for a private A with outputs in the unit ball.
 

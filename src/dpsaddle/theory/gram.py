@@ -8,93 +8,92 @@ conditions are imposed, so its value is an upper bound, which a real instance ne
 import itertools
 import math
 import warnings
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
-MOST_VECTORS = 32
-ORIGIN = np.zeros(MOST_VECTORS)
+from dpsaddle.theory.linear import Form, Vector, exact, inner, is_positive_definite, matrix_of
+
+ORIGIN = Vector({})
 # The solver is asked for this much room in the dual, so that its rounding cannot spoil the proof.
 MARGIN = 1e-7
-# An eigenvalue below this share of the multipliers' sum could be our own rounding.
-ROUNDING = 1e-14
-
-
-def inner(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """The matrix A with <x, y> = <A, G>."""
-    return (np.outer(x, y) + np.outer(y, x)) / 2
 
 
 class Program:
     """Hypotheses, and one question about them. Given `multipliers`, one for each hypothesis in
-    order, it checks that proof and uses no solver. Otherwise it keeps the proof that it finds."""
+    order, it checks that proof and uses no solver. Otherwise it keeps the proof that it finds.
+
+    All its numbers are whole or rational. Only the solver sees rounded copies.
+    """
 
     def __init__(self, multipliers: np.ndarray | None = None) -> None:
         self.multipliers = multipliers
         self._size = 0
-        self._hypotheses: list[tuple[np.ndarray, float]] = []
+        self._hypotheses: list[tuple[Form, Fraction]] = []
 
-    def unknown(self, scale: float = 1.0) -> np.ndarray:
-        """A new vector. `scale` is its likely length, and only helps the solver."""
+    def unknown(self, scale: Any = 1) -> Vector:
+        """Make a new vector. `scale` is its likely length, and only helps the solver."""
         self._size += 1
-        return scale * np.eye(MOST_VECTORS)[self._size - 1]
+        return Vector({self._size - 1: Fraction(scale)})
 
-    def within(self, radius: float) -> np.ndarray:
-        """A new vector of at most this length."""
+    def within(self, radius: Any) -> Vector:
+        """Make a new vector of at most this length."""
         if radius == 0:
             return ORIGIN
         vector = self.unknown(radius)
         self.limit(vector, radius)
         return vector
 
-    def limit(self, vector: np.ndarray, length: float) -> None:
+    def limit(self, vector: Vector, length: Any) -> None:
         self.require(inner(vector, vector), length**2)
 
-    def require(self, form: np.ndarray, bound: float = 0.0) -> None:
-        """<form, G> <= bound"""
-        if size := np.linalg.norm(form):
-            self._hypotheses.append((form / size, bound / size))
+    def require(self, form: Form, bound: Any = 0) -> None:
+        """Assume that form <= bound."""
+        if form.terms:
+            self._hypotheses.append((form, exact(bound)))
 
-    def require_zero(self, form: np.ndarray) -> None:
+    def require_zero(self, form: Form) -> None:
         self.require(form)
         self.require(-form)
 
-    def uncorrelate(self, these: list[np.ndarray], those: list[np.ndarray]) -> None:
-        """Each of these is orthogonal to each of those."""
+    def uncorrelate(self, these: list[Vector], those: list[Vector]) -> None:
+        """Assume that each of these is orthogonal to each of those."""
         for x, y in itertools.product(these, those):
             self.require_zero(inner(x, y))
 
-    def longest(self, vector: np.ndarray) -> float:
-        """A proven bound on the vector's length, or NaN if there is no proof."""
-        scale = float(np.linalg.norm(vector))
-        return scale * math.sqrt(self.largest(inner(vector / scale, vector / scale)))
+    def longest(self, vector: Vector) -> float:
+        """Give a proven bound on the vector's length, or NaN if there is no proof."""
+        scale = vector.size()
+        return float(scale) * math.sqrt(self.largest(inner(vector / scale, vector / scale)))
 
-    def largest(self, form: np.ndarray) -> float:
-        """A proven bound on <form, G>, or NaN if there is no proof."""
-        used = slice(self._size)
-        forms = np.array([hypothesis[used, used] for hypothesis, _ in self._hypotheses])
-        bounds = np.array([bound for _, bound in self._hypotheses])
-        target = form[used, used]
-        if self.multipliers is None:
-            self.multipliers = _find_proof(forms, bounds, target)
-        if self.multipliers is None or not is_proof(self.multipliers, forms, target):
+    def largest(self, form: Form) -> float:
+        """Give a proven bound on the form, or NaN if there is no proof."""
+        if self.multipliers is not None:
+            return self._bound_from(self.multipliers, form)
+        sizes = np.array([hypothesis.size() for hypothesis, _ in self._hypotheses], float)
+        forms = np.array([matrix_of(h, self._size) for h, _ in self._hypotheses], float)
+        bounds = np.array([bound for _, bound in self._hypotheses], float)
+        scaled = forms / sizes[:, None, None], bounds / sizes
+        target = np.array(matrix_of(form, self._size), float)
+        for solver, margin in (("CLARABEL", MARGIN), ("CLARABEL", 10 * MARGIN), ("SCS", 1e-5)):
+            found = _multipliers(*scaled, target + margin * np.eye(self._size), solver)
+            if found is not None and not math.isnan(bound := self._bound_from(found, form)):
+                self.multipliers = found
+                return bound
+        return math.nan
+
+    def _bound_from(self, multipliers: np.ndarray, form: Form) -> float:
+        """They prove a bound if their sum of the hypotheses, each scaled to size 1, exceeds the
+        form by a sum of squares."""
+        are_usable = (multipliers >= 0) & (multipliers < 1e100)
+        if len(multipliers) != len(self._hypotheses) or not are_usable.all():
             return math.nan
-        return float(self.multipliers @ bounds)
-
-
-def is_proof(weights: np.ndarray, forms: np.ndarray, target: np.ndarray) -> bool:
-    """Whether this weighted sum of the hypotheses exceeds the target by a sum of squares."""
-    if len(weights) != len(forms) or not ((weights >= 0) & (weights < 1 / ROUNDING)).all():
-        return False
-    slack = np.tensordot(weights, forms, 1) - target
-    return bool(np.linalg.eigvalsh(slack)[0] >= ROUNDING * weights.sum())
-
-
-def _find_proof(forms: np.ndarray, bounds: np.ndarray, target: np.ndarray) -> np.ndarray | None:
-    for solver, margin in (("CLARABEL", MARGIN), ("CLARABEL", 10 * MARGIN), ("SCS", 1e-5)):
-        weights = _multipliers(forms, bounds, target + margin * np.eye(len(target)), solver)
-        if weights is not None and is_proof(weights, forms, target):
-            return weights
-    return None
+        slack, total = -form, Fraction(0)
+        for multiplier, (hypothesis, bound) in zip(multipliers, self._hypotheses, strict=True):
+            weight = Fraction(multiplier / float(hypothesis.size()))  # any weight >= 0 is valid
+            slack, total = slack + weight * hypothesis, total + weight * bound
+        return float(total) if is_positive_definite(matrix_of(slack, self._size)) else math.nan
 
 
 def _multipliers(
@@ -119,33 +118,33 @@ class Map:
     """An unknown map, known at the arguments seen so far. Hypotheses bind only differences, so
     the first value may be put anywhere."""
 
-    def __init__(self, program: Program, first_value: np.ndarray = ORIGIN) -> None:
+    def __init__(self, program: Program, first_value: Vector = ORIGIN) -> None:
         self.program, self._first_value = program, first_value
-        self._pairs: list[tuple[np.ndarray, np.ndarray]] = []
+        self._pairs: list[tuple[Vector, Vector]] = []
 
-    def __call__(self, x: np.ndarray) -> np.ndarray:
+    def __call__(self, x: Vector) -> Vector:
         if not self._pairs:
             return self.tie(x, self._first_value)
-        nearest, value = min(self._pairs, key=lambda pair: float(np.linalg.norm(x - pair[0])))
-        if distance := float(np.linalg.norm(x - nearest)):
+        nearest, value = min(self._pairs, key=lambda pair: (x - pair[0]).size())
+        if distance := (x - nearest).size():
             return self.tie(x, value + self.program.unknown(distance))
         return value
 
-    def tie(self, x: np.ndarray, value: np.ndarray) -> np.ndarray:
+    def tie(self, x: Vector, value: Vector) -> Vector:
         """Declare that x is mapped to this value."""
         for other, other_value in self._pairs:
             self.relate(x - other, value - other_value)
         self._pairs.append((x, value))
         return value
 
-    def relate(self, step: np.ndarray, change: np.ndarray) -> None:
+    def relate(self, step: Vector, change: Vector) -> None:
         raise NotImplementedError
 
 
 class Monotone(Map):
     """Monotone and 1-Lipschitz."""
 
-    def relate(self, step: np.ndarray, change: np.ndarray) -> None:
+    def relate(self, step: Vector, change: Vector) -> None:
         self.program.require(-inner(step, change))
         self.program.require(inner(change, change) - inner(step, step))
 
@@ -153,5 +152,5 @@ class Monotone(Map):
 class Projection(Map):
     """Firmly nonexpansive, as the projection onto any convex set is."""
 
-    def relate(self, step: np.ndarray, change: np.ndarray) -> None:
+    def relate(self, step: Vector, change: Vector) -> None:
         self.program.require(inner(change, change - step))

@@ -1,4 +1,4 @@
-"""Saved proofs of the certificates, and their check with NumPy alone.
+"""Saved proofs of the certificates, and their check in exact arithmetic.
 
 A proof is a program's multipliers. The program itself is rebuilt from the inequality's name and
 grid point, so a file cannot bring hypotheses of its own.
@@ -16,7 +16,7 @@ from dpsaddle.theory.certificates import CERTIFICATES, TOLERANCE, label
 from dpsaddle.theory.gram import Program
 
 FILE_NAME = "certificate_multipliers.json"
-# Another machine may round the last digits of a bound differently.
+# A saved bound is rounded, and earlier versions worked it out in floating point.
 AGREEMENT = 1e-9
 
 
@@ -37,7 +37,7 @@ class Proof(NamedTuple):
 
     def flaw(self) -> str:
         """Why it does not prove its bound, or nothing if it does."""
-        proven = CERTIFICATES[self.inequality].above(Program(self.multipliers), **self.point)
+        proven = CERTIFICATES[self.inequality].certified(Program(self.multipliers), self.point)
         if math.isnan(proven):
             return "its multipliers prove no bound"
         if proven > self.certified + AGREEMENT:
@@ -101,13 +101,24 @@ def _of_claim(proofs: list[Proof], claim: str) -> list[Proof]:
 def _summary(proofs: list[Proof]) -> dict[str, Any]:
     certificate = CERTIFICATES[proofs[0].inequality]
     largest = max(proof.certified for proof in proofs)
-    holds = largest <= 1 + TOLERANCE
     return {
         "claim": certificate.claim,
         "points": len({label(proof.point) for proof in proofs}),
         "grid_points": len(list(certificate.points())),
         "certified": largest,
-        "result": "the inequality holds at these points"
-        if holds
-        else "the bounds are right, but too high to prove the inequality",
+        "result": _result(largest),
+        "not_checked": "other parameters, and the sum over steps, rest on the written proofs",
     }
+
+
+def _result(largest: float) -> str:
+    excess = largest + AGREEMENT - 1
+    if excess <= 0:
+        return "the inequality holds at these points"
+    if excess > TOLERANCE:
+        return "the bounds are right, but too high to prove the inequality"
+    unit = 10.0 ** (math.floor(math.log10(excess)) - 1)
+    return (
+        f"the inequality holds at these points with its limit times 1 + "
+        f"{math.ceil(excess / unit) * unit:.1e}; the limit itself rests on the written proof"
+    )

@@ -6,11 +6,14 @@ orthogonal to whatever is independent of it. docs/certificates.md names each vec
 steps. Each function gives the worst ratio to the allowance in `bounds`, with L = 1.
 """
 
+from fractions import Fraction
+
 from dpsaddle.theory import bounds
-from dpsaddle.theory.gram import ORIGIN, Monotone, Program, Projection, inner
+from dpsaddle.theory.gram import ORIGIN, Monotone, Program, Projection
+from dpsaddle.theory.linear import inner
 
 
-def nseg_step(program: Program, gamma: float) -> float:
+def nseg_step(program: Program, gamma: Fraction) -> float:
     """The step starts at u = 0. Values are times gamma, less gamma F(u), and gamma^2 V = 1.
 
     `twin` is what w would have been with the second batch and noise in place of the first.
@@ -20,14 +23,14 @@ def nseg_step(program: Program, gamma: float) -> float:
     mean, scatter, twin_scatter = program.unknown(), program.unknown(), program.unknown()
     w, twin = mean + scatter, mean + twin_scatter
     at_mean, at_w = gamma * F(mean), gamma * F(w)
-    first_error, second_error = program.within(1.0), program.within(1.0)
+    first_error, second_error = program.within(1), program.within(1)
     second_value = at_w + second_error
 
     # The second batch's operator is Lipschitz too, and its noise is the same at u and w.
     change = program.unknown(gamma)
     program.require(inner(change, change) - gamma**2 * inner(w, w))
     twin_error = second_value - change
-    program.limit(twin_error, 1.0)
+    program.limit(twin_error, 1)
 
     project.tie(-first_error, w)
     project.tie(-twin_error, twin)
@@ -43,14 +46,29 @@ def nseg_step(program: Program, gamma: float) -> float:
     miss = twin - new_u
     remainder = inner(change, miss) - (inner(miss, miss) + inner(twin, twin)) / 2
     remainder += inner(second_value, w - twin)
-    return program.largest(remainder) / bounds.nseg_step_allowance(gamma)
+    return program.largest(remainder) / bounds.nseg_step_allowance(float(gamma))
 
 
-def nispp_step(program: Program, lam: float, spread: float, inexact: float) -> float:
+def nseg_long_step(program: Program, noise: Fraction) -> float:
+    """This is the same step for any gamma and L, from M = 1 alone. Values are in units of gamma,
+    and `noise` is sigma sqrt(d)."""
+    first_value, second_value = program.within(1), program.within(1)
+    first_noise, second_noise = program.within(noise), program.within(noise)
+    program.uncorrelate([first_noise], [first_value])
+    program.uncorrelate([second_noise], [first_value, first_noise, second_value])
+    first, second = first_value + first_noise, second_value + second_noise
+
+    # What the projections' inequalities for w and the new u leave, wherever those points are.
+    w, new_u = program.unknown(1 + noise), program.unknown(1 + noise)
+    remainder = inner(second - first, w - new_u) - (inner(w - new_u, w - new_u) + inner(w, w)) / 2
+    return program.largest(remainder) / bounds.nseg_long_step_allowance(1.0, float(noise))
+
+
+def nispp_step(program: Program, lam: Fraction, spread: Fraction, inexact: Fraction) -> float:
     """The step starts at w = 0, and D = 1. A batch's error at a fixed point has a root mean square
     of at most `spread`, and nu is `inexact` times spread^2 / lambda."""
     nu, unit = inexact * spread**2 / lam, spread / lam
-    allowance = bounds.nispp_step_allowance(1.0, 1.0, lam, nu, spread)
+    allowance = Fraction(bounds.nispp_step_allowance(1, 1, *map(float, (lam, nu, spread))))
 
     mean, scatter = program.unknown(unit), program.unknown(unit)
     u, exact = mean + scatter, mean + program.unknown(unit)  # `exact` is the population's step
@@ -64,6 +82,6 @@ def nispp_step(program: Program, lam: float, spread: float, inexact: float) -> f
     program.require(inner(batch(u) - F(exact) + lam * (u - exact), u - exact), nu)
 
     # What (5.1) at z leaves.
-    from_z, error_change = program.within(1.0), batch(u) - F(u) - errors[0]
+    from_z, error_change = program.within(1), batch(u) - F(u) - errors[0]
     remainder = -inner(error_change, from_z) - inner(errors[0], scatter) - lam * inner(u, u) / 2
     return nu / allowance + program.largest(remainder / allowance)

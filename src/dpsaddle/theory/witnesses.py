@@ -112,8 +112,17 @@ def sensitivity(lam: float, batch: int) -> float:
     return widest_interval(2 * unit, 2 * unit**2) / (4 * unit)
 
 
-def proximal_step(lam: float, apart: float, share: float) -> float:
-    return widest_interval(apart + share / 2, (1 - share) ** 2 / 4) - apart
+def proximal_step(lam: float, apart: float, share: float, factor: int = 2) -> float:
+    return widest_interval(apart + share / factor, (1 - share) ** 2 / (2 * factor)) - apart
+
+
+def nseg_expansion(gamma: float, apart: float, difference: float) -> float:
+    """Take rotations far from the edge, with the half steps and the difference all in line."""
+    along, F = _direction(13), _operator()
+    u, v = 0, apart
+    w, z = u + along, v - along
+    distances = abs(u - gamma * F(w) - (v - gamma * (F(z) - 1j * difference * along)))
+    return float((distances.max() - math.hypot(1, gamma) * apart) / (gamma * (2 + difference)))
 
 
 def extrapolation_error(slope: np.ndarray, L: float, lam: float, iterations: int) -> np.ndarray:
@@ -169,6 +178,18 @@ def nseg_step(gamma: float) -> float:
         value = gamma * F(w) + second
         excess += _worst_excess(value, w, u, _project(u - value)) / 4
     return float(excess.max() / (size**2 * bounds.nseg_step_allowance(gamma)))
+
+
+def nseg_long_step(noise: float) -> float:
+    """Take the whole inequality for F(w) = w / |w|, which is infinitely steep at 0, over the four
+    outcomes of two noises with fair signs."""
+    u, gamma = _pair(0)[0] / 100, 0.1 / (1 + noise)
+    error, excess = noise * _direction(13), np.zeros(INSTANCES)
+    for first, second in itertools.product((error, -error), repeat=2):
+        w = _project(u - gamma * (np.exp(1j * np.angle(u)) + first))
+        value = gamma * (np.exp(1j * np.angle(w)) + second)
+        excess += _worst_excess(value, w, u, _project(u - value)) / 4
+    return float(excess.max() / (gamma**2 * bounds.nseg_long_step_allowance(1.0, noise)))
 
 
 def nispp_step(lam: float, spread: float, inexact: float) -> float:

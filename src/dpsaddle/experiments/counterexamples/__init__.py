@@ -7,6 +7,10 @@ from dpsaddle.study.evidence import Basis, Evidence, absent
 from dpsaddle.study.experiment import Bearings, Computation, Rows
 from dpsaddle.study.table_files import Tables, select
 from dpsaddle.support.names import PAPER_METHODS
+from dpsaddle.theory.certificates import CERTIFICATES
+
+# A case that does not break such a claim takes nothing from its proof.
+PROVED = {certificate.claim for certificate in CERTIFICATES.values() if certificate.is_sharper}
 
 
 class Counterexamples(Computation):
@@ -36,7 +40,7 @@ class Counterexamples(Computation):
                     row.verdict, row.finding, "counterexamples", shown, row.command, basis
                 )
             for claim in case.claims:
-                yield claim, piece
+                yield claim, piece.unless_failing() if claim in PROVED else piece
 
 
 KIND = Counterexamples

@@ -16,6 +16,7 @@ from dpsaddle.experiments.counterexamples import thin_domain as thin
 from dpsaddle.methods.base import DEFAULT_ETA, Setting
 from dpsaddle.methods.builtin import METHODS, look_up
 from dpsaddle.privacy.accounting import Releases, epsilon_lower
+from dpsaddle.study.evidence import rounded_down
 from dpsaddle.study.table_files import Row
 from dpsaddle.theory import bounds, witnesses
 from dpsaddle.theory.floor import highest_floor
@@ -40,11 +41,6 @@ def _crossing(attained: Callable[[float], float], low: float, high: float) -> fl
     from scipy.optimize import brentq
 
     return brentq(lambda epsilon: attained(epsilon) - epsilon, low, high, rtol=1e-4)
-
-
-def _down(value: float) -> str:
-    """So that "at least" stays true."""
-    return f"{math.floor(100 * value) / 100:.2f}"
 
 
 def gaussian_mechanism() -> Sides:
@@ -100,7 +96,7 @@ def nseg_transcript() -> Sides:
         attained,
         1,
         f"With the noise prescribed for ε = 1, two datasets of n = {ROWS} rows give all the "
-        f"releases together ε ≥ {_down(attained)}.",
+        f"releases together ε ≥ {rounded_down(attained)}.",
     )
 
 
@@ -113,8 +109,8 @@ def thin_domain() -> Sides:
         attained,
         1,
         f"On the thin domain [−1, 1] × [−h, h] with h = {half_width}γσ, the returned average has "
-        f"ε ≥ {_down(attained)} for a claimed 1, at n = {ROWS} and η = 1e-7. So a limit on ε is "
-        "no repair.",
+        f"ε ≥ {rounded_down(attained)} for a claimed 1, at n = {ROWS} and η = 1e-7. "
+        "So a limit on ε is no repair.",
     )
 
 
@@ -147,7 +143,7 @@ def nseg_small_average() -> Sides:
         attained,
         8,
         f"On a constant operator where no projection acts, the average of n = 16 rows has ε ≥ "
-        f"{_down(attained)} for a claimed 8. For large n it exceeds the claim only from ε = "
+        f"{rounded_down(attained)} for a claimed 8. For large n it exceeds the claim only from ε = "
         f"{_crossing(_average_epsilon, 1, 100):.1f}.",
     )
 
@@ -181,7 +177,7 @@ def nispp_multipass() -> Sides:
         f"With exact steps on a constant operator and n = {ROWS}, a claimed ε = 30 is at least "
         f"{attained(30):.1f} for the transcript. At η = 1e-5 the claim fails from ε = "
         f"{_crossing(attained, 10, 30):.1f}. Taking σ from the exact Gaussian curve does not "
-        f"repair it: a claimed 50 is then at least {_down(with_exact_curve)}.",
+        f"repair it: a claimed 50 is then at least {rounded_down(with_exact_curve)}.",
     )
 
 
@@ -199,14 +195,17 @@ def batch_below_one() -> Sides:
 
 
 def long_step() -> Sides:
-    setting, L = Setting(ROWS, 8, 1.0), 32
-    step = METHODS["nseg-single"].policy(setting).step_size  # which does not depend on L
-    limit = 1 / (math.sqrt(3) * L)
+    s = Setting(2**18, 8, 1.0, L=1e4)
+    plan = METHODS["nseg-single"].policy(s)
+    steps = plan.iterations, plan.step_size, plan.sigma
+    ours = bounds.nseg_certified_gap(s.M, s.L, s.D, s.d, plan.batch_size, *steps)
+    printed = bounds.nseg_gap(s.M, s.D, s.d, *steps)
     return Sides(
-        step,
-        limit,
-        f"The corollary's step does not depend on L. At n = {ROWS}, d = 8, ε = M = 1, D = 2 and "
-        f"L = {L} it is {step:.3f}, where Theorem 3.1 allows {limit:.3f}.",
+        ours,
+        printed,
+        f"At n = 2^18, d = 8, ε = M = 1, D = 2 and L = 10⁴ the corollary's step has γL = "
+        f"{plan.step_size * s.L:.0f}, where Theorem 3.1 asks for at most 0.58. Our bound for long "
+        f"steps is {ours:.2f} there, below the theorem's {printed:.2f}.",
     )
 
 

@@ -6,15 +6,18 @@ from typing import Annotated
 
 from dpsaddle.errors import InputError
 from dpsaddle.experiments.envelope import instances, slopes, verdicts
+from dpsaddle.experiments.envelope.sizes import Scales, epsilons_for, require_separable
 from dpsaddle.experiments.envelope.worst import Worst, worst_cases
 from dpsaddle.methods.base import Method
 from dpsaddle.methods.wrong import RIGHT
+from dpsaddle.problems.cube import Cube
+from dpsaddle.problems.repeated_rows import RepeatedRows
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.experiment import Bearings, Rows
-from dpsaddle.study.fields import Names, Positives, Word
+from dpsaddle.study.fields import Names, Positives, Shares, Word
 from dpsaddle.study.point import Point
 from dpsaddle.study.results import Results
-from dpsaddle.study.sweep import FittedSweep, Variants, Window
+from dpsaddle.study.sweep import LEAST_FITTED_POINTS, FittedSweep, Size, Variants, Window
 from dpsaddle.study.table_files import Row, Tables
 from dpsaddle.study.trial import Trial
 from dpsaddle.theory.floor import highest_floor
@@ -22,13 +25,17 @@ from dpsaddle.theory.floor import highest_floor
 
 class SignalWindow(Window):
     signals: Positives | None = None
+    P: Scales | None = None
 
 
 class Envelope(FittedSweep):
-    """With a `regime`, the whole axis is one window. Without, a rule from theory finds them."""
+    """With a `regime`, one regression over all points gives the exponent in each axis that varies.
+    Without, a rule from theory finds the windows along each axis."""
 
     signals: Positives | None = None
     per_root_n: bool = False  # the signals are then multiples of 1 / sqrt(n), the sampling error
+    P: Scales | None = None  # in place of epsilon
+    etas: Shares | None = None  # in place of eta
     faults: Names = [RIGHT]
     by_method: dict[Annotated[str, Word], SignalWindow] = {}  # type: ignore[assignment]
 
@@ -40,7 +47,22 @@ class Envelope(FittedSweep):
     @property
     def _is_constant(self) -> bool:
         """The weak gap is then the strong one."""
-        return self.problem["name"].startswith("constant")
+        return self.problem["name"].startswith("constant") or self.problem["name"] == Cube.name
+
+    @property
+    def has_scales(self) -> bool:
+        """Whether some method's epsilon follows from its P."""
+        return any(window.P for window in (self, *self.by_method.values()))
+
+    @property
+    def swept(self) -> list[str]:
+        return list(dict.fromkeys(super().swept + ["epsilon"] * self.has_scales))
+
+    def sizes(self) -> list[Size]:
+        sizes = [s._replace(eta=eta) for s in super().sizes() for eta in self.etas or [s.eta]]
+        if not self.P:
+            return sizes
+        return [s._replace(epsilon=epsilon) for s in sizes for epsilon in epsilons_for(self.P, s)]
 
     def own_tables(self) -> tuple[str, ...]:
         if self.faults != [RIGHT]:
@@ -49,10 +71,14 @@ class Envelope(FittedSweep):
         return ("worst", "rates", "envelope") if has_signals else ("worst", "rates")
 
     def check(self, method: str, catalog: Catalog) -> None:
-        super().check(method, catalog)
         own = self.for_method(method)
-        if self.regime and len(self.swept) > 1:
-            raise InputError(f"regime: leave it out of a grid in {' and '.join(self.swept)}")
+        if own.P and own.epsilon != [1.0]:
+            raise InputError("P and epsilon: give one of them, as each sets the other")
+        if self.regime and self.etas:
+            raise InputError("etas: a fit needs one eta, so leave out the regime")
+        super().check(method, catalog)
+        if self.regime and own.P:
+            require_separable(own.sizes())
         if "envelope" in self.own_tables() and not own.signals:
             raise InputError(f"signals: {method} needs them too")
         if own.signals and "signal" not in catalog.options(self.problem["name"], {}):
@@ -62,6 +88,8 @@ class Envelope(FittedSweep):
 
     def gap_kind(self, method: Method) -> str:
         """The strong gap is at least the weak one, so it is the harder test of an upper bound."""
+        if self.problem["name"] == RepeatedRows.name:
+            return "empirical"  # which Proposition 7.2 is about
         return super().gap_kind(method) if self._is_constant else "strong"
 
     def variants(self, point: Point, method: Method) -> Variants:
@@ -87,18 +115,23 @@ class Envelope(FittedSweep):
             yield from (("faults", fit.fault_row(results.band)) for fit in fits)
             return
         yield from (("worst", case.row()) for case in cases)
-        yield from (("rates", fit.rate_row(results.band)) for fit in fits)
+        for fit in fits:
+            role = {"role": "table-1"} if self.is_table_one(fit.cases[0].trial) else {}
+            yield "rates", fit.rate_row(results.band, **role)
         if "envelope" in tables:
             yield from (("envelope", _signal_row(case)) for case in cases)
 
     def _fits(self, cases: list[Worst]) -> list[slopes.Fit]:
+        if not self.regime:
+            axes = [] if self.has_scales else self.swept
+            return [fit for axis in axes for fit in slopes.in_windows(axis, cases)]
         fits = []
-        for axis in self.swept:
-            for curve in slopes.curves_along(axis, cases):
-                if claim := self.claimed(curve[0].trial.method):
-                    fits.append(slopes.Fit(axis, *claim, curve))
-                else:
-                    fits += slopes.in_windows(axis, curve)
+        for own in slopes.grouped(cases):
+            for axis in self.swept:
+                count = len({getattr(case.trial.setting, axis) for case in own})
+                claim = self.claim_in(axis, own[0].trial.method)
+                if claim and count >= LEAST_FITTED_POINTS:
+                    fits.append(slopes.Fit(axis, *claim, own))
         return fits
 
     @classmethod

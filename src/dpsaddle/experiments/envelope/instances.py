@@ -6,9 +6,10 @@ from typing import Any
 from dpsaddle.methods.base import provisional
 from dpsaddle.problems.constant import Constant
 from dpsaddle.problems.drift import DriftRotation
+from dpsaddle.problems.repeated_rows import RepeatedRows
 from dpsaddle.study.sweep import Variants, with_options
 from dpsaddle.study.trial import Trial
-from dpsaddle.theory.floor import private_floor
+from dpsaddle.theory.floor import best_repetition, private_floor
 
 # In units of one over the length of a run's path. Slower members hardly move the gap, and faster
 # ones are all alike. A contraction only helps a method.
@@ -21,7 +22,8 @@ BAYES_FLOOR = 0.29  # about; times 1 / sqrt(n)
 
 
 def instances_for(trial: Trial, signals: list[float]) -> Variants:
-    """A problem with options of its own, or with neither a class nor a floor, stands alone."""
+    """Give the signals, the class's members or a floor's instances. Any other problem, and one
+    whose options are given, is run as it is."""
     point = trial.point
     if signals:
         return {f"signal {s:.6g}": with_options(point, signal=s) for s in signals}
@@ -32,9 +34,18 @@ def instances_for(trial: Trial, signals: list[float]) -> Variants:
         # It is seldom the worst, and costs as much as all the members.
         floor["replicates"] = max(min(point.replicates, 4), point.replicates // 4)
         return {"class": {"options": _members(trial)}, PRIOR: floor}
+    if isinstance(trial.problem, RepeatedRows):
+        s = trial.setting
+        distinct, repeats = best_repetition(s.n, s.d, s.epsilon, s.eta)
+        return {PRIOR: {"options": {"distinct": distinct, "repeats": repeats}}}
     if "prior" in trial.catalog.options(point.problem, {}):
         return {PRIOR: {"options": _prior_of_floor(trial)}}
     return {"": {}}
+
+
+def has_hardest_rotation(trial: Trial) -> bool:
+    """Whether a run's path is long enough for the slowest listed rotation to be in the class."""
+    return ROTATIONS[0] / (trial.plan.step * trial.plan.iterations) <= DriftRotation.L
 
 
 def _members(trial: Trial) -> dict[str, list[float]]:

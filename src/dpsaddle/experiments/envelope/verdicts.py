@@ -5,61 +5,93 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from dpsaddle.study.evidence import Evidence, absent, exponents, tally
+from dpsaddle.methods.hidden_constants import proved_constant
+from dpsaddle.problems.repeated_rows import RepeatedRows
+from dpsaddle.study.evidence import (
+    PLAUSIBLE_FACTOR,
+    Evidence,
+    absent,
+    exponents,
+    rounded_down,
+    rounded_up,
+    tally,
+)
 from dpsaddle.study.experiment import Bearings
 from dpsaddle.study.table_files import Tables, select
-from dpsaddle.support.names import WORST_CLASS
+from dpsaddle.support.names import CUBE, WORST_CLASS
 from dpsaddle.theory.claims.accuracy import EXPLICIT_BOUNDS, RATES
+
+POPULATION_GAPS = ["strong", "weak"]
+PREDICTED = ["agrees", "inconclusive", "differs"]  # the verdicts of a gap that has a prediction
+JUDGED = ["above", "near", "below"]  # the verdicts of a gap on a floor's own instance
 
 
 def evidence(tables: Tables) -> Bearings:
     for method, claim in RATES.items():
         yield f"{claim} (worst case)", _against_formula(tables, method)
+        if len(rows := select(tables, "worst", method=method, gap_kind=POPULATION_GAPS)):
+            yield EXPLICIT_BOUNDS.get(method, f"{claim} (worst case)"), _against_bounds(rows)
+        if len(rows := select(tables, "worst", method=method, prediction_verdict=PREDICTED)):
+            yield claim, _against_prediction(rows)
     yield "Theorem 4.4 (repaired noise)", _against_printed_noise(tables)
-    for method, claim in EXPLICIT_BOUNDS.items():
-        if len(rows := select(tables, "worst", method=method, problem=WORST_CLASS)):
-            yield claim, _against_certified_bound(rows)
     floors = _against_floors(tables)
     yield "Proposition 7.1", floors
     yield "Theorem 7.2", floors
+    yield "Proposition 7.2", _against_empirical_floor(tables)
     for regime in ("statistical", "privacy"):
         yield f"Theorem 7.2 ({regime} term attained)", _attained(tables, regime)
 
 
 def _against_formula(tables: Tables, method: str) -> Evidence:
-    wanted = {"method": method, "problem": WORST_CLASS, "noise": "paper"}
-    points, fits = select(tables, "worst", **wanted), select(tables, "rates", **wanted)
-    fits = fits[fits["quantity"] == "envelope"] if len(fits) else fits
+    """The claim passes if some instance comes near the proved constant, and no ratio grows."""
+    wanted = {"method": method, "is_papers_policy": True, "noise": "paper"}
+    points = select(tables, "worst", gap_kind=POPULATION_GAPS, **wanted)
+    fits = select(tables, "rates", quantity="envelope", **wanted)
     if fits.empty:
         return absent("the worst case in a window")
-    ratio = points["gap"] / points["claimed"]
-    in_n, found = fits[fits["axis"] == "n"], fits["ratio_verdict"]
-    counts = tally(found, "{verdict} in {count} fit(s)")
-    text = (
-        f"At {len(points)} sizes the worst gap is at most {ratio.max():.2f} times the formula. "
-        f"Where we fit that ratio's slope, it is {counts}."
-    )
+    ratio, constant = points["gap"] / points["claimed"], proved_constant(method)
+    found = fits["ratio_verdict"]
+    text = f"At {len(points)} points the gap is at most {rounded_up(ratio.max())} times the formula"
+    text += f", and our proved bound allows {rounded_up(constant)}." if constant > 0 else "."
+    text += f" That ratio is {tally(found, '{verdict} in {count} fit(s)')}."
     verdict = "inconclusive"
     if (found == "grows").any():
         verdict = "fails"
-    elif len(in_n) and (in_n["ratio_verdict"] == "bounded").all():
+    elif (found == "bounded").all() and PLAUSIBLE_FACTOR * ratio.max() >= constant:
         verdict = "holds"
-    catches = (
-        f"a ratio that grows as a power of n, by {100 * fits['band'].max():g} % of the exponent"
-    )
+    catches = "a ratio that passes the proved constant, and keeps growing as a power of n, d or 1/ε"
     command = points.loc[ratio.idxmax(), "command"]
     return Evidence(verdict, text, "rates", fits, command, "experiment", catches)
 
 
-def _against_printed_noise(tables: Tables) -> Evidence:
-    """Twice the variance at most doubles the explicit bound, and should do no more to the gap."""
-    repaired, printed = (
-        select(tables, "worst", method="nseg-multi", problem=WORST_CLASS, noise=noise)
-        for noise in ("repaired", "paper")
+def _against_bounds(rows: pd.DataFrame) -> Evidence:
+    """Runs can only refute a bound. Ours is the nearer one, and passing it faults us."""
+    rows = rows.assign(ratio=rows["gap"] / rows["certified"]).sort_values("ratio", ascending=False)
+    text = (
+        f"At {len(rows)} points the gap reaches {rows['ratio'].max():.2f} of our proved bound, and "
+        f"{(rows['gap'] / rows['bound']).max():.2f} of the paper's."
     )
-    sizes, rows = ["n", "d", "epsilon", "eta"], pd.DataFrame()
+    verdict = "inconclusive" if (rows["certified_verdict"] == "fails").any() else ""
+    verdict = "fails" if (rows["bound_verdict"] == "fails").any() else verdict
+    return Evidence(verdict, text, "worst", rows, rows["command"].iloc[0], "experiment")
+
+
+def _against_prediction(rows: pd.DataFrame) -> Evidence:
+    """A run that departs from the prediction is not the paper's method, and confirms nothing."""
+    rows = rows.loc[(rows["over_predicted"] - 1).abs().sort_values(ascending=False).index]
+    counts = tally(rows["prediction_verdict"])
+    text = f"On the cube, the comparison with the predicted gap gives: {counts}."
+    verdict = "inconclusive" if (rows["prediction_verdict"] == "differs").any() else ""
+    return Evidence(verdict, text, "worst", rows, rows["command"].iloc[0], "experiment")
+
+
+def _against_printed_noise(tables: Tables) -> Evidence:
+    """Twice the variance at most doubles the proved bound, and should do no more to the gap."""
+    wanted = {"method": "nseg-multi", "is_papers_policy": True, "problem": [CUBE, WORST_CLASS]}
+    repaired, printed = (select(tables, "worst", noise=n, **wanted) for n in ("repaired", "paper"))
+    place, rows = ["problem", "start", "n", "d", "epsilon", "eta"], pd.DataFrame()
     if len(repaired) and len(printed):
-        rows = repaired.merge(printed, on=sizes, suffixes=("", "_printed"))
+        rows = repaired.merge(printed.drop_duplicates(place), on=place, suffixes=("", "_printed"))
     if rows.empty:
         return absent("the worst case with both noises")
     rows = rows.assign(ratio=rows["gap"] / rows["gap_printed"]).sort_values("n")
@@ -68,64 +100,70 @@ def _against_printed_noise(tables: Tables) -> Evidence:
         f"the printed noise, and {rows['ratio'].iloc[-1]:.2f} times at the largest."
     )
     verdict = "holds" if rows["ratio"].max(skipna=False) <= 2 else "inconclusive"
-    verdict = "fails" if (rows["ci_low"] > 2 * rows["ci_high_printed"]).any() else verdict
-    catches = "a repair that more than doubles the gap at any of these sizes"
-    return Evidence(verdict, text, "worst", rows, rows["command"].iloc[0], "experiment", catches)
-
-
-def _against_certified_bound(rows: pd.DataFrame) -> Evidence:
-    """Runs can only refute it. The certified bound implies the paper's, and is the nearer."""
-    rows = rows.assign(ratio=rows["gap"] / rows["certified"]).sort_values("ratio", ascending=False)
-    text = (
-        f"At {len(rows)} sizes the worst gap reaches {rows['ratio'].max():.2f} of our certified "
-        f"bound, and {(rows['gap'] / rows['bound']).max():.2f} of the paper's."
+    is_too_large = (rows["gap"] > 2 * rows["certified_printed"]) & (
+        rows["ci_low"] > 2 * rows["ci_high_printed"]
     )
-    verdict = "fails" if (rows["ci_low"] > rows["bound"]).any() else ""
-    if not verdict and (rows["ci_low"] > rows["certified"]).any():
-        verdict = "inconclusive"  # our code or our proof is then at fault
-    return Evidence(verdict, text, "worst", rows, rows["command"].iloc[0], "experiment")
+    catches = "a repair that more than doubles the gap at any of these sizes"
+    verdict = "fails" if is_too_large.any() else verdict
+    return Evidence(verdict, text, "worst", rows, rows["command"].iloc[0], "experiment", catches)
 
 
 def _against_floors(tables: Tables) -> Evidence:
     """The floors are derived for all algorithms. Runs below them would show a fault in that."""
-    rows = select(tables, "worst", floor_verdict=["above", "near", "below"])
+    rows = select(tables, "worst", floor_verdict=JUDGED, gap_kind=POPULATION_GAPS)
     if rows.empty:
         return absent("the gap on the floors' own instances")
     rows = rows.assign(ratio=rows["gap"] / rows["floor"]).sort_values("ratio", kind="stable")
-    statistical = rows["bayes_floor"] * np.sqrt(rows["n"]) / rows["largest_gap"]
-    text = (
-        f"At the sizes run, every algorithm has a worst gap of at least {_down(statistical)} MD/√n."
+    statistical = rounded_down(
+        (rows["bayes_floor"] * np.sqrt(rows["n"]) / rows["largest_gap"]).min()
     )
+    text = f"At the sizes run, every algorithm has a worst gap of at least {statistical} MD/√n."
     catches = f"a statistical floor {(rows['gap'] / rows['bayes_floor']).min():.2g} times too high"
 
     private = rows[rows["private_floor"] > rows["bayes_floor"]]
     if len(private):
         term = np.minimum(1, np.sqrt(private["d"]) / (private["n"] * private["epsilon"]))
-        constant = _down(private["private_floor"] / term / private["largest_gap"])
+        constant = rounded_down((private["private_floor"] / term / private["largest_gap"]).min())
         text += (
             f" Where the privacy floor is the higher, it is at least {constant} MD min(1, √d/(nε))."
         )
         catches += f", or a privacy floor {private['ratio'].min():.2g} times too high"
-    text += (
-        f" The measured gap is {tally(rows['floor_verdict'], '{verdict} the floor at {count}')}."
+    return _judged_by_floor(rows, text, catches, is_shown=len(private) > 0)
+
+
+def _against_empirical_floor(tables: Tables) -> Evidence:
+    """The floor of the repeated rows has the logarithm that Proposition 7.2 claims."""
+    rows = select(tables, "worst", problem=RepeatedRows.name, floor_verdict=JUDGED)
+    rows = rows[rows["floor"] > 0] if len(rows) else rows
+    if rows.empty:
+        return absent("the empirical gap on repeated rows")
+    rows = rows.assign(ratio=rows["gap"] / rows["floor"]).sort_values("ratio", kind="stable")
+    term = np.minimum(1, np.sqrt(-rows["d"] * np.log(rows["eta"])) / (rows["n"] * rows["epsilon"]))
+    constant = rounded_down((rows["floor"] / term / rows["largest_gap"]).min(), digits=3)
+    text = (
+        f"At the sizes run, with η from {rows['eta'].min():g} to {rows['eta'].max():g}, every "
+        f"private algorithm has a worst empirical gap of at least {constant} MD √(d ln(1/η))/(nε)."
     )
+    catches = f"a floor {rows['ratio'].min():.2g} times too high"
+    return _judged_by_floor(rows, text, catches, is_shown=True)
 
-    verdict = "holds" if len(private) else "inconclusive"
+
+def _judged_by_floor(rows: pd.DataFrame, text: str, catches: str, is_shown: bool) -> Evidence:
+    counts = tally(rows["floor_verdict"], "{verdict} the floor at {count}")
+    verdict = "holds" if is_shown else "inconclusive"
     verdict = "fails" if (rows["floor_verdict"] == "below").any() else verdict
+    text += f" The measured gap is {counts}."
     return Evidence(verdict, text, "worst", rows, rows["command"].iloc[0], "exact", catches)
-
-
-def _down(values: pd.Series) -> float:
-    """The least, rounded down."""
-    return float(np.floor(100 * values.min()) / 100)
 
 
 def _attained(tables: Tables, regime: str) -> Evidence:
     """One method that attains the order shows that it can be attained, and one that falls short in
     a finite window contradicts nothing."""
     wanted = {"method": ["nseg-multi", "nispp-multi"], "regime": regime, "axis": "n"}
-    problems = [WORST_CLASS, "constant", "constant-saddle"]
-    rows = select(tables, "rates", quantity="envelope", problem=problems, **wanted)
+    rows = select(tables, "rates", role="table-1", **wanted)
+    if rows.empty:
+        problems = [CUBE, WORST_CLASS, "constant", "constant-saddle"]
+        rows = select(tables, "rates", quantity="envelope", problem=problems, **wanted)
     is_attained = len(rows) and (rows["verdict"] == "reproduced").any()
     piece = exponents(rows, "the worst-case exponents")
     return replace(piece, verdict="reproduced" if is_attained else "inconclusive")

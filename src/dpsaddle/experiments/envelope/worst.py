@@ -3,23 +3,31 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from dpsaddle.experiments.envelope.instances import PRIOR
-from dpsaddle.experiments.envelope.windows import window_of
-from dpsaddle.study.estimators import Estimate, mean_of
+from dpsaddle.experiments.envelope.floors import NO_FLOORS, floors_at
+from dpsaddle.experiments.envelope.instances import PRIOR, has_hardest_rotation
+from dpsaddle.problems.cube import Cube
+from dpsaddle.study.estimators import (
+    Estimate,
+    agreement_verdict,
+    floor_verdict,
+    inequality_verdict,
+    mean_of,
+    weighted_sum,
+)
 from dpsaddle.study.measure import member_gap
 from dpsaddle.study.point import Point
 from dpsaddle.study.rerun import command_of
 from dpsaddle.study.results import Measured
 from dpsaddle.study.table_files import Row
 from dpsaddle.study.trial import Trial
+from dpsaddle.study.windows import regime_of
 from dpsaddle.support.names import WORST_CLASS
-from dpsaddle.theory.floor import gaussian_floor, highest_floor, private_floor
 
 FOLDS = 4
-LEVEL = 0.999  # many points and windows are tried, and none should contradict a claim by chance
 
 
 @dataclass(frozen=True)
@@ -33,71 +41,68 @@ class Worst:
     def trial(self) -> Trial:
         return self.point.trial
 
-    @property
-    def fault(self) -> str:
-        return self.trial.point.fault
-
-    @property
-    def claimed(self) -> float:
-        return self.trial.method.claimed_gap(self.trial.setting)
-
-    @property
+    @cached_property
     def window(self) -> str:
-        return window_of(self.trial) if self.trial.point.problem == WORST_CLASS else ""
+        """The regime whose exponents should show here; empty if neither should."""
+        trial = self.trial
+        is_class = trial.point.problem == WORST_CLASS and has_hardest_rotation(trial)
+        regime = (
+            regime_of(trial)
+            if trial.method.exponents and (is_class or trial.has_prediction)
+            else ""
+        )
+        return regime if regime in ("privacy", "statistical") else ""
 
     def row(self) -> Row:
-        trial, s, floors = self.trial, self.trial.setting, self._floors()
-        floor = max(floors["bayes_floor"], floors["private_floor"])
-        certified = trial.method.certified_gap(s, trial.plan, trial.problem.domain.reach)
+        trial, s = self.trial, self.trial.setting
+        # The cube has the floors' M and D, so they are shown beside it, though they do not bind it.
+        shows_floors = self.has_floor or isinstance(trial.problem, Cube)
+        floors = floors_at(self.point) if shows_floors else NO_FLOORS
         options = (f"{key}={value}" for key, value in self.instance.options.items() if value)
         return self.point.row(
             variant="",
             **self.gap.columns("gap"),
             worst_instance=" ".join([self.instance.problem, *options]),
-            claimed=self.claimed,
-            floor=floor,
-            bound=trial.bound("weak"),
-            certified=certified,
+            claimed=trial.claimed,
+            **floors,
+            **self._against("bound", trial.bound("weak")),
+            **self._against("certified", trial.certified),
+            **self._against_prediction(),
             evaluations=self.point.mean("evaluations").value,
             epsilon_upper=self.point.epsilon_upper_sharp,
-            **floors,
             largest_gap=self.point.largest_gap,
             regime="privacy" if s.n < s.P**2 else "statistical",
             window=self.window,
-            floor_verdict=self._against(floor) if self.has_floor else "",
+            floor_verdict=floor_verdict(self.gap, floors["floor"], s.d) if self.has_floor else "",
+            gap_kind=self.point.gap_kind,
+            is_papers_policy=trial.is_papers_policy,
             command=command_of(Trial(self.instance, trial.catalog, trial.seed)),
         )
 
-    def _against(self, floor: float) -> str:
-        if self.gap.interval(LEVEL)[1] < floor:
-            return "below"
-        return "above" if self.gap.interval()[0] >= floor else "near"
+    def _against(self, name: str, bound: float) -> Row:
+        """A strong gap below a bound on the weak gap passes it, but one above refutes nothing."""
+        if math.isnan(bound) or self.point.gap_kind == "empirical":
+            return {name: math.nan, f"{name}_verdict": ""}
+        verdict = inequality_verdict(self.gap, bound, self.point.largest_gap)
+        if verdict == "fails" and not self.trial.is_bounded(self.point.gap_kind):
+            verdict = "inconclusive"
+        return {name: bound, f"{name}_verdict": verdict}
 
-    def _floors(self) -> dict[str, float]:
-        """At the privacy that the runs have."""
-        trial, s = self.trial, self.trial.setting
-        floors = dict.fromkeys(("bayes_floor", "private_floor", "gaussian_floor"), math.nan)
-        if not self.has_floor:
-            return floors
-        epsilon = self.point.epsilon_upper_sharp
-        epsilon = max(epsilon, s.epsilon) if epsilon >= 0 else math.inf  # NaN if not accounted
-        floors["bayes_floor"] = highest_floor(s.n, s.d)
-        floors["private_floor"] = private_floor(s.n, s.d, epsilon, s.eta).gap
-        releases = trial.method.sharpened(s, trial.plan).releases(s.n)
-        if releases.rate == 1 and releases.multiplier > 0:
-            floors["gaussian_floor"] = gaussian_floor(
-                s.n, s.d, 1 / releases.gaussian_multiplier
-            ).gap
-        return floors
+    def _against_prediction(self) -> Row:
+        predicted = self.trial.predicted
+        if not predicted > 0:
+            return {"predicted": predicted, "over_predicted": math.nan, "prediction_verdict": ""}
+        ratio = weighted_sum([1 / predicted], [self.gap])
+        found = {"over_predicted": ratio.value, "prediction_verdict": agreement_verdict(ratio)}
+        return {"predicted": predicted} | found
 
 
 def worst_cases(points: list[Measured]) -> list[Worst]:
     places: dict[tuple, list[Measured]] = {}
     for p in points:
         point = p.trial.point
-        places.setdefault((point.method, point.fault, point.n, point.d, point.epsilon), []).append(
-            p
-        )
+        size = point.n, point.d, point.epsilon, point.eta
+        places.setdefault((point.method, point.fault, *size), []).append(p)
     return [_worst_of(place) for place in places.values()]
 
 

@@ -1,0 +1,32 @@
+"""The predicted gap of a point on the cube."""
+
+import math
+
+from dpsaddle.methods.base import Plan, Setting
+from dpsaddle.theory.prediction import Walk, clipped_mean
+
+
+def walk_of(s: Setting, plan: Plan, reach: float) -> Walk:
+    """Describe one coordinate, in units of the cube's side."""
+    side = s.D / math.sqrt(s.d)
+    is_nseg = math.isnan(plan.regularisation)  # whose noise is on the operator, not the point
+    noise = plan.sigma * (plan.step if is_nseg else 1.0)
+    return Walk(reach / s.D, plan.step * s.M / s.D, noise / side, plan.iterations)
+
+
+def predicted_spread(s: Setting, plan: Plan, reach: float) -> float:
+    """Give about one run's standard deviation over its mean. A run has d independent walks."""
+    return walk_of(s, plan, reach).spread / math.sqrt(s.d)
+
+
+def predicted_gap(s: Setting, plan: Plan, reach: float) -> float:
+    """Give the mean gap of NSEG or NISPP with this plan."""
+    walk = walk_of(s, plan, reach)
+    if math.isnan(plan.regularisation):
+        return s.M * s.D * walk.mean
+    # NISPP adds its noise after a step, so the first step has none.
+    first = max(walk.start - walk.drift, 0.0)
+    rest = walk._replace(start=first, steps=walk.steps - 1)
+    mean = (first + (rest.steps * rest.mean if rest.steps else 0.0)) / walk.steps
+    # It averages the noisy points, and projects that average.
+    return s.M * s.D * clipped_mean(mean, walk.noise / math.sqrt(walk.steps))
