@@ -1,4 +1,4 @@
-"""What the benchmarks of shares have in common: the paper study's scorer, splits and seeds."""
+"""What the benchmarks of shares have in common: the supplement's scorer, splits and seeds."""
 
 import argparse
 from dataclasses import replace
@@ -13,7 +13,7 @@ from dpsaddle.models.shares import Scorer
 from dpsaddle.study.evidence import signed
 from dpsaddle.study.loading import read_config
 
-CONFIG = read_config([Path(__file__).parents[1] / "config" / "config.yaml"])
+CONFIG = read_config([Path(__file__).parents[1] / "config" / "supplement.yaml"])
 SEED = int(CONFIG["seed"])
 STUDY = Learners(**next(entry for entry in CONFIG["experiments"] if entry["name"] == "shares"))
 

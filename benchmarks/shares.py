@@ -1,6 +1,6 @@
 """Our learner's shares beside its peers', as the tables of docs/models.md.
 
-python benchmarks/shares.py             # ours alone, as in the paper study's shares.csv
+python benchmarks/shares.py             # ours alone, as in the supplement's shares.csv
 python benchmarks/shares.py --peers     # needs: pip install -e '.[bench]'
 """
 

@@ -6,98 +6,142 @@ seed: 2104
 band: 0.1
 
 experiments:
-  # The claim as the paper makes it: the whole gap on the worst problem, with eta below 1/n. The grids
-  # are plain, and a rule from theory picks each slope's window (docs/worst-case.md).
-  - &worst
-    name: worst-small-d
+  # Table 1, on the instance that attains the proved bounds. Sizes and replicates come from the
+  # predicted gap, and not from runs. Every point has epsilon <= 1 and eta below 1/n.
+  - &cube
+    name: table-privacy
+    kind: envelope
+    problem: cube
+    start: far
+    inner_solver: fixed-point
+    regime: privacy
+    d: [4, 32, 256]
+    eta: 1e-10
+    precision: 0.01
+    by_method:
+      nseg-single: {n: [2^21, 2^23, 2^25], P: [80, {times: 1/8000, power: 1}]}
+      nseg-multi: {n: [2^11, 2^12, 2^13], d: [1, 3, 9], P: [{times: 1, power: 1/2}, {times: 1/36, power: 1}], precision: 0.018}
+      nispp-single: {n: [2^28, 2^30, 2^32], P: [{times: 3, power: 1/3}, {times: 1/110, power: 2/3}]}
+      nispp-multi: {n: [2^20, 2^21, 2^22], P: [{times: 3, power: 1/2}, {times: 1/217, power: 1}]}
+    reason: >-
+      Three sizes are crossed with three dimensions and two values of P. The lower P is where the privacy term has come to
+      lead, and the higher keeps the predicted gap below 0.3, where it starts at 2. Multipass NSEG takes n^2 steps, so its n and d are small.
+  - <<: *cube
+    name: table-statistical
+    methods: [nseg-multi, nispp-single, nispp-multi]
+    regime: statistical
+    d: 1
+    precision: 0.005
+    by_method:
+      nseg-multi: {n: [2^11, 2^12, 2^13], eta: 1e-4}
+      nispp-single: {n: {from: 2^24, to: 2^32, factor: 4}}
+      nispp-multi: {n: {from: 2^16, to: 2^22, factor: 4}, eta: 1e-7}
+    reason: At d = 1 and epsilon = 1, the noise adds less than 4 % to the predicted gap.
+
+  # The rest of the curve: between the regimes, and where the gap is near its start.
+  - &curve
+    <<: *cube
+    name: cube-between
+    regime: null
+    precision: 0.015
+    by_method:
+      nseg-single: {n: [2^16, 2^18, 2^24], d: [2, 32], eta: 1e-8, P: [25, 60]}
+      nseg-multi: {n: [724, 1448], d: [1, 2], eta: 5e-4, P: {times: {from: 0.15, to: 0.9, factor: 1.28}, power: 1/2}}
+      nispp-single: {n: [2^24, 2^30], d: [2, 8], P: {times: {from: 1/16, to: 2.1, factor: 1.42}, power: 1/3}}
+      nispp-multi: {n: [2^16, 2^18], d: [1, 4], eta: 1e-6, P: {times: {from: 1/32, to: 1.5, factor: 1.42}, power: 1/2}}
+    reason: ""
+  - &saturated
+    <<: *curve
+    name: cube-saturated
+    d: [2, 32]
+    eta: 1e-5
+    by_method:
+      nseg-single: {n: [16, 128, 1024]}
+      nseg-multi: {n: [8, 32, 128]}
+      nispp-single: {n: [64, 1024, 16384]}
+      nispp-multi: {n: [16, 256, 2048]}
+  - {<<: *saturated, name: cube-centre, start: centre}
+  - <<: *curve
+    name: cube-repaired
+    methods: [nseg-multi]
+    noise: repaired
+    by_method: {nseg-multi: {n: [724, 1448], d: [1, 2], eta: 5e-4, P: {times: {from: 0.15, to: 0.5, factor: 1.28}, power: 1/2}}}
+    reason: These are points of cube-between, so the runs differ from those in nothing but the size of the noise.
+
+  # The four methods side by side.
+  - &compared
+    <<: *curve
+    name: compare-n
+    n: {from: 2^6, to: 2^22, factor: 4}
+    d: 8
+    eta: 1e-7
+    precision: 0.02
+    by_method: {nseg-multi: {n: {from: 2^6, to: 2^12, factor: 4}}}
+  - {<<: *compared, name: compare-d, n: 2^12, d: {from: 1, to: 32}, by_method: {}}
+  - {<<: *compared, name: compare-epsilon, n: 2^12, d: 2, epsilon: {from: 1/32, to: 1}, by_method: {}}
+
+  # Other instances, from both starts, to see whether any passes a bound.
+  - &other
+    name: rotation-centre
     kind: envelope
     problem: drift-rotation
     inner_solver: fixed-point
     d: 8
-    epsilon: 1
-    by_method:
-      nseg-single: {n: {from: 2^10, to: 2^22}, eta: 1e-7, replicates: 64}
-      nispp-single: {n: {from: 2^10, to: 2^30, factor: 4}, d: 2, eta: 1e-10, replicates: 64}
-      nseg-multi: {n: [128, 181, 256, 362, 512, 724, 1024, 1448, 2048], d: 2, eta: 4e-4, replicates: 64}
-      nispp-multi: {n: {from: 2^8, to: 2^18}, eta: 3e-6, replicates: 64}
-    reason: >-
-      At a small d the statistical term leads at the larger sizes. Each curve goes as far as time allows, and has d = 2
-      where that is needed to reach its window.
-  - <<: *worst
-    name: worst-large-d
-    d: 1024
-    replicates: 2
-    by_method:
-      nseg-single: {n: {from: 2^12, to: 2^22}, eta: 1e-7, replicates: 4}
-      nispp-single: {n: {from: 2^11, to: 2^21}, eta: 1e-7}
-      nseg-multi: {n: {from: 2^1, to: 2^8}}
-      nispp-multi: {n: {from: 2^4, to: 2^14}}
-    reason: At d = 1024 the privacy term leads, and the gap hardly varies from run to run.
-  - <<: *worst
-    name: worst-small-epsilon
-    methods: [nispp-single, nispp-multi]
-    d: 128
-    epsilon: 0.1
-    replicates: 4
-    by_method:
-      nispp-single: {n: {from: 2^20, to: 2^26}, eta: 1e-8}
-      nispp-multi: {n: {from: 34000, to: 175000, factor: 1.5}, eta: 1e-6}
-    reason: >-
-      NISPP's privacy term leads with a small gap only where P is in the hundreds. At epsilon = 1 that takes a d above
-      10,000, and at 0.1 it is affordable.
-  - <<: *worst
-    name: worst-grid
-    d: [2, 8, 32, 128]
-    epsilon: [0.1, 0.3, 1]
     eta: 1e-7
-    replicates: 4
+    replicates: 16
     by_method:
-      nseg-single: {n: 2^20, replicates: 16}
-      nispp-single: {n: 2^21}
-      nseg-multi: {n: 2^8}
-      nispp-multi: {n: 2^13}
-    reason: ""
-  - <<: *worst
-    name: worst-repaired
-    methods: [nseg-multi]
-    noise: repaired
-    by_method: {nseg-multi: {n: [128, 181, 256, 362, 512, 724, 1024], d: 2, eta: 4e-4, replicates: 64}}
-    reason: These are points of worst-small-d, so the runs differ from those in nothing but the size of the noise.
-  - &family
-    <<: *worst
-    name: worst-beside-others
+      nseg-single: {n: {from: 2^12, to: 2^20, factor: 4}}
+      nseg-multi: {n: [128, 256, 512, 1024], d: 4}
+      nispp-single: {n: {from: 2^14, to: 2^22, factor: 4}}
+      nispp-multi: {n: {from: 2^10, to: 2^16, factor: 4}}
+  - {<<: *other, name: rotation-far, start: far}
+  - &game
+    <<: *other
+    name: matrix-game-centre
+    problem: matrix-game
     replicates: 8
     by_method:
-      nseg-single: {n: {from: 2^10, to: 2^18, factor: 4}, eta: 1e-8}
-      nispp-single: {n: {from: 2^10, to: 2^18, factor: 4}, eta: 1e-10}
-      nseg-multi: {n: [128, 256, 512], eta: 4e-4}
-      nispp-multi: {n: {from: 2^8, to: 2^12, factor: 4}, eta: 3e-6}
-    reason: ""
-  - {<<: *family, name: worst-matrix-game, problem: matrix-game}
-  - {<<: *family, name: worst-affine, problem: affine}
-  - {<<: *family, name: worst-logistic, problem: worst-group}
-  - name: floors
-    kind: envelope
-    method: noisy-mean
-    noise: calibrated
-    n: {from: 2^4, to: 2^16}
-    d: 256
-    eta: 1e-6
-    replicates: 32
-    reason: The Gaussian mean is made for constant operators, so it comes nearest to their floors.
-  - &wrong-policy
-    <<: *worst
-    name: worst-faults-n
-    methods: [nseg-single]
-    faults: [none, short-steps]
-    by_method: {nseg-single: {n: {from: 2^16, to: 2^22, factor: 4}, eta: 1e-7, replicates: 16}}
-    reason: ""
-  - <<: *wrong-policy
-    name: worst-faults-d
-    faults: [none, ignores-d]
-    by_method: {nseg-single: {n: 2^21, d: [8, 32, 128], epsilon: 0.1, eta: 1e-7, replicates: 64}}
+      nseg-single: {n: {from: 2^12, to: 2^18, factor: 4}}
+      nseg-multi: {n: [128, 256, 512]}
+      nispp-single: {n: {from: 2^14, to: 2^20, factor: 4}}
+      nispp-multi: {n: {from: 2^10, to: 2^14, factor: 4}}
+  - {<<: *game, name: matrix-game-far, start: far}
+  - {<<: *game, name: affine-centre, problem: affine}
+  - {<<: *game, name: affine-far, problem: affine, start: far}
+  - {<<: *game, name: logistic-centre, problem: worst-group}
+  - {<<: *game, name: logistic-far, problem: worst-group, start: far}
 
-  # Beyond the paper: every method at the same accounted epsilon, and our own three along n.
+  # Section 7. The Gaussian mean is made for constant operators, so it comes nearest to their lower bounds.
+  - &floor
+    name: floor-statistical
+    kind: envelope
+    methods: [nseg-single, nseg-multi, nispp-single, nispp-multi, noisy-mean]
+    inner_solver: fixed-point
+    n: {from: 2^6, to: 2^16, factor: 4}
+    d: 2
+    eta: 1e-6
+    replicates: 128
+    by_method: {nseg-multi: {n: {from: 2^5, to: 2^10}}}
+    reason: The statistical lower bound is the higher one from n of about 3 d / epsilon^2.
+  - <<: *floor
+    name: floor-privacy
+    n: {from: 2^4, to: 2^14, factor: 4}
+    d: 64
+    epsilon: 0.1
+    replicates: 16
+    reason: The privacy lower bound is the higher one up to n of about 3 d / epsilon^2.
+  - <<: *floor
+    name: floor-logarithm
+    problem: constant-repeated
+    noise: repaired
+    n: 256
+    d: 256
+    etas: [1e-4, 1e-7, 1e-10, 1e-14, 1e-20, 1e-28]
+    replicates: 16
+    by_method: {}
+    reason: The repeated rows need d above ln(1/eta), and n above d / (8 epsilon). The repaired noise has the claimed privacy.
+
+  # Beyond the paper: every method at the same accounted epsilon.
   - &field
     name: field-statistical
     kind: envelope
@@ -110,153 +154,62 @@ experiments:
     eta: 1e-7
     replicates: 16
     by_method: {nseg-multi: {replicates: 8}}
-    reason: The size is about the largest at which multipass NSEG is affordable. The next leaves that method out.
-  - <<: *field
-    name: field-many-rows
-    methods: [nseg-single, nispp-single, nispp-multi, nseg-certified, nseg-batch, optimistic-batch, dp-sgda, recursive, recursive-printed]
-    n: 2^16
+    reason: The size is about the largest at which multipass NSEG is affordable on this class.
+  - {<<: *field, name: field-cube, problem: cube, start: far, reason: ""}
+  - &million
+    <<: *field
+    name: field-million
+    methods: [nseg-single, nispp-single, nseg-certified, nseg-batch, optimistic-batch, recursive, recursive-printed]
+    n: 2^20
     by_method: {}
-    reason: ""
+    reason: These are the methods whose cost is about linear in n.
+  - {<<: *million, name: field-million-cube, problem: cube, start: far, reason: ""}
   - {<<: *field, name: field-privacy, n: 2^10, d: 256, replicates: 4, by_method: {nseg-multi: {replicates: 2}}, reason: ""}
   - {<<: *field, name: field-game, problem: matrix-game, by_method: {nseg-multi: {replicates: 4}}, reason: ""}
-  - &later
-    name: later-small-d
-    kind: envelope
-    methods: [nseg-certified, nseg-batch, optimistic-batch]
-    problem: drift-rotation
-    d: 8
-    by_method:
-      nseg-certified: {n: {from: 2^12, to: 2^32, factor: 4}, eta: 1e-10, replicates: 256}
-      nseg-batch: &batches {n: {from: 2^12, to: 2^20, factor: 4}, eta: 1e-7, replicates: 16}
-      optimistic-batch: *batches
-  - <<: *later
-    name: later-large-d
-    d: 1024
-    replicates: 4
-    by_method:
-      nseg-certified: {n: {from: 2^12, to: 2^24, factor: 4}, eta: 1e-8}
-      nseg-batch: &wide-batches {n: {from: 2^10, to: 2^14, factor: 4}, eta: 1e-7}
-      optimistic-batch: *wide-batches
 
-  # Table 1: the 12 exponents of the privacy term. On the centred game, with mirrored datasets, the
-  # weak gap is the noise term alone. Windows and replicates come from the law, not from runs.
-  - &noise
-    name: noise-n
-    problem: centred-game
+  # Is the code the paper's method? The cube cannot see the look-ahead or the proximal step, and the
+  # exact law of the centred game can.
+  - &law
+    name: law
+    kind: parting
     inner_solver: fixed-point
     gap: weak
-    regime: privacy
-    eta: 1e-9
-    precision: 0.01
-    by_method:
-      nseg-single: {n: {from: 2^17, to: 2^21, factor: 4}, d: 32, epsilon: 2}
-      nispp-single: {n: {from: 2^15, to: 2^21, factor: 8}, d: 16, epsilon: 8}
-      nseg-multi: {n: [96, 192, 384, 768], d: 4, epsilon: 8, eta: 1e-5}
-      nispp-multi: {n: {from: 2^10, to: 2^14, factor: 4}, d: 8, epsilon: 8, eta: 1e-6}
-    reason: >-
-      By the law, noise keeps the iterates inside the balls in most runs, and the slope is within 0.015 of its
-      asymptote. Eta is below 1/n. Each mean has a standard error of about 1 %.
-  - &noise-d
-    <<: *noise
-    name: noise-d
-    by_method: &d-windows
-      nseg-single: {n: 2^20, d: [32, 128, 512], epsilon: 2, precision: 0.005}
-      nispp-single: {n: 2^22, d: [32, 80, 192], epsilon: 8}
-      nseg-multi: {n: 768, d: [24, 64, 160], epsilon: 8, eta: 1e-5}
-      nispp-multi: {n: 2^14, d: [32, 80, 192], epsilon: 8, eta: 1e-6}
-    reason: >-
-      As noise-n. The mean norm of a Gaussian in m dimensions is sqrt(m) (1 - 1/4m), which lifts the slope at small d,
-      so d starts high. It ends where noise would reach the boundary.
-  - &noise-epsilon
-    <<: *noise
-    name: noise-epsilon
-    by_method: &epsilon-windows
-      nseg-single: {n: 2^20, d: 32, epsilon: [0.25, 0.7, 2]}
-      nispp-single: {n: 2^22, d: 8, epsilon: [1.5, 3.5, 8]}
-      nseg-multi: {n: 768, d: 4, epsilon: [2, 4, 8], eta: 1e-5}
-      nispp-multi: {n: 2^13, d: 4, epsilon: [1.6, 3.5, 8], eta: 1e-6}
-    reason: As noise-n. Epsilon goes down from 8 until noise would reach the boundary.
-
-  # Table 1: the three statistical exponents, which come from the start-up, with L = 1.
-  - name: start-up
-    methods: [nispp-single, nseg-multi, nispp-multi]
-    problem: {name: centred-game, offset: 0.4}
-    inner_solver: fixed-point
-    regime: statistical
     d: 2
-    epsilon: 8
-    precision: 0.01
+    precision: 0.015
     by_method:
-      nispp-single: {n: [66^3, 154^3, 330^3, 682^3], eta: 1e-9}
-      nseg-multi: {n: [247, 799, 2221]}
-      nispp-multi: {n: [1668, 6169, 25671]}
-    reason: >-
-      Runs circle the solution, so the start-up term swings with the angle that they turn: n^(1/3) in a single pass, and
-      sqrt(n) otherwise. A bound is about its peaks, so each n makes that angle an odd multiple of pi.
+      nseg-single: {n: [2^17, 2^19, 2^21], d: 32, eta: 1e-7}
+      nseg-multi: {n: [512, 1024], eta: 9e-4, precision: 0.025}
+      nispp-single: {n: [2^21, 2^24], eta: 1e-8}
+      nispp-multi: {n: [2^13, 2^14], eta: 5e-5, precision: 0.02}
+    reason: By the law, at epsilon = 1 these are about the smallest sizes at which noise keeps most runs inside the balls.
 
-  # The multipass strong gap, which the paper does not claim: here it is real sampling error.
-  - &sampling
-    name: sampling
-    method: nispp-multi
-    problem: {name: centred-game, mirrored: false}
-    inner_solver: fixed-point
-    gap: strong
-    regime: statistical
-    n: {from: 2^12, to: 2^16, factor: 4}
-    d: 2
-    epsilon: 8
-    replicates: 176
-    datasets: 16
-    reason: By the law, noise adds at most an eighth to the variance.
-  - <<: *sampling
-    name: sampling-without-noise
-    method: nseg-multi
-    noise: zero
-    n: [89, 355, 987]
-    replicates: 48
-    datasets: 64
-    reason: With noise, sampling leads only from n of several thousands, where n^2 steps on thousands of datasets take hours. Each sqrt(n) is a multiple of pi, where runs have turned as far one way as the other.
-
-  - name: parting
-    kind: parting
-    methods: [nseg-multi, nispp-multi]
-    inner_solver: fixed-point
-    d: 2
-    epsilon: 8
-    eta: 1e-6
-    replicates: 32
-    by_method:
-      nseg-multi: {n: {from: 2^4, to: 2^12, factor: 4}}
-      nispp-multi: {n: {from: 2^6, to: 2^18, factor: 4}}
-  - name: practice
-    kind: practice
-    n: [1e2, 3e2, 1e3, 3e3, 1e4, 3e4, 1e5, 3e5, 1e6, 3e6, 1e7, 3e7, 1e8]
-    d: [8, 128]
-    epsilon: {from: 1/8, to: 8}
-
-  # Wrong methods. The run without noise meets all 12 windows above, and the others the cheap ones.
-  - &no-noise {<<: *noise, name: no-noise-n, kind: faults, faults: no-noise, precision: null, replicates: 2, reason: ""}
-  - <<: *no-noise
-    name: no-noise-d
-    by_method:
-      <<: *d-windows
-      nseg-single: {n: 2^20, d: [32, 128, 512], epsilon: 2}
-  - {<<: *no-noise, name: no-noise-epsilon, by_method: *epsilon-windows}
-  - &faults
-    <<: *noise
-    name: faults-n
+  # Wrong methods.
+  - <<: *law
+    name: faults-nseg
     kind: faults
-    methods: [nseg-single, nispp-single]
-    faults: [none, half-noise, shared-noise, forward-step, last-iterate, reused-batch, squared-batch, descent-ascent]
-    precision: 0.025
-    by_method:
-      nseg-single: {n: {from: 2^17, to: 2^21, factor: 4}, d: 32, epsilon: 2}
-      nispp-single: {n: {from: 2^15, to: 2^21, factor: 8}, d: 16, epsilon: 8}
-    reason: ""
-  - <<: *faults
-    name: faults-epsilon
     methods: [nseg-single]
-    by_method: {nseg-single: {n: 2^20, d: 32, epsilon: [0.25, 0.7, 2]}}
+    faults: [none, no-noise, half-noise, shared-noise, last-iterate, reused-batch, squared-batch, descent-ascent]
+    regime: privacy
+    precision: 0.025
+    by_method: {nseg-single: {n: [2^17, 2^19, 2^21], d: 32, eta: 1e-7}}
+    reason: ""
+  - <<: *law
+    name: faults-nispp
+    kind: faults
+    methods: [nispp-single]
+    faults: [none, no-noise, half-noise, forward-step, last-iterate, reused-batch, squared-batch]
+    by_method: {nispp-single: {n: 2^21, eta: 1e-7}}
+    reason: ""
+  - &wrong-policy
+    <<: *curve
+    name: faults-policy-n
+    methods: [nseg-single]
+    faults: [none, short-steps]
+    by_method: {nseg-single: {n: {from: 2^20, to: 2^26, factor: 4}, d: 8}}
+  - <<: *wrong-policy
+    name: faults-policy-d
+    faults: [none, ignores-d]
+    by_method: {nseg-single: {n: 2^24, d: [8, 32, 128], epsilon: 0.1}}
   - name: faults-start-up
     kind: faults
     faults: [none, uphill, long-steps]
@@ -264,7 +217,6 @@ experiments:
     inner_solver: fixed-point
     noise: zero
     d: 2
-    epsilon: 8
     replicates: 64
     by_method:
       nseg-single: {n: 2^14}
@@ -299,18 +251,18 @@ experiments:
     reason: The extrapolation matters once gamma^2 L^2 T is about 1; the policy's is 0.02. Noise would then reach the boundary.
 
   # Corollary 5.1's sigma as printed, and NISPP without privacy (Remark 5.2).
-  - &printed
-    name: printed-n
+  - name: printed
     method: nispp-single
+    problem: cube
+    start: far
     inner_solver: fixed-point
     noise: printed
-    n: {from: 2^24, to: 2^30, factor: 8}
-    d: 2
-    epsilon: 4
-    regime: statistical
-    reason: As printed, the noise term is of order P^2 / n^(1/3), which must be well below 1. It reaches the boundary on the game, so this is on constant.
-  - {<<: *printed, name: printed-d, n: 2^27, d: [4, 8, 16], epsilon: 8, regime: privacy}
-  - {<<: *printed, name: printed-epsilon, n: 2^27, epsilon: [2, 3, 4], regime: privacy}
+    n: 2^36
+    d: [1, 2, 4]
+    eta: 1e-11
+    precision: 0.015
+    regime: privacy
+    reason: As printed, the predicted gap is 16 P^2 / n^(1/3), which must be well below its start.
   - name: non-private
     method: nispp-single
     inner_solver: fixed-point
@@ -325,7 +277,6 @@ experiments:
     kind: cost
     problem: bilinear
     d: 4
-    epsilon: 4
     replicates: 4
     by_method:
       nseg-single: {n: {from: 2^8, to: 2^20, factor: 8}}
@@ -391,11 +342,3 @@ experiments:
   - {<<: *wrong-covariance, name: audit-covariance-nispp, methods: [nispp-single, nispp-multi], epsilon: 6, faults: [none, shared-noise, silent-coordinate, divided-noise]}
   - {<<: *wrong-noise, name: audit-faults-loops, methods: [nseg-single], n: 32, faults: [last-iterate, reused-batch, squared-batch, descent-ascent], fault_runs: 30000}
   - {<<: *wrong-noise, name: audit-faults-step, methods: [nispp-single], faults: [forward-step], fault_runs: 30000}
-
-  # Our practical learner beside the paper's methods. The multipass ones are slow, so they get small tables.
-  # benchmarks/scoring.py reads the keys of `shares`. cps91 is left out, as it has no share.
-  - &shares {name: shares, kind: learners, epsilon: [0.25, 1], replicates: 20}
-  - {<<: *shares, name: shares-set-aside, surveys: [census2000, alcohol, catholic, injury, loanapp, card, wagepan, gpa2]}
-  - {<<: *shares, name: shares-single, methods: [nseg-single, nispp-single], replicates: 10}
-  - {name: shares-nispp, kind: learners, method: nispp-multi, surveys: [twoyear, fertil2], epsilon: [0.25, 1], replicates: 3}
-  - {name: shares-nseg, kind: learners, method: nseg-multi, surveys: fertil2, epsilon: [0.25, 1], replicates: 3}

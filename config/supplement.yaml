@@ -1,4 +1,4 @@
-# Further experiments, which the paper study's page does not show.
+# Further experiments, which the paper study's page does not show: our learner, each term of the gap alone, and more.
 # P = sqrt(d ln(1/eta)) / epsilon, and eta is 1e-5 unless given.
 version: 1
 name: supplement
@@ -7,6 +7,140 @@ band: 0.1
 plugins: [examples/sgda.py]
 
 experiments:
+  # Our practical learner beside the paper's methods. The multipass ones are slow, so they get small tables.
+  # benchmarks/scoring.py reads the keys of `shares`. cps91 is left out, as it has no share.
+  - &shares {name: shares, kind: learners, epsilon: [0.25, 1], replicates: 20}
+  - {<<: *shares, name: shares-set-aside, surveys: [census2000, alcohol, catholic, injury, loanapp, card, wagepan, gpa2]}
+  - {<<: *shares, name: shares-single, methods: [nseg-single, nispp-single], replicates: 10}
+  - {name: shares-nispp, kind: learners, method: nispp-multi, surveys: [twoyear, fertil2], epsilon: [0.25, 1], replicates: 3}
+  - {name: shares-nseg, kind: learners, method: nseg-multi, surveys: fertil2, epsilon: [0.25, 1], replicates: 3}
+
+  # Each term of the gap alone. These are not the exponents of Table 1: most have an epsilon above 1,
+  # and they test the code against its exact law. First the noise term. On the centred game,
+  # with mirrored datasets, the weak gap is that term alone. Windows and replicates come from the law.
+  - &noise
+    name: noise-n
+    problem: centred-game
+    inner_solver: fixed-point
+    gap: weak
+    regime: privacy
+    eta: 1e-9
+    precision: 0.01
+    by_method:
+      nseg-single: {n: {from: 2^17, to: 2^21, factor: 4}, d: 32, epsilon: 2}
+      nispp-single: {n: {from: 2^15, to: 2^21, factor: 8}, d: 16, epsilon: 8}
+      nseg-multi: {n: [96, 192, 384, 768], d: 4, epsilon: 8, eta: 1e-5}
+      nispp-multi: {n: {from: 2^10, to: 2^14, factor: 4}, d: 8, epsilon: 8, eta: 1e-6}
+    reason: >-
+      By the law, noise keeps the iterates inside the balls in most runs, and the slope is within 0.015 of its
+      asymptote. Eta is below 1/n. Each mean has a standard error of about 1 %.
+  - &noise-d
+    <<: *noise
+    name: noise-d
+    by_method: &d-windows
+      nseg-single: {n: 2^20, d: [32, 128, 512], epsilon: 2, precision: 0.005}
+      nispp-single: {n: 2^22, d: [32, 80, 192], epsilon: 8}
+      nseg-multi: {n: 768, d: [24, 64, 160], epsilon: 8, eta: 1e-5}
+      nispp-multi: {n: 2^14, d: [32, 80, 192], epsilon: 8, eta: 1e-6}
+    reason: >-
+      As noise-n. The mean norm of a Gaussian in m dimensions is sqrt(m) (1 - 1/4m), which lifts the slope at small d,
+      so d starts high. It ends where noise would reach the boundary.
+  - &noise-epsilon
+    <<: *noise
+    name: noise-epsilon
+    by_method: &epsilon-windows
+      nseg-single: {n: 2^20, d: 32, epsilon: [0.25, 0.7, 2]}
+      nispp-single: {n: 2^22, d: 8, epsilon: [1.5, 3.5, 8]}
+      nseg-multi: {n: 768, d: 4, epsilon: [2, 4, 8], eta: 1e-5}
+      nispp-multi: {n: 2^13, d: 4, epsilon: [1.6, 3.5, 8], eta: 1e-6}
+    reason: As noise-n. Epsilon goes down from 8 until noise would reach the boundary.
+
+  # The start-up term, with L = 1.
+  - name: start-up
+    methods: [nispp-single, nseg-multi, nispp-multi]
+    problem: {name: centred-game, offset: 0.4}
+    inner_solver: fixed-point
+    regime: statistical
+    d: 2
+    epsilon: 8
+    precision: 0.01
+    by_method:
+      nispp-single: {n: [66^3, 154^3, 330^3, 682^3], eta: 1e-9}
+      nseg-multi: {n: [247, 799, 2221]}
+      nispp-multi: {n: [1668, 6169, 25671]}
+    reason: >-
+      Runs circle the solution, so the start-up term swings with the angle that they turn: n^(1/3) in a single pass, and
+      sqrt(n) otherwise. A bound is about its peaks, so each n makes that angle an odd multiple of pi.
+
+  # The multipass strong gap, which the paper does not claim: here it is real sampling error.
+  - &sampling
+    name: sampling
+    method: nispp-multi
+    problem: {name: centred-game, mirrored: false}
+    inner_solver: fixed-point
+    gap: strong
+    regime: statistical
+    n: {from: 2^12, to: 2^16, factor: 4}
+    d: 2
+    epsilon: 8
+    replicates: 176
+    datasets: 16
+    reason: By the law, noise adds at most an eighth to the variance.
+  - <<: *sampling
+    name: sampling-without-noise
+    method: nseg-multi
+    noise: zero
+    n: [89, 355, 987]
+    replicates: 48
+    datasets: 64
+    reason: With noise, sampling leads only from n of several thousands, where n^2 steps on thousands of datasets take hours. Each sqrt(n) is a multiple of pi, where runs have turned as far one way as the other.
+
+  - name: parting
+    kind: parting
+    methods: [nseg-multi, nispp-multi]
+    inner_solver: fixed-point
+    d: 2
+    epsilon: 8
+    eta: 1e-6
+    replicates: 32
+    by_method:
+      nseg-multi: {n: {from: 2^4, to: 2^12, factor: 4}}
+      nispp-multi: {n: {from: 2^6, to: 2^18, factor: 4}}
+  - name: practice
+    kind: practice
+    n: [1e2, 3e2, 1e3, 3e3, 1e4, 3e4, 1e5, 3e5, 1e6, 3e6, 1e7, 3e7, 1e8]
+    d: [8, 128]
+    epsilon: {from: 1/8, to: 8}
+
+  # A run without noise, through the 12 windows of the noise term.
+  - &no-noise {<<: *noise, name: no-noise-n, kind: faults, faults: no-noise, precision: null, replicates: 2, reason: ""}
+  - <<: *no-noise
+    name: no-noise-d
+    by_method:
+      <<: *d-windows
+      nseg-single: {n: 2^20, d: [32, 128, 512], epsilon: 2}
+  - {<<: *no-noise, name: no-noise-epsilon, by_method: *epsilon-windows}
+
+  # Our own three methods along n.
+  - &later
+    name: later-small-d
+    kind: envelope
+    methods: [nseg-certified, nseg-batch, optimistic-batch]
+    problem: drift-rotation
+    d: 8
+    by_method:
+      nseg-certified: {n: {from: 2^12, to: 2^32, factor: 4}, eta: 1e-10, replicates: 256}
+      nseg-batch: &batches {n: {from: 2^12, to: 2^20, factor: 4}, eta: 1e-7, replicates: 16}
+      optimistic-batch: *batches
+  - <<: *later
+    name: later-large-d
+    d: 1024
+    replicates: 4
+    by_method:
+      nseg-certified: {n: {from: 2^12, to: 2^24, factor: 4}, eta: 1e-8}
+      nseg-batch: &wide-batches {n: {from: 2^10, to: 2^14, factor: 4}, eta: 1e-7}
+      optimistic-batch: *wide-batches
+
   # On constant operators the gap is mostly start-up: the wide view, and what drives it.
   - name: wide
     kind: sweep

@@ -110,7 +110,7 @@ job = STUDY.rule("typeset_table_1")
 
 
 rule typeset_table_1:
-    """Set the measured exponents beside the paper's Table 1, in Markdown and LaTeX."""
+    """Set the measured exponents beside the paper's Table 1, in Markdown, LaTeX and CSV."""
     input:
         rates=FOLDER.table("rates"),
     output:

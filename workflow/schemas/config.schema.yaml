@@ -76,8 +76,12 @@ $defs:
         default: 1.0
         description: such as 0.5, 1e-5, 2^14 or 1/16
         type: [number, string]
-      reason: &id016 {default: '', type: string}
-      by_method: &id017
+      start: &id016
+        default: centre
+        enum: [centre, far]
+        type: string
+      reason: &id017 {default: '', type: string}
+      by_method: &id018
         additionalProperties: {$ref: '#/$defs/Window'}
         default: {}
         type: object
@@ -92,7 +96,7 @@ $defs:
       kind: *id006
       methods: *id004
       n: *id007
-      d: &id019
+      d: &id021
         default: 8
         description: such as 0.5, 1e-5, 2^14 or 1/16
         type: [number, string]
@@ -143,8 +147,9 @@ $defs:
       precision: *id002
       gap: *id014
       step_factor: *id015
-      reason: *id016
-      by_method: *id017
+      start: *id016
+      reason: *id017
+      by_method: *id018
       delta: *id003
       method: *id004
     required: [name]
@@ -180,9 +185,10 @@ $defs:
       precision: *id002
       gap: *id014
       step_factor: *id015
-      reason: *id016
-      by_method: *id017
-      regime: &id018
+      start: *id016
+      reason: *id017
+      by_method: *id018
+      regime: &id019
         anyOf:
         - enum: [statistical, privacy]
           type: string
@@ -212,8 +218,9 @@ $defs:
       precision: *id002
       gap: *id014
       step_factor: *id015
-      reason: *id016
-      by_method: *id017
+      start: *id016
+      reason: *id017
+      by_method: *id018
       delta: *id003
       method: *id004
     required: [name]
@@ -245,8 +252,9 @@ $defs:
       precision: *id002
       gap: *id014
       step_factor: *id015
-      reason: *id016
-      by_method: *id017
+      start: *id016
+      reason: *id017
+      by_method: *id018
       delta: *id003
       method: *id004
     required: [name]
@@ -261,10 +269,18 @@ $defs:
       replicates: *id002
       precision: *id002
       signals: *id001
+      P: &id020
+        anyOf:
+        - description: a grid, or {times, power} for times n^power, or a list of those
+          type: [number, string, array, object]
+        - {type: 'null'}
+        default: null
     type: object
   envelope:
     additionalProperties: {type: 'null'}
-    description: With a `regime`, the whole axis is one window. Without, a rule from theory finds them.
+    description: 'With a `regime`, one regression over all points gives the exponent in each axis that varies.
+
+      Without, a rule from theory finds the windows along each axis.'
     properties:
       name: *id005
       kind: *id006
@@ -283,14 +299,17 @@ $defs:
       precision: *id002
       gap: *id014
       step_factor: *id015
-      reason: *id016
+      start: *id016
+      reason: *id017
       by_method:
         additionalProperties: {$ref: '#/$defs/SignalWindow'}
         default: {}
         type: object
-      regime: *id018
+      regime: *id019
       signals: *id001
       per_root_n: *id013
+      P: *id020
+      etas: *id001
       faults:
         default: [none]
         description: one or a list
@@ -305,7 +324,7 @@ $defs:
       name: *id005
       kind: *id006
       methods: *id004
-      problem: &id021
+      problem: &id023
         default: {name: centred-game}
         description: a name, or a mapping of name and the problem's options
         type: [string, object]
@@ -322,9 +341,10 @@ $defs:
       precision: *id002
       gap: *id014
       step_factor: *id015
-      reason: *id016
-      by_method: *id017
-      regime: *id018
+      start: *id016
+      reason: *id017
+      by_method: *id018
+      regime: *id019
       faults:
         default: [none, no-noise, half-noise, quarter-noise, shared-noise, silent-coordinate, silent-release, divided-noise,
           uphill, no-projection, long-steps, forward-step, last-iterate, reused-batch, squared-batch, descent-ascent]
@@ -354,8 +374,9 @@ $defs:
       precision: *id002
       gap: *id014
       step_factor: *id015
-      reason: *id016
-      by_method: *id017
+      start: *id016
+      reason: *id017
+      by_method: *id018
       delta: *id003
       method: *id004
     required: [name]
@@ -380,8 +401,9 @@ $defs:
       precision: *id002
       gap: *id014
       step_factor: *id015
-      reason: *id016
-      by_method: *id017
+      start: *id016
+      reason: *id017
+      by_method: *id018
       delta: *id003
       method: *id004
     required: [name]
@@ -406,8 +428,9 @@ $defs:
       precision: *id002
       gap: *id014
       step_factor: *id015
-      reason: *id016
-      by_method: *id017
+      start: *id016
+      reason: *id017
+      by_method: *id018
       delta: *id003
       method: *id004
     required: [name]
@@ -418,7 +441,7 @@ $defs:
     properties:
       name: *id005
       kind: *id006
-      methods: &id020
+      methods: &id022
         default: [whitened-descent]
         description: one or a list
         type: [string, array]
@@ -426,13 +449,13 @@ $defs:
         default: [401ksubs, labsup, twoyear, fertil2, happiness]
         description: one or a list
         type: [string, array]
-      epsilon: &id022
+      epsilon: &id024
         description: a number, a list, or {from, to, factor}
         type: [number, string, array, object]
       eta: *id003
-      replicates: *id019
+      replicates: *id021
       delta: *id003
-      method: *id020
+      method: *id022
     required: [name, epsilon]
     type: object
   lemmas:
@@ -456,7 +479,7 @@ $defs:
       name: *id005
       kind: *id006
       methods: *id004
-      problem: *id021
+      problem: *id023
       n: *id001
       d: *id001
       epsilon: *id009
@@ -470,8 +493,9 @@ $defs:
       precision: *id002
       gap: *id014
       step_factor: *id015
-      reason: *id016
-      by_method: *id017
+      start: *id016
+      reason: *id017
+      by_method: *id018
       delta: *id003
       method: *id004
     required: [name]
@@ -481,10 +505,10 @@ $defs:
     properties:
       name: *id005
       kind: *id006
-      n: *id022
-      d: *id022
-      epsilon: *id022
-      eta: &id023
+      n: *id024
+      d: *id024
+      epsilon: *id024
+      eta: &id025
         default: 1.0e-09
         description: such as 0.5, 1e-5, 2^14 or 1/16
         type: [number, string]
@@ -496,7 +520,7 @@ $defs:
         default: 10000000000.0
         description: such as 0.5, 1e-5, 2^14 or 1/16
         type: [number, string]
-      delta: *id023
+      delta: *id025
     required: [name, n, d, epsilon]
     type: object
   rate:
@@ -519,9 +543,10 @@ $defs:
       precision: *id002
       gap: *id014
       step_factor: *id015
-      reason: *id016
-      by_method: *id017
-      regime: *id018
+      start: *id016
+      reason: *id017
+      by_method: *id018
+      regime: *id019
       delta: *id003
       method: *id004
     required: [name]
@@ -546,8 +571,9 @@ $defs:
       precision: *id002
       gap: *id014
       step_factor: *id015
-      reason: *id016
-      by_method: *id017
+      start: *id016
+      reason: *id017
+      by_method: *id018
       delta: *id003
       method: *id004
     required: [name]
@@ -572,9 +598,10 @@ $defs:
       precision: *id002
       gap: *id014
       step_factor: *id015
-      reason: *id016
-      by_method: *id017
-      regime: *id018
+      start: *id016
+      reason: *id017
+      by_method: *id018
+      regime: *id019
       delta: *id003
       method: *id004
     required: [name]
@@ -599,8 +626,9 @@ $defs:
       precision: *id002
       gap: *id014
       step_factor: *id015
-      reason: *id016
-      by_method: *id017
+      start: *id016
+      reason: *id017
+      by_method: *id018
       delta: *id003
       method: *id004
     required: [name]

@@ -181,6 +181,19 @@ def shrink_factor(context: Any, radius: Any, squares: Any) -> Any:
 
 
 @intrinsic
+def clipped(context: Any, pack: Any, limit: Any) -> Any:
+    """Clip each number to [-limit, limit]. NaN stays NaN."""
+
+    def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
+        x, top = values[0], broadcast(builder, values[1], pack.width)
+        bottom = builder.fneg(top)
+        x = builder.select(builder.fcmp_ordered("<", top, x), top, x)
+        return builder.select(builder.fcmp_ordered(">", bottom, x), bottom, x)
+
+    return pack(pack, types.float64), generate
+
+
+@intrinsic
 def any_above(context: Any, pack: Any, limit: Any) -> Any:
     def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
         above = reduce(builder.or_, compared(builder, ">", *values))

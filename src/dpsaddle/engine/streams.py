@@ -73,6 +73,16 @@ def logarithm(x: float) -> float:
 
 
 @inlined
+def on_circle(square_radius: float, turn: float) -> tuple[float, float]:
+    """Give the point at this radius whose angle is uniform if `turn` is uniform on [0, 1)."""
+    radius, left = math.sqrt(square_radius), turn < 0.5
+    half_angle = (turn - (0.25 if left else 0.75)) * math.pi
+    square = half_angle * half_angle
+    sine, cosine = half_angle * polynomial(SINE, square), polynomial(COSINE, square)
+    return (1.0 - 2.0 * sine * sine) * (-radius if left else radius), 2.0 * sine * cosine * radius
+
+
+@inlined
 def box_muller(
     starts: np.ndarray, salts: np.ndarray, shift: np.uint64, cosines: np.ndarray, sines: np.ndarray
 ) -> None:
@@ -81,16 +91,20 @@ def box_muller(
     for j in range(starts.size):
         cosines[j] = 1.0 - unit(mix(starts[j] + shift, salts[j]))
         sines[j] = unit(mix(starts[j] + shift + GOLDEN, salts[j]))
-    for j in range(starts.size):
-        cosines[j] = -2.0 * logarithm(cosines[j])
-    for j in range(starts.size):
-        radius = math.sqrt(cosines[j])
-        left = sines[j] < 0.5
-        half_angle = (sines[j] - (0.25 if left else 0.75)) * math.pi
-        square = half_angle * half_angle
-        sine, cosine = half_angle * polynomial(SINE, square), polynomial(COSINE, square)
-        cosines[j] = (1.0 - 2.0 * sine * sine) * (-radius if left else radius)
-        sines[j] = 2.0 * sine * cosine * radius
+    half = starts.size // 2
+    _to_normals(cosines[:half], cosines[half:], sines[:half], sines[half:])
+
+
+@jit
+def _to_normals(x: np.ndarray, other_x: np.ndarray, y: np.ndarray, other_y: np.ndarray) -> None:
+    """Work on two halves side by side, whose polynomials do not wait for each other."""
+    distinct_arrays()
+    prefer_wide_vectors()
+    for j in range(x.size):
+        x[j], other_x[j] = -2.0 * logarithm(x[j]), -2.0 * logarithm(other_x[j])
+    for j in range(x.size):
+        first, second = on_circle(x[j], y[j]), on_circle(other_x[j], other_y[j])
+        (x[j], y[j]), (other_x[j], other_y[j]) = first, second
 
 
 @jit

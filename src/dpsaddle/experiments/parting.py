@@ -17,6 +17,8 @@ class Parting(Sweep):
         self.require_implemented(catalog.method(method))
         if self.problem["name"] != "centred-game":
             raise InputError("problem: kind parting runs on centred-game")
+        if self.start != "centre":
+            raise InputError("start: the exact law is for runs from the centre")
         if self.problem.get("mirrored") is False or (self.datasets or 2) % 2:
             raise InputError("datasets: the weak gap's law needs mirrored pairs of them")
 

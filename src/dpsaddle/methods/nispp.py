@@ -106,9 +106,10 @@ class Nispp(Method):
         if p.sampling == "disjoint":
             return self.certified_gap(s, p, reach)
         steps = p.iterations, p.regularisation, p.tolerance
-        stability = bounds.nispp_certified_stability(s.M, s.n, *steps)
+        apart = bounds.row_difference(s.M, s.L, s.D)
+        stability = bounds.nispp_certified_stability(s.n, *steps, apart)
         empirical = self._on_sampled_distribution(s, p, reach)
-        return empirical + bounds.generalisation(s.M, stability, saddle)
+        return empirical + bounds.generalisation(apart / 2, stability, saddle)
 
     def _on_sampled_distribution(self, s: Setting, p: Plan, reach: float) -> float:
         steps = p.batch_size, p.iterations, p.regularisation, p.tolerance

@@ -75,10 +75,10 @@ class Nseg(Method):
     def certified_weak_gap(self, s: Setting, p: Plan, reach: float, saddle: bool) -> float:
         if p.sampling == "disjoint":
             return self.certified_gap(s, p, reach)
-        steps = p.iterations, p.step_size, p.sigma
-        stability = bounds.nseg_certified_stability(s.M, s.L, s.n, s.d, *steps)
+        steps, apart = (p.iterations, p.step_size, p.sigma), bounds.row_difference(s.M, s.L, s.D)
+        stability = bounds.nseg_certified_stability(s.M, s.L, s.n, s.d, *steps, apart)
         empirical = self._on_sampled_distribution(s, p, reach)
-        return empirical + bounds.generalisation(s.M, stability, saddle)
+        return empirical + bounds.generalisation(apart / 2, stability, saddle)
 
     def _on_sampled_distribution(self, s: Setting, p: Plan, reach: float) -> float:
         B, T = p.batch_size, p.iterations

@@ -8,8 +8,8 @@ import numpy as np
 from dpsaddle.engine.compiled import inlined, jit
 from dpsaddle.engine.intrinsics import assume, distinct_arrays, flat, rarely
 from dpsaddle.engine.operators import Oracle
-from dpsaddle.engine.packs import Pack, across_lanes, load, multiply_add, store
-from dpsaddle.engine.projection import project_noisy_step
+from dpsaddle.engine.packs import Pack, across_lanes, clipped, load, multiply_add, store
+from dpsaddle.engine.projection import BOX, project_noisy_step
 from dpsaddle.methods.base import State
 
 
@@ -68,11 +68,33 @@ def step_along_release(
     normals: np.ndarray,
 ) -> None:
     """out = the projection of state.point + scale * (the release of `value`, which is used up)."""
-    in_one_pass = normals.shape[2] == 1 and state.grid == 0 and state.transcript.size == 0
+    is_plain = state.grid == 0 and state.transcript.size == 0
+    if rarely(W[0, 0] == BOX) and len(W) == 1 and is_plain and normals.shape[2] == out.shape[1]:
+        step = flat(state.point), scale, flat(value), sigma, flat(normals[t])
+        _step_in_box(out.size, flat(out), *step, W[0, 3])
+        return
+    in_one_pass = normals.shape[2] == 1 and is_plain
     if not in_one_pass:
         release(state, t, value, sigma, normals)
     noise = flat(normals[t])[: len(value) * in_one_pass]
     project_noisy_step(W, out, state.point, scale, value, sigma, noise)
+
+
+@across_lanes
+def _step_in_box(
+    j: int,
+    zero: Pack,
+    out: np.ndarray,
+    point: np.ndarray,
+    scale: float,
+    value: np.ndarray,
+    sigma: float,
+    noise: np.ndarray,
+    half_width: float,
+) -> None:
+    """A box treats every entry alike, so one pass adds the noise, steps and projects."""
+    released = multiply_add(sigma, load(noise, j, zero), load(value, j, zero))
+    store(out, j, clipped(multiply_add(scale, released, load(point, j, zero)), half_width))
 
 
 @jit

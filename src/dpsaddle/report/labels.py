@@ -9,7 +9,7 @@ import pandas as pd
 
 from dpsaddle.study.evidence import signed
 
-AXIS_LABELS = {"n": "rows n", "d": "dimension d", "epsilon": "privacy ε"}
+AXIS_LABELS = {"n": "rows n", "d": "dimension d", "epsilon": "privacy ε", "log": "ln(1/η)"}
 SYMBOLS = {"n": "n", "d": "d", "epsilon": "ε"}
 # Plain characters, because Matplotlib's mathematics is slow to typeset.
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -12,12 +12,11 @@ from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
 from dpsaddle.experiments.registry import kinds
-from dpsaddle.report import field, paper_table, table_one, worst_case
+from dpsaddle.report import field, table_one, worst_case
 from dpsaddle.report.figures import plots_of
 from dpsaddle.report.page_tables import page_table
 from dpsaddle.report.pictures import pictures
 from dpsaddle.report.provenance import provenance
-from dpsaddle.report.selections import HEADLINE
 from dpsaddle.report.summary import corrections, group_of, summary
 from dpsaddle.report.wrong_methods import matrix
 from dpsaddle.study.design import Design
@@ -28,13 +27,17 @@ from dpsaddle.study.verdicts import Finding, findings
 from dpsaddle.support.files import write_text
 from dpsaddle.support.names import PAPER_METHODS
 
+OTHER_ROLES = ["term", "strong-gap", "control", "other"]  # than that of Table 1
+
 
 def write_page(design: Design, folder: StudyFolder, configs: list[str], root: str) -> None:
     tables, plots = read_tables(folder.results), plots_of(design)
     found, shown = findings(tables, kinds().values()), pictures(plots, folder)
     sweeps = [e for e in design.experiments.values() if isinstance(e, Sweep)]
-    points, errata = select(tables, "laws", role=HEADLINE), Path(root) / "docs" / "errata.md"
+    points, errata = select(tables, "laws"), Path(root) / "docs" / "errata.md"
     has_errata = errata.exists() and folder.results.resolve().is_relative_to(root)
+    exponents = table_one.exponent_table(tables)
+    fits = select(tables, "rates", quantity=["gap", "envelope"], role=OTHER_ROLES)
     environment = Environment(
         loader=PackageLoader("dpsaddle.report"), autoescape=True, undefined=StrictUndefined
     )
@@ -47,10 +50,10 @@ def write_page(design: Design, folder: StudyFolder, configs: list[str], root: st
         errata=os.path.relpath(errata, folder.results) if has_errata else "",
         pictures=shown,
         left_out=[plot.name for plot in plots if plot not in [picture.plot for picture in shown]],
-        table_one=(table_one.HEADER, table_one.table_rows(tables)),
-        paper_table=paper_table.cells(tables),
+        table_one=table_one.cells(exponents),
+        table_one_notes=table_one.notes(exponents),
+        other_fits=page_table("rates", fits, len(fits)) if len(fits) else None,
         above_floor=(worst_case.HEADINGS, worst_case.above_floor(tables)),
-        harder=worst_case.harder_than_class(tables),
         field=field.table(tables),
         law_points=page_table("laws", points, len(points)) if len(points) else None,
         wrong=matrix(tables, PAPER_METHODS),

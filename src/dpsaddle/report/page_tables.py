@@ -8,7 +8,7 @@ MOST_ROWS = 8
 PLACE = "method variant problem n d epsilon"
 COLUMNS = {
     "rates": "method variant problem noise quantity axis regime window fixed "
-    "term theory law fitted interval verdict ratio_growth ratio_verdict largest_epsilon "
+    "term theory law predicted fitted interval verdict ratio_growth ratio_verdict largest_epsilon "
     "epsilon_upper",
     "laws": "method gap_kind n d epsilon measured law over_law interval projected verdict",
     "overfitting": "method problem n overfit interval limit verdict",
@@ -17,7 +17,8 @@ COLUMNS = {
     "cost": "method variant n evaluations batch_evaluations_per_step gap",
     "stability": "method problem n distance interval limit verdict largest tail_limit tail_verdict",
     "generalisation": "method problem n excess interval limit limit_from_measured verdict",
-    "worst": "method n d epsilon gap interval worst_instance floor certified bound ratio",
+    "worst": "method start n d epsilon eta gap interval predicted worst_instance floor certified "
+    "bound ratio",
     "floor": "method n gap interval floor gap_over_floor bound_over_floor verdict",
     "fingerprint": "method n d epsilon statistic interval limit verdict",
     "reduction": "method n empirical_gap_of_b weak_gap_of_a difference interval verdict",

@@ -5,7 +5,7 @@ import pandas as pd
 from dpsaddle.study.table_files import Tables
 from dpsaddle.support.names import PAPER_METHODS
 
-HEADLINE = ["table-1", "strong-gap"]  # the roles of the exponents in Table 1
+HEADLINE = ["table-1", "term", "strong-gap"]  # the roles of the exponents of the paper's methods
 GAP_KEYS = ["experiment", "method", "gap_kind"]
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import matplotlib
+import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 
@@ -99,6 +100,12 @@ def in_order(methods: Iterable[str]) -> list[str]:
     present = set(methods)
     built_in = [method for method in METHOD_LOOKS if method in present]
     return built_in + sorted(present - set(built_in))
+
+
+def by_method(rows: pd.DataFrame, *first: str) -> pd.DataFrame:
+    """Sort by these columns, and then in the order of the legends."""
+    rank = {method: place for place, method in enumerate(in_order(rows["method"]))}
+    return rows.assign(rank=rows["method"].map(rank)).sort_values([*first, "rank"], kind="stable")
 
 
 def set_title(figure: Figure, text: str) -> None:

@@ -6,24 +6,31 @@ from typing import Any, get_args
 
 import pandas as pd
 
+from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.models import learner
 from dpsaddle.models.surveys import TUNED_ON
-from dpsaddle.report.field import compared
-from dpsaddle.report.selections import HEADLINE
-from dpsaddle.report.worst_case import constant, papers_cases, papers_slopes, rounded_up
-from dpsaddle.study.evidence import FAILING, PASSING, largest_miss
+from dpsaddle.report.field import compared, hardest
+from dpsaddle.report.table_one import NOT_MEASURED, exponent_table
+from dpsaddle.report.worst_case import papers_cases
+from dpsaddle.study.estimators import TOLERANCE
+from dpsaddle.study.evidence import (
+    BETWEEN,
+    FAILING,
+    NOT_APPLICABLE,
+    OTHER,
+    PASSING,
+    SATURATED,
+    largest_miss,
+    rounded_down,
+    rounded_up,
+)
 from dpsaddle.study.table_files import Tables, select
 from dpsaddle.study.verdicts import Finding
-from dpsaddle.support.names import WORST_CLASS
+from dpsaddle.support.names import CUBE, IN_WORDS, PAPER_METHODS
 from dpsaddle.theory.claims.claim import Severity
 
 NEAR_THE_BEST = 2
-IN_WORDS = {
-    "nseg-single": "single-pass NSEG",
-    "nseg-multi": "multipass NSEG",
-    "nispp-single": "single-pass NISPP",
-    "nispp-multi": "multipass NISPP",
-}
+LEAST_GAP = 1e-9  # one long step solves the cube exactly
 
 
 def group_of(finding: Finding) -> str:
@@ -47,13 +54,18 @@ def corrections(found: list[Finding]) -> list[list[Finding]]:
 
 def summary(tables: Tables, found: list[Finding]) -> dict[str, Any]:
     papers = [finding for finding in found if not finding.claim.is_repair]
+    verdicts = ["agrees", "inconclusive", "differs"]
+    predicted = select(tables, "worst", method=[*PAPER_METHODS], prediction_verdict=verdicts)
     return {
         "statements": len(papers),
         "groups": Counter(map(group_of, papers)),
         "severities": Counter(same[0].severity for same in corrections(found)),
         "worst": _worst_case(tables),
-        "terms": _terms(tables),
-        "law": _law(tables),
+        "table_one": _table_one(tables),
+        "outside": _outside_regimes(tables),
+        "floors": _floors(tables),
+        "prediction": _agreement(predicted, "over_predicted", "prediction_verdict"),
+        "law": _agreement(select(tables, "laws", method=[*PAPER_METHODS]), "over_law", "verdict"),
         "real_epsilon": _real_epsilon(tables),
         "better_pass": _better_pass(tables),
         "best": _best_method(tables),
@@ -61,71 +73,91 @@ def summary(tables: Tables, found: list[Finding]) -> dict[str, Any]:
     }
 
 
+def _table_one(tables: Tables) -> dict[str, Any] | None:
+    table = exponent_table(tables)
+    measured = table[table["verdict"] != NOT_MEASURED]
+    if measured.empty:
+        return None
+    nispp = measured[(measured["regime"] == "privacy") & measured["method"].str.startswith("nispp")]
+    return {
+        "claimed": len(table),
+        "measured": len(measured),
+        "reproduced": sum(measured["verdict"] == "reproduced"),
+        "epsilon": measured["largest_epsilon"].max(),
+        "nispp_epsilon": rounded_up(nispp["largest_epsilon"].max()) if len(nispp) else "",
+    }
+
+
 def _worst_case(tables: Tables) -> dict[str, Any] | None:
-    cases, fits = papers_cases(tables), papers_slopes(tables)
+    cases = papers_cases(tables)
     if cases.empty:
         return None
-    verdicts = fits["verdict"] if len(fits) else pd.Series(dtype=str)
-    others = fits[verdicts != "reproduced"] if len(fits) else fits
+    ratios = cases["gap"] / cases["claimed"]
+    method = cases.loc[ratios.idxmax(), "method"]
+    attaining = papers_cases(tables, problem=CUBE, start="far", window="privacy")
+    slack = (attaining["certified"] / attaining["gap"]).max() if len(attaining) else None
     return {
-        "sizes": len(cases),
-        "constant": constant(cases),
-        "slopes": len(fits),
-        "reproduced": sum(verdicts == "reproduced"),
-        "others": [f"{IN_WORDS[fit.method]}'s is {fit.verdict}" for fit in others.itertuples()],
-        "below_floor": sum(cases["floor_verdict"] == "below"),
+        "points": len(cases),
+        "constant": rounded_up(ratios.max()),
+        "method": IN_WORDS[method],
+        "proved": rounded_up(proved_constant(method)),
+        "above_bound": sum(cases["certified_verdict"] == "fails"),
+        "slack": slack and rounded_up(slack),
+        "problems": sorted(set(cases["problem"])),
     }
 
 
-def _terms(tables: Tables) -> dict[str, Any] | None:
-    fits = select(tables, "rates", role="table-1")
-    if fits.empty:
+def _outside_regimes(tables: Tables) -> dict[str, int]:
+    """Count the slopes that were fitted where theory expects another, by the reason."""
+    return Counter(select(tables, "rates", verdict=[BETWEEN, SATURATED, OTHER]).get("verdict", ()))
+
+
+def _floors(tables: Tables) -> dict[str, Any] | None:
+    rows = select(tables, "worst", floor_verdict=["above", "near", "below"])
+    if rows.empty:
         return None
-    return {
-        "exponents": len(fits),
-        "reproduced": sum(fits["verdict"] == "reproduced"),
-        "problems": " and ".join(fits["problem"].unique()),
-    }
+    return {"points": len(rows), "below": sum(rows["floor_verdict"] == "below")}
 
 
-def _law(tables: Tables) -> dict[str, Any] | None:
-    points = select(tables, "laws", role=HEADLINE)
-    if points.empty:
+def _agreement(rows: pd.DataFrame, ratio: str, verdict: str) -> dict[str, Any] | None:
+    """Sum up every row that has a theoretical value, whatever its precision."""
+    if rows.empty:
         return None
+    judged = rows[rows[verdict] != NOT_APPLICABLE]
     return {
-        "points": len(points),
-        "miss": largest_miss(points),
-        "differing": sum(points["verdict"] == "differs"),
-        "projected": math.ceil(100 * points["projected"].max()),
+        "points": len(judged),
+        "set_aside": len(rows) - len(judged),
+        "differing": sum(judged[verdict] == "differs"),
+        "within": sum((judged[ratio] - 1).abs() <= TOLERANCE),
+        "miss": largest_miss(judged[ratio]),
     }
 
 
-def _real_epsilon(tables: Tables) -> dict[str, float]:
+def _real_epsilon(tables: Tables) -> dict[str, str]:
     """Of multipass NSEG at a claimed 1, rounded down, by the case that shows it."""
     cases = select(tables, "counterexamples", case=["nseg-transcript", "thin-domain"])
-    return {row.case: math.floor(100 * row.left) / 100 for row in cases.itertuples()}
+    return {row.case: rounded_down(row.left) for row in cases.itertuples()}
 
 
 def _better_pass(tables: Tables) -> dict[str, Any] | None:
-    """How many times smaller our single pass's gap is than the paper's, at a million rows."""
-    ours = select(tables, "worst", method="nseg-certified", problem=WORST_CLASS, n=2**20)
-    theirs = papers_cases(tables, method="nseg-single")
-    if ours.empty or theirs.empty:
+    """Say how many times smaller our single pass's worst gap is than the paper's."""
+    rows = compared(select(tables, "worst", n=2**20))
+    if rows.empty:
         return None
-    both = ours.merge(theirs, on=["n", "d", "epsilon"], suffixes=("", "_theirs"))
-    if both.empty:
-        return None
-    row = both.sort_values("d").iloc[0]
-    return {"d": row.d, "epsilon": row.epsilon, "factor": math.floor(row.gap_theirs / row.gap)}
+    for _, own in hardest(rows).sort_values("d").groupby("comparison", sort=False):
+        gaps = dict(zip(own["method"], own["gap"], strict=True))
+        if gaps.get("nseg-certified", 0) > 0 and "nseg-single" in gaps:
+            factor = math.floor(gaps["nseg-single"] / gaps["nseg-certified"])
+            return {"factor": factor, "problems": own["problems"].iloc[0]}
+    return None
 
 
 def _best_method(tables: Tables) -> dict[str, Any] | None:
     """The method that is never far behind the best one, over the side-by-side comparisons."""
-    rows = select(tables, "worst")
-    rows = compared(rows) if len(rows) else rows
+    rows = compared(select(tables, "worst"))
     if rows.empty:
         return None
-    gaps = rows.pivot_table("gap", "method", "experiment")
+    gaps = hardest(rows).pivot_table("gap", "method", "comparison").clip(lower=LEAST_GAP)
     behind = (gaps / gaps.min()).dropna().max(axis=1)
     if behind.empty:
         return None

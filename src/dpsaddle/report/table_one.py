@@ -1,79 +1,182 @@
-"""The paper's Table 1 with measured exponents beside the claimed ones."""
+"""The paper's Table 1 with what was measured. The page and each file show the same cells."""
 
 import math
-import re
 from fractions import Fraction
-from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from dpsaddle.methods.builtin import METHODS
+from dpsaddle.methods.hidden_constants import proved_constant
+from dpsaddle.study.estimators import exponent_verdict
+from dpsaddle.study.evidence import rounded_up
 from dpsaddle.study.folder import StudyFolder
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.table_files import Row, Tables, select, write_table
 from dpsaddle.support.files import write_text
-from dpsaddle.support.names import PAPER_METHODS
+from dpsaddle.support.names import IN_WORDS, PAPER_METHODS
+from dpsaddle.theory.claims.accuracy import RATES
 
-HEADER = (
-    *("Method", "Quantity", "Instance", "Driven by", "Regime", "In"),
-    *("Claimed", "Law", "Measured", "95 % interval", "Verdict"),
-    *("Largest claimed epsilon", "Its real epsilon, at most"),
+_OPTIMAL = r"$\frac{1}{\sqrt{n}} + \frac{\sqrt{d}}{n \varepsilon}$"
+GAPS = {
+    "nseg-single": r"$\frac{d^{1/4}}{\sqrt{n \varepsilon}} + \frac{\sqrt{d}}{n \varepsilon}$",
+    "nseg-multi": _OPTIMAL,
+    "nispp-single": r"$\frac{1}{n^{1/3}} + \frac{\sqrt{d}}{n^{2/3} \varepsilon}$",
+    "nispp-multi": _OPTIMAL,
+}
+COSTS = {
+    "nseg-single": "$n$",
+    "nseg-multi": "$n^2$",
+    "nispp-single": r"$n \, \log \, n$",
+    "nispp-multi": r"$n^{3/2} \log \, n$",
+}
+EXPONENTS = {
+    ("statistical", "n"): "statistical term, in $n$",
+    ("privacy", "n"): "privacy term, in $n$",
+    ("privacy", "d"): "privacy term, in $d$",
+    ("privacy", "epsilon"): r"privacy term, in $\varepsilon$",
+}
+FROM_A_FIT = (
+    "fitted",
+    "ci_low",
+    "ci_high",
+    "verdict",
+    "largest_epsilon",
+    "epsilon_upper",
+    "band",
+    "points",
+    "predicted",
 )
+NOT_MEASURED, TICK = "not measured", "✓"
 
 
-def table_rows(tables: Tables) -> list[tuple[str, ...]]:
-    """Every claimed exponent, measured or not, and any measured multipass strong gap."""
-    rows: list[tuple[str, ...]] = []
+def exponent_table(tables: Tables) -> pd.DataFrame:
+    """Give a row for each claimed exponent of the gap, whether or not it was measured."""
+    rows = []
     for name in PAPER_METHODS:
-        method, fits = METHODS[name], partial(select, tables, "rates", method=name)
-        for (regime, axis), theory in method.exponents.items():
-            found = fits(role="table-1", regime=regime, axis=axis)
-            rows += _rows(name, f"{method.gap_kind} gap", regime, axis, theory, found)
-        if len(found := fits(role="strong-gap")):
-            first = found.iloc[0]
-            rows += _rows(name, "strong gap", first.regime, first.axis, first.theory, found)
-        counted = "evaluations" + " / ln n" * ("inner_solver" in method.supports)
-        found = fits(quantity="evaluations", variant=["", "oe"])
-        rows += _rows(name, counted, "", "n", method.cost_exponent or math.nan, found)
-    return rows
+        fits = select(tables, "rates", method=name, role="table-1")
+        shared = _constants(name, fits) | _cost(tables, name)
+        for (regime, axis), claimed in METHODS[name].exponents.items():
+            found = select({"fits": fits}, "fits", regime=regime, axis=axis)
+            what = {"method": name, "regime": regime, "axis": axis, "claimed": claimed}
+            rows.append(what | _measured(found) | shared)
+    return pd.DataFrame(rows)
 
 
-def _rows(
-    name: str, quantity: str, regime: str, axis: str, theory: float, fits: pd.DataFrame
-) -> list[tuple[str, ...]]:
-    claimed = str(Fraction(theory).limit_denominator(12))
+def _measured(fits: pd.DataFrame) -> Row:
+    """Of several fits, the one with the most points stands for them all."""
+    row: Row = dict.fromkeys((*FROM_A_FIT, "repaired"), math.nan)
+    row |= {"verdict": NOT_MEASURED, "repaired_verdict": "", "repaired_basis": ""}
     if fits.empty:
-        return [(name, quantity, "", "", regime, axis, claimed, "", "", "", "not measured", "", "")]
-    return [
-        (
-            name,
-            f"{fit.gap_kind} gap" if fit.gap_kind else quantity,
-            fit.problem + ("" if fit.noise == "paper" else f", {fit.noise} noise"),
-            fit.term or ("several terms" if fit.gap_kind else ""),
-            regime,
-            axis,
-            claimed + " (of the weak gap)" * (fit.role == "strong-gap"),
-            "" if math.isnan(fit.law) else f"{fit.law:.3f}",
-            f"{fit.fitted:.3f}",
-            f"[{fit.ci_low:.3f}, {fit.ci_high:.3f}]",
-            fit.verdict,
-            f"{fit.largest_epsilon:g}",
-            f"{fit.epsilon_upper:.3g}",
-        )
-        for fit in fits.itertuples()
+        return row
+    fit = fits.loc[fits["points"].idxmax()]
+    row |= fit[list(FROM_A_FIT)].to_dict()
+    if math.isfinite(repaired := fit["predicted_repaired"]):
+        verdict = exponent_verdict(fit["theory"], repaired, repaired, fit["band"])
+        row |= {"repaired": repaired, "repaired_verdict": verdict, "repaired_basis": "prediction"}
+    return row
+
+
+def _constants(name: str, fits: pd.DataFrame) -> Row:
+    return {
+        "constant_measured": fits["largest_ratio"].max() if len(fits) else math.nan,
+        "constant_proved_at_zero_l": proved_constant(name, (0.0,)),
+        "constant_proved": proved_constant(name),
+    }
+
+
+def _cost(tables: Tables, name: str) -> Row:
+    fits = select(tables, "rates", method=name, quantity="evaluations", variant=["", "oe"])
+    row = {"cost_claimed": METHODS[name].cost_exponent}
+    if fits.empty:
+        return row | {"cost_fitted": math.nan, "cost_verdict": NOT_MEASURED}
+    return row | {"cost_fitted": fits["fitted"].iloc[0], "cost_verdict": fits["verdict"].iloc[0]}
+
+
+def cells(table: pd.DataFrame) -> list[list[str]]:
+    """Lay it out with a column for each method. Mathematics stands between dollar signs."""
+    columns = [_column(name, table[table["method"] == name]) for name in PAPER_METHODS]
+    return [[label, *(column[label] for column in columns)] for label in columns[0]]
+
+
+def _column(name: str, rows: pd.DataFrame) -> dict[str, str]:
+    first, exponents = rows.iloc[0], {(row.regime, row.axis): row for row in rows.itertuples()}
+    largest_epsilon = rows.loc[rows["regime"] == "privacy", "largest_epsilon"].max()
+    return {
+        "": IN_WORDS[name],
+        "statement": RATES[name],
+        "claimed gap": f"{GAPS[name]} ({METHODS[name].gap_kind})",
+        **{label: _exponent(exponents.get(key)) for key, label in EXPONENTS.items()},
+        r"its largest $\varepsilon$": _at_most(largest_epsilon),
+        "constant, measured": _at_most(first.constant_measured),
+        "proved for $L = 0$": _at_most(first.constant_proved_at_zero_l),
+        "proved for any $L$": _at_most(first.constant_proved),
+        "claimed cost": COSTS[name],
+        "its exponent": _against(
+            first.cost_claimed, f"{first.cost_fitted:.2f}", first.cost_verdict
+        ),
+    }
+
+
+def _exponent(row: Any) -> str:
+    if row is None:
+        return "no such term"
+    return _against(
+        row.claimed, rf"{row.fitted:.3f} \pm {row.ci_high - row.fitted:.3f}", row.verdict
+    )
+
+
+def _against(claimed: float, measured: str, verdict: str) -> str:
+    claim = f"(${Fraction(claimed).limit_denominator(12)}$)"
+    if "nan" in measured:
+        return f"{verdict} {claim}"
+    return f"${measured}$ {claim} {TICK if verdict == 'reproduced' else verdict}"
+
+
+def _at_most(value: float) -> str:
+    return rounded_up(value) if math.isfinite(value) else NOT_MEASURED
+
+
+def notes(table: pd.DataFrame) -> list[str]:
+    """Say how to read the cells, and what the repaired noise does to multipass NSEG."""
+    found = [
+        "Each exponent is measured on the cube from its far corner, with its 95 % interval, and "
+        "the claimed one stands in brackets. The constant is the largest ratio of the gap to the "
+        r"theorem's full formula, with its $M$, $L$, $D$ and $\eta$. The cost counts gradients of "
+        "single records, with its logarithm divided out."
     ]
+    if table["band"].notna().any():
+        band = 100 * table["band"].max()
+        found.append(f"{TICK} means that the whole interval is within {band:g} % of the claim.")
+    if len(repaired := table.dropna(subset="repaired")):
+        excess = rounded_up((repaired["epsilon_upper"] / repaired["largest_epsilon"]).max())
+        slopes = (
+            _against(r.claimed, f"{r.repaired:.3f}", r.repaired_verdict)
+            for r in repaired.itertuples()
+        )
+        found.append(
+            rf"Multipass NSEG ran with the printed noise, whose real $\varepsilon$ may be {excess} "
+            "times the claimed one. With the repaired noise, its exponents at the same points are, "
+            f"by the prediction and not by runs: {', '.join(slopes)}."
+        )
+    return found
 
 
 def write_table_one(tables: Tables, folder: StudyFolder) -> None:
-    rows, (markdown_file, latex_file) = table_rows(tables), folder.table_one
-    markdown = [f"| {' | '.join(row)} |" for row in (HEADER, ("---",) * len(HEADER), *rows)]
-    write_text(markdown_file, "\n".join(markdown) + "\n")
-    head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in (HEADER, *rows))
-    rule = r"\hline"
-    latex = [r"\begin{tabular}{llllllrrrrlrr}", rule, head, rule, *body, rule, r"\end{tabular}"]
-    write_text(latex_file, "\n".join(latex) + "\n")
+    table, (markdown_file, latex_file, csv_file) = exponent_table(tables), folder.table_one
+    (header, *rows), text = cells(table), " ".join(notes(table))
+    write_table(csv_file, table)
+    markdown = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
+    write_text(markdown_file, "\n".join([*markdown, "", text, ""]))
+
+    head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in (header, *rows))
+    columns = (
+        "@{}p{0.17\\linewidth}" + "@{\\hspace{0.01\\linewidth}}p{0.195\\linewidth}" * 4 + "@{}"
+    )
+    note = rf"\multicolumn{{5}}{{@{{}}p{{0.99\linewidth}}@{{}}}}{{{_latex(text)}}}"
+    lines = [r"{\footnotesize", rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline"]
+    write_text(latex_file, "\n".join([*lines, *body, r"\hline", note, r"\end{tabular}}", ""]))
 
 
 def _latex(cell: str) -> str:
-    if re.fullmatch(r"[-\d./, \[\]]+|n|d", cell):
-        return f"${cell}$"
-    return r"$\varepsilon$" if cell == "epsilon" else cell.replace("%", r"\%")
+    text = cell.replace("%", r"\%").replace(TICK, r"$\surd$")
+    return rf"\parbox[t]{{\linewidth}}{{\raggedright {text}\strut}}"

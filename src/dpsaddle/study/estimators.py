@@ -25,6 +25,10 @@ class Estimate:
         reach = float(stdtrit(self.dof, (1 + level) / 2)) * self.standard_error
         return self.value - reach, self.value + reach
 
+    def widest_interval(self, least_error: float) -> tuple[float, float]:
+        """Give the interval for a failure, with a standard error of at least `least_error`."""
+        return replace(self, standard_error=max(self.standard_error, least_error)).interval(LEVEL)
+
     def columns(self, name: str) -> dict[str, float]:
         low, high = self.interval()
         errors = {"standard_error": self.standard_error, "dof": self.dof}
@@ -94,9 +98,9 @@ def inequality_verdict(value: Estimate, limit: float, ceiling: float = math.inf)
     return "fails" if value.interval(LEVEL)[0] > limit else "inconclusive"
 
 
-def agreement_verdict(ratio: Estimate) -> str:
+def agreement_verdict(ratio: Estimate, least_error: float = 0.0) -> str:
     """Judge a measured gap over the one that theory gives."""
-    (low, high), (lowest, highest) = ratio.interval(), ratio.interval(LEVEL)
+    (low, high), (lowest, highest) = ratio.interval(), ratio.widest_interval(least_error)
     if low >= 1 - TOLERANCE and high <= 1 + TOLERANCE:
         return "agrees"
     return "differs" if lowest > 1 + TOLERANCE or highest < 1 - TOLERANCE else "inconclusive"
@@ -109,7 +113,6 @@ def floor_verdict(gap: Estimate, floor: float, d: int) -> str:
     none of those, so its spread is not trusted to be less than such runs have.
     """
     least_error = SKEWED_SPREAD * floor / math.sqrt(d * (gap.dof + 1))
-    cautious = replace(gap, standard_error=max(gap.standard_error, least_error))
-    if cautious.interval(LEVEL)[1] < floor:
+    if gap.widest_interval(least_error)[1] < floor:
         return "below"
     return "above" if gap.interval()[0] >= floor else "near"

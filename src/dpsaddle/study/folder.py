@@ -18,7 +18,7 @@ class StudyFolder:
         self.tidied = self.work / "tidied"  # there once no table or figure is left over
         self.manifest, self.page = self.results / "manifest.json", self.results / "report.html"
         self.claims = self.table("claims")
-        self.table_one = [self.results / "table1.md", self.results / "table1.tex"]
+        self.table_one = [self.results / f"table1.{suffix}" for suffix in ("md", "tex", "csv")]
 
     def datasets(self, experiment: str) -> Path:
         return self.work / "generate_datasets" / f"{experiment}.npz"

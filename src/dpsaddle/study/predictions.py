@@ -3,6 +3,7 @@
 import math
 
 from dpsaddle.methods.base import Plan, Setting
+from dpsaddle.methods.builtin import METHODS
 from dpsaddle.theory.prediction import Walk, clipped_mean
 
 
@@ -30,3 +31,12 @@ def predicted_gap(s: Setting, plan: Plan, reach: float) -> float:
     mean = (first + (rest.steps * rest.mean if rest.steps else 0.0)) / walk.steps
     # It averages the noisy points, and projects that average.
     return s.M * s.D * clipped_mean(mean, walk.noise / math.sqrt(walk.steps))
+
+
+def theory_at(name: str, n: int, P: float) -> tuple[float, float, float]:
+    """Give a method's predicted gap from the far corner, our bound on it, and the claimed formula.
+    They depend on d, epsilon and eta only through P."""
+    method, s = METHODS[name], Setting(n, 1, 1 / P, 1 / math.e, inner_solver="fixed-point")
+    plan = method.policy(s)
+    bound = method.certified_weak_gap(s, plan, s.D, saddle=False)
+    return predicted_gap(s, plan, s.D), bound, method.claimed_gap(s)

@@ -67,6 +67,7 @@ def rate_row(
         "is_papers_policy": first.trial.is_papers_policy,
         "predicted": math.nan,
         "predicted_repaired": math.nan,
+        "largest_ratio": math.nan,
         "ratio_growth": math.nan,
         "ratio_verdict": "",
     } | columns
@@ -88,6 +89,7 @@ def gap_rate_row(
         repaired = [trial.predicted_with_noise("repaired") for trial in trials]
         row["predicted_repaired"] = predicted_exponent(curve, repaired)
     if trials[0].setting.P and math.isfinite(trials[0].claimed):
+        row["largest_ratio"] = max(ratio.value for ratio in _ratios(curve, gaps))
         row["ratio_growth"] = ratio_growth(curve, gaps).value
         row["ratio_verdict"] = ratio_verdict(curve, gaps, band * abs(claim[1]))
     if row["verdict"] != "reproduced" and row["ratio_verdict"] != "grows":

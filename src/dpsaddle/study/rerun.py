@@ -6,8 +6,17 @@ from typing import Any
 
 from dpsaddle.study.trial import Trial
 
-OPTIONAL = ("eta", "noise", "tuning", "inner_solver", "data", "datasets", "step_factor")
-OPTIONAL += ("fault", "start")
+OPTIONAL = (
+    "eta",
+    "noise",
+    "tuning",
+    "inner_solver",
+    "data",
+    "datasets",
+    "step_factor",
+    "fault",
+    "start",
+)
 
 
 def command_of(trial: Trial) -> str:

@@ -5,6 +5,12 @@ import re
 from typing import Any
 
 PAPER_METHODS = ("nseg-single", "nseg-multi", "nispp-single", "nispp-multi")
+IN_WORDS = {
+    "nseg-single": "single-pass NSEG",
+    "nseg-multi": "multipass NSEG",
+    "nispp-single": "single-pass NISPP",
+    "nispp-multi": "multipass NISPP",
+}
 CUBE = "cube"  # the problem that attains the proved bounds
 WORST_CLASS = "drift-rotation"  # the problem over whose members a worst case is sought
 LATER_METHODS = (

@@ -64,13 +64,14 @@ def nseg_stability(
 
 
 def nseg_certified_stability(
-    M: float, L: float, n: int, d: int, T: int, gamma: float, sigma: float
+    M: float, L: float, n: int, d: int, T: int, gamma: float, sigma: float, difference: float
 ) -> float:
-    """Bound the mean distance between NSEG's averages on neighbouring datasets."""
+    """Bound the mean distance between NSEG's averages on datasets that differ in one row, if that
+    row's two operators are at most `difference` apart."""
     h = gamma * L
     if T * h**2 > 1000:  # the bound would overflow
         return math.inf
-    per_step = h * math.sqrt(M**2 + d * sigma**2) + M / n
+    per_step = h * math.sqrt(M**2 + d * sigma**2) + difference / (2 * n)
     return math.exp(T * h**2 / 2) * (T + 1) * gamma * per_step
 
 
@@ -136,9 +137,9 @@ def nispp_stability(M: float, n: int, K: int, lam: float, nu: float) -> float:
     return K * (2 * M / (n * lam) + math.sqrt(4 * nu / lam))
 
 
-def nispp_certified_stability(M: float, n: int, K: int, lam: float, nu: float) -> float:
-    """Bound the mean distance between NISPP's averages on neighbouring datasets."""
-    return (K + 1) / 2 * (2 * M / (n * lam) + math.sqrt(2 * nu / lam))
+def nispp_certified_stability(n: int, K: int, lam: float, nu: float, difference: float) -> float:
+    """Give the same bound as `nseg_certified_stability`, for NISPP."""
+    return (K + 1) / 2 * (difference / (n * lam) + math.sqrt(2 * nu / lam))
 
 
 def nispp_stability_tail(
@@ -153,6 +154,14 @@ def nispp_sharp_sensitivity(M: float, B: int, lam: float, nu: float) -> float:
     """From the proof of Proposition 5.2, before it is rounded up to 4 M / (lambda B)."""
     exact = M / (lam * B)
     return exact + math.sqrt(exact**2 + 2 * nu / lam)
+
+
+def row_difference(M: float, L: float, D: float) -> float:
+    """Bound the root mean square of the largest distance between two independent rows' operators.
+
+    Half of it can stand for M in `generalisation`, with the stability at that distance.
+    """
+    return min(2 * M, math.sqrt(2) * M + 2 * L * D)
 
 
 def generalisation(M: float, stability: float, saddle: bool) -> float:

@@ -1,7 +1,7 @@
 """Linear algebra in exact rational numbers, so that no rounding enters a proof."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -16,7 +16,7 @@ def exact(number: Any) -> Fraction:
 class Combination:
     """A sum of named unknowns, each with a rational coefficient."""
 
-    def __init__(self, terms: Mapping[Hashable, Fraction]) -> None:
+    def __init__(self, terms: Mapping[Any, Fraction]) -> None:
         self.terms: dict[Any, Fraction] = {name: value for name, value in terms.items() if value}
 
     def __add__(self, other: "Combination") -> "Combination":

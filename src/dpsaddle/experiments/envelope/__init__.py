@@ -52,7 +52,7 @@ class Envelope(FittedSweep):
     @property
     def has_scales(self) -> bool:
         """Whether some method's epsilon follows from its P."""
-        return any(window.P for window in (self, *self.by_method.values()))
+        return bool(self.P) or any(window.P for window in self.by_method.values())
 
     @property
     def swept(self) -> list[str]:

@@ -28,6 +28,7 @@ from dpsaddle.study.windows import regime_of
 from dpsaddle.support.names import WORST_CLASS
 
 FOLDS = 4
+ROUNDING = 1e-9  # a smaller gap is 0
 
 
 @dataclass(frozen=True)
@@ -89,12 +90,18 @@ class Worst:
         return {name: bound, f"{name}_verdict": verdict}
 
     def _against_prediction(self) -> Row:
-        predicted = self.trial.predicted
-        if not predicted > 0:
+        trial, predicted = self.trial, self.trial.predicted
+        if not predicted > ROUNDING:
             return {"predicted": predicted, "over_predicted": math.nan, "prediction_verdict": ""}
         ratio = weighted_sum([1 / predicted], [self.gap])
-        found = {"over_predicted": ratio.value, "prediction_verdict": agreement_verdict(ratio)}
-        return {"predicted": predicted} | found
+        # A few runs may end alike by chance, at a wall, and then show too little spread.
+        least_error = trial.spread("strong") / math.sqrt(trial.point.replicates)
+        verdict = agreement_verdict(ratio, least_error)
+        return {
+            "predicted": predicted,
+            "over_predicted": ratio.value,
+            "prediction_verdict": verdict,
+        }
 
 
 def worst_cases(points: list[Measured]) -> list[Worst]:

@@ -1,4 +1,4 @@
-"""Table 1, and the gaps in each window."""
+"""Fitted exponents beside the claimed ones, and the gaps in each window."""
 
 import math
 from collections.abc import Callable
@@ -23,7 +23,7 @@ from dpsaddle.report.labels import SYMBOLS, fitted, fraction, held_fixed, listed
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.selections import HEADLINE, claimed_gaps, ordered_fits
 from dpsaddle.report.style import GUIDE, INK, Style, look, set_title
-from dpsaddle.study.evidence import largest_miss, signed
+from dpsaddle.study.evidence import largest_miss, rounded_up, signed
 from dpsaddle.study.table_files import Tables, select
 
 if TYPE_CHECKING:
@@ -48,21 +48,23 @@ def plots(design: "Design") -> list[Plot]:
 
 def _table_plot(design: "Design") -> Plot:
     names = _experiments_of(design, _is_headline)
+    section = "rates" if names else "more"
     if not names:  # then every fitted gap is shown
         fitted_sweeps = design.names_of("rate") + design.names_of("comparison")
         names = [n for n in fitted_sweeps if cast("FittedSweep", design.experiments[n]).regime]
     title, settings = "Measured exponents against the claimed ones", {"band": design.study.band}
-    return Plot("table1", "rates", title, TABLE_CAPTION, table1, names, settings)
+    return Plot("exponents", section, title, TABLE_CAPTION, exponents, names, settings)
 
 
 def _law_plots(design: "Design") -> list[Plot]:
     from dpsaddle.study.laws import has_law
 
-    def is_lawful(trial: "Trial", gap_kind: str) -> bool:
+    def is_lawful(sweep: Any, trial: "Trial") -> bool:
         # Only mirrored datasets give the weak gap a law.
-        return has_law(trial.method, trial.problem) and (gap_kind != "weak" or trial.is_mirrored)
+        has_its_gap = sweep.gap_kind(trial.method) != "weak" or trial.is_mirrored
+        return has_law(trial.method, trial.problem) and has_its_gap and sweep.start == "centre"
 
-    def has_papers_noise(trial: "Trial", gap_kind: str) -> bool:
+    def has_papers_noise(sweep: Any, trial: "Trial") -> bool:
         return trial.point.noise == "paper"
 
     if not _experiments_of(design, is_lawful, has_papers_noise):
@@ -93,22 +95,20 @@ def _method_plots(design: "Design") -> list[Plot]:
     ]
 
 
-def _experiments_of(design: "Design", *tests: Callable[["Trial", str], bool]) -> list[str]:
-    """The rate experiments with a trial that passes all tests, given the gap that is fitted."""
+def _experiments_of(design: "Design", *tests: Callable[[Any, "Trial"], bool]) -> list[str]:
+    """The rate experiments with a trial that passes all tests."""
     names = []
     for name in design.names_of("rate"):
         sweep = design.sweep(name)
         for trial in design.trials[name]:
-            if all(test(trial, sweep.gap_kind(trial.method)) for test in tests):
+            if all(test(sweep, trial) for test in tests):
                 names.append(name)
                 break
     return names
 
 
-def _is_headline(trial: "Trial", gap_kind: str) -> bool:
-    from dpsaddle.experiments.rate import Rate
-
-    return Rate.role(trial, gap_kind) in HEADLINE
+def _is_headline(sweep: Any, trial: "Trial") -> bool:
+    return sweep.role(trial, sweep.gap_kind(trial.method)) in HEADLINE
 
 
 def _headline_or_all(fits: pd.DataFrame) -> pd.DataFrame:
@@ -116,7 +116,7 @@ def _headline_or_all(fits: pd.DataFrame) -> pd.DataFrame:
     return ordered_fits(headline if len(headline) else fits)
 
 
-def table1(tables: Tables, band: float) -> Figure:
+def exponents(tables: Tables, band: float) -> Figure:
     fits = _headline_or_all(tables["rates"])
     names, results = [], []
     for fit in fits.itertuples():
@@ -124,16 +124,18 @@ def table1(tables: Tables, band: float) -> Figure:
         slope = f"{fit.fitted:.3f}" if math.isfinite(fit.fitted) else "no fit"
         results.append(signed(f"{slope} vs {fraction(fit.theory)}: {fit.verdict}"))
         if fit.noise == "paper" and fit.epsilon_upper > fit.largest_epsilon:
-            names[-1] += f" (ε = {fit.largest_epsilon:g} may really be {fit.epsilon_upper:.0f})"
+            names[-1] += (
+                f" (ε = {fit.largest_epsilon:g} may really be {rounded_up(fit.epsilon_upper)})"
+            )
     figure, ax = row_chart(names, results)
     for place, fit in enumerate(fits.itertuples()):
         reach = abs((fit.ci_high - fit.fitted) / fit.theory)
         ax.errorbar(fit.fitted / fit.theory, place, xerr=reach, capsize=2, **look(fit.method))
     ax.axvline(1, label="claimed", zorder=1, **GUIDE)
     ax.axvspan(1 - band, 1 + band, color="0.9", zorder=0, label=f"within {100 * band:g} %")
-    if fits["law"].notna().any():
+    if (theory := fits["law"].fillna(fits["predicted"])).notna().any():
         tick: Style = {"color": "black", "markersize": 9, "zorder": 4}
-        ax.plot(fits["law"] / fits["theory"], range(len(fits)), "|", label="exact law", **tick)
+        ax.plot(theory / fits["theory"], range(len(fits)), "|", label="predicted", **tick)
     low, high = ax.get_xlim()
     ax.set_xlim(min(low, 1 - 1.3 * band), max(high, 1 + 1.3 * band))  # the band's edges show
     ax.locator_params(axis="x", nbins=4)
@@ -141,8 +143,13 @@ def table1(tables: Tables, band: float) -> Figure:
     ax.grid(False)
     add_legend(figure)
 
-    if len(claimed := fits[fits["role"] == "table-1"]):
-        count = f"{sum(claimed['verdict'] == 'reproduced')} of {len(claimed)} claimed exponents"
+    if len(claimed := fits[fits["role"].isin(["table-1", "term"])]):
+        noun = (
+            "claimed exponents"
+            if (claimed["role"] == "table-1").all()
+            else "single terms' exponents"
+        )
+        count = f"{sum(claimed['verdict'] == 'reproduced')} of {len(claimed)} {noun}"
         set_title(figure, f"{count} are reproduced to within {100 * band:g} %")
     return figure
 
@@ -150,7 +157,8 @@ def table1(tables: Tables, band: float) -> Figure:
 def _cause(fit: Any) -> str:
     return listed(
         "strong gap" if fit.role == "strong-gap" else "",
-        f"{fit.term} term" if fit.term else f"{fit.regime} regime, {fit.problem}",
+        f"{fit.term} term" if fit.term else f"{fit.regime} regime",
+        "" if fit.term or fit.role == "table-1" else fit.problem,
         "no noise" if fit.noise == "zero" else "",
     )
 
@@ -168,9 +176,11 @@ def laws(tables: Tables) -> Figure:
         log_y(ax, panel["gap"])
     add_legend(grid.figure, rows["method"], linestyle="none")
 
-    miss = largest_miss(rows.assign(over_law=rows["gap"] / rows["law"]))
+    miss = largest_miss(rows["gap"] / rows["law"])
     if math.isfinite(miss):
-        set_title(grid.figure, f"All {len(rows)} points lie within {miss:.1f} % of the exact law")
+        set_title(
+            grid.figure, f"All {len(rows)} points shown lie within {miss:.1f} % of the exact law"
+        )
     return grid.figure
 
 

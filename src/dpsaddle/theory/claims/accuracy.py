@@ -12,8 +12,9 @@ RATES = {
 EXPLICIT_BOUNDS = {"nseg-single": "Theorem 3.1", "nispp-single": "Theorem 5.1"}
 
 _WORST = (
-    "The worst case is over a few members of one class and over constant operators, at finite "
-    "sizes. A run without noise meets it too: the exact law and the audit test the noise."
+    "The bound is proved on paper, in docs/certificates.md, with its steps certified on a grid. "
+    "Runs can only contradict it. A run without noise meets it too: the prediction, the exact law "
+    "and the audit test the noise."
 )
 _FLOOR = (
     "The floor is derived on paper, in docs/lower-bounds.md, for ε up to order 1 and a much "
@@ -24,8 +25,8 @@ _BOUND = (
     "docs/certificates.md. Runs can only contradict the bound, and they cover a few families."
 )
 _RATE = (
-    "A slope on one game in a finite window is not a worst-case rate. Each exponent is that of one "
-    "term, measured where that term stands alone."
+    "Each exponent is fitted on one problem, at finite sizes where its term leads. A slope cannot "
+    "refute an upper bound; only a gap above the bound, or a ratio that keeps growing, can."
 )
 _COST = "The count is of single rows' operators, on one problem."
 _LOOP = "That is the length of its loop, so counting the evaluations could not contradict it."
@@ -225,12 +226,11 @@ CLAIMS = (
     Claim(
         "Proposition 7.2",
         "Lower bound for empirical VIs",
-        rf"For large $d$ and $\varepsilon \leq 1$, every private algorithm has an empirical gap "
-        rf"of order at least $\min(1, \sqrt{{d {_LOG}}} / (n \varepsilon))$ on some constant "
-        "operator.",
-        "It has no constant, so no run can test it. Our floor for Theorem 7.2 is on the "
-        "population's gap, and lacks the logarithm.",
-        is_testable=False,
+        rf"For $\varepsilon \leq 1$, $d$ above ${_LOG}$ and $n$ above $d / \varepsilon$, every "
+        rf"private algorithm has an empirical gap of order at least $\sqrt{{d {_LOG}}} / "
+        r"(n \varepsilon)$ on some constant operator.",
+        "The floor is derived on paper, in docs/lower-bounds.md, and runs can only contradict it. "
+        "The paper claims the bound for a smaller n too, which our construction does not reach.",
     ),
     Claim(
         "Theorem 7.2",

@@ -46,19 +46,11 @@ CLAIMS = (
     ),
     Claim(
         "Corollary 3.1 (step size)",
-        "Its step meets Theorem 3.1's condition",
-        r"The corollary's step is at most $1 / (\sqrt{3} L)$, as its proof needs for Theorem 3.1.",
-        "This faults a step of the proof, and not the corollary's rate.",
-        Mend(
-            "gap in a proof's accounting",
-            "wording",
-            "The step size of Corollary 3.1 can exceed the limit in the theorem that its proof "
-            "uses.",
-            r"The step is the smaller of the printed one and $1 / (\sqrt{3} L)$, and the bound "
-            r"gains a term $L D^2 B / n$.",
-            "Theorem 3.1",
-            r"None. That term has the order $\sqrt{d} / (n \varepsilon)$, which Table 1 includes.",
-        ),
+        "The same rate at any L, with the printed step",
+        r"The corollary holds with its printed step, also where that exceeds the $1 / (\sqrt{3} "
+        r"L)$ that Theorem 3.1 asks for.",
+        "The certificate is for one step of any length. The sum over steps is proved on paper, in "
+        "docs/certificates.md, and shows that Theorem 3.1 needs no limit on the step.",
     ),
     Claim(
         "Theorem 4.3 (rising steps)",
@@ -102,13 +94,14 @@ CLAIMS = (
         "Proposition 7.2 (small d)",
         "The same lower bound in few dimensions",
         rf"The lower bound $\sqrt{{d {_LOG}}} / (n \varepsilon)$ also holds where $d < {_LOG}$.",
-        "It shows that the logarithm needs a hypothesis on d, and not which one is enough.",
+        "It shows that the logarithm needs a hypothesis on d. The case has d = 1.",
         Mend(
             "missing hypothesis",
             "range",
             "The logarithm in the lower bound of Proposition 7.2 is false in few dimensions.",
-            _FLOOR_REPAIR,
-            "Theorem 7.2",
+            rf"It is stated for $d$ of order at least ${_LOG}$. We show it there for $n$ of "
+            r"order at least $d / \varepsilon$.",
+            "Proposition 7.2",
             "None. Theorem 7.2 is stated up to logarithms.",
         ),
     ),
