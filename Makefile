@@ -9,7 +9,7 @@ ifeq ($(shell test -w "$$HOME" -o -n "$$XDG_CACHE_HOME" || echo read-only),read-
 export XDG_CACHE_HOME := $(CURDIR)/.snakemake/cache
 endif
 
-.PHONY: paper smoke test lint verify publish bench
+.PHONY: paper smoke test lint verify publish publish-learner bench
 
 paper: .venv/with-run
 	$(SNAKEMAKE) --cores $(CORES)
@@ -33,10 +33,16 @@ verify: .venv/with-run
 
 # Only on purpose: no run touches the committed copy.
 publish: paper
-	rm -rf results/published figures/published
-	mkdir results/published figures/published
+	rm -f results/published/*.* figures/published/*.*
 	cp results/paper/*.* results/published
 	cp figures/paper/*.png figures/published
+
+publish-learner: .venv/with-run
+	$(SNAKEMAKE) --cores $(CORES) --configfile config/supplement.yaml \
+		--config only=shares,shares-set-aside,shares-single,shares-nispp,shares-nseg
+	mkdir -p results/published/learner figures/published/learner
+	cp results/supplement-part/shares.csv results/published/learner
+	cp figures/supplement-part/shares.png figures/published/learner
 
 bench: .venv/with-bench
 	$(BIN)/python benchmarks/loops.py

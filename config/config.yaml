@@ -121,23 +121,24 @@ experiments:
     d: 2
     eta: 1e-6
     replicates: 128
-    by_method: {nseg-multi: {n: {from: 2^5, to: 2^10}}}
+    by_method: {nseg-multi: {n: {from: 2^5, to: 2^10}}, noisy-mean: {replicates: 4096}}
     reason: The statistical lower bound is the higher one from n of about 3 d / epsilon^2.
   - <<: *floor
     name: floor-privacy
-    n: {from: 2^4, to: 2^14, factor: 4}
+    n: {from: 2^5, to: 2^12}
     d: 64
     epsilon: 0.1
     replicates: 16
+    by_method: {nseg-multi: {n: {from: 2^5, to: 2^10}}}
     reason: The privacy lower bound is the higher one up to n of about 3 d / epsilon^2.
   - <<: *floor
     name: floor-logarithm
     problem: constant-repeated
     noise: repaired
     n: 256
-    d: 256
+    d: 1024
     etas: [1e-4, 1e-7, 1e-10, 1e-14, 1e-20, 1e-28]
-    replicates: 16
+    replicates: 8
     by_method: {}
     reason: The repeated rows need d above ln(1/eta), and n above d / (8 epsilon). The repaired noise has the claimed privacy.
 
@@ -178,7 +179,7 @@ experiments:
     precision: 0.015
     by_method:
       nseg-single: {n: [2^17, 2^19, 2^21], d: 32, eta: 1e-7}
-      nseg-multi: {n: [512, 1024], eta: 9e-4, precision: 0.025}
+      nseg-multi: {n: [1024, 1448], eta: 6e-4, precision: 0.025}
       nispp-single: {n: [2^21, 2^24], eta: 1e-8}
       nispp-multi: {n: [2^13, 2^14], eta: 5e-5, precision: 0.02}
     reason: By the law, at epsilon = 1 these are about the smallest sizes at which noise keeps most runs inside the balls.

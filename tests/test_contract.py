@@ -73,7 +73,8 @@ def test_the_gap_vanishes_at_the_solution_of_the_same_rows(problem):
     assert -1e-9 <= problem.gap(solution, rows) <= domain.diameter**2 / (2 * step * 5000) + 1e-5
     elsewhere = domain.project(rng.normal(size=(4, domain.dimension)))
     strong = [problem.gap(point[None]) for point in elsewhere]
-    assert 0 < problem.gap(elsewhere) <= np.mean(strong) + 1e-5
+    assert problem.gap(elsewhere) <= np.mean(strong) + 1e-5
+    assert problem.gap(elsewhere) > 0 or problem.name == "constant-repeated"  # which has no signal
 
 
 def test_the_empirical_gap_tends_to_the_population_gap(problem):

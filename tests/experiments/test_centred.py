@@ -28,7 +28,7 @@ def test_a_rate_has_its_law_its_term_and_the_precision_asked_for(monkeypatch):
     rate = WINDOW | {"name": "r", "precision": 0.015}
     tables = run_study(rate, band=0.1)
     (fit,) = tables["rates"].itertuples()
-    assert (fit.verdict, fit.role, fit.term, fit.band) == ("reproduced", "table-1", "noise", 0.1)
+    assert (fit.verdict, fit.role, fit.term, fit.band) == ("reproduced", "term", "noise", 0.1)
     assert fit.law == pytest.approx(-2 / 3, abs=0.02) and fit.fitted == pytest.approx(
         fit.law, abs=0.02
     )

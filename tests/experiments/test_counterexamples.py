@@ -31,10 +31,10 @@ def test_each_case_decides_its_claims_and_has_a_command(tmp_path, monkeypatch, c
     tables = run_study({"name": "c", "kind": "counterexamples"})
     found, claims = verdicts(tables), {claim.name: claim for claim in CLAIMS}
     rows = tables["counterexamples"].set_index("case")
-    assert set(rows.index[rows["verdict"] != "fails"]) == {"nseg-average", "long-run"}
+    assert set(rows.index[rows["verdict"] != "fails"]) == {"nseg-average", "long-run", "long-step"}
     for name, case in CASES.items():
         for claim in case.claims:
-            assert found[claim] == rows["verdict"][name] or name == "nseg-average"
+            assert found[claim] == rows["verdict"][name] or name in ("nseg-average", "long-step")
             assert (claims[claim].mend is not None) == (found[claim] == "fails")
     capsys.readouterr()
     again = command(capsys, rows["command"]["short-run"].removeprefix("dpsaddle "))

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from helpers import command, plan_of, refusal, run_study, samples_of, verdict_of
+from helpers import command, refusal, run_study, samples_of, verdict_of
 
-from dpsaddle import InputError
 from dpsaddle.experiments.envelope import instances
 from dpsaddle.experiments.envelope.worst import cross_fitted
 from dpsaddle.methods.base import Setting
+from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.methods.nseg import NsegSingle
 from dpsaddle.problems.drift import DriftRotation
 from dpsaddle.problems.signs import SignProblem
@@ -97,7 +97,9 @@ def test_a_wrong_policy_is_caught_by_the_ratio_and_the_right_one_is_not(fault, s
     assert dict(zip(caught["fault"], caught["caught"], strict=True)) == {"none": False, fault: True}
 
 
-def test_a_formula_that_falls_too_fast_fails(monkeypatch):
+def test_a_formula_that_falls_too_fast_fails(monkeypatch, request):
+    proved_constant.cache_clear()
+    request.addfinalizer(proved_constant.cache_clear)
     monkeypatch.setattr(NsegSingle, "claimed_gap", lambda self, s: s.P / s.n)
     assert verdict_of(run_study(IN_N), "Corollary 3.1 (worst case)") == "fails"
 
@@ -154,6 +156,11 @@ def test_a_member_outside_the_class_is_refused(capsys, options, words):
     assert words in refusal(capsys, f"{line} {options}")
 
 
-def test_a_grid_takes_no_regime():
-    with pytest.raises(InputError, match="leave it out of a grid"):
-        plan_of(IN_N | {"d": [2, 4, 8], "regime": "privacy"})
+def test_the_mean_meets_the_floor_of_the_repeated_rows_and_without_noise_it_does_not(monkeypatch):
+    study = FLOORS | {"problem": "constant-repeated", "n": 64, "d": 256, "etas": [1e-6, 1e-24]}
+    tables = run_study(study)
+    floors = tables["worst"].sort_values("eta")["floor"]
+    assert floors.iloc[0] / floors.iloc[1] == pytest.approx(2, rel=0.2)
+    assert verdict_of(tables, "Proposition 7.2") == "holds"
+    monkeypatch.setattr("dpsaddle.methods.noisy_mean.release", lambda *_: None)
+    assert verdict_of(run_study(study), "Proposition 7.2") == "fails"

@@ -44,7 +44,7 @@ def benchmark(monkeypatch):
 def test_the_benchmark_gives_the_share_that_the_study_gives(tmp_path, monkeypatch, benchmark):
     monkeypatch.chdir(tmp_path)
     scoring = benchmark("scoring")
-    paper = yaml.safe_load((ROOT / "config/config.yaml").read_text(encoding="utf-8"))
+    paper = yaml.safe_load((ROOT / "config/supplement.yaml").read_text(encoding="utf-8"))
     row = run_study(SHARES | {"epsilon": 1}, seed=paper["seed"])["shares"].iloc[0]
     scorer = scoring.scorer_of("fertil2", 4)  # whose first three are the study's
     gains = scoring.gains_of(scorer, "whitened-descent", scoring.with_groups, 1)[:3]

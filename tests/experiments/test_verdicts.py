@@ -52,11 +52,12 @@ def ignore_data(monkeypatch):
     monkeypatch.setattr(Nseg, "advance", blind)
 
 
-def test_correct_code_reproduces_and_the_control_is_flatter():
-    control = {"name": "c", "method": "nispp-single", "noise": "printed", "regime": "statistical"}
-    tables = run_study(*RATES, control | {"n": ["2^12", "2^15", "2^18"], "d": 2, "replicates": 64})
+def test_correct_code_reproduces_and_the_printed_noise_outgrows_its_formula():
+    control = {"name": "c", "method": "nispp-single", "noise": "printed", "regime": "privacy"}
+    control |= {"problem": "cube", "n": "2^27", "d": [1, 2, 4], "eta": 0.01}
+    tables = run_study(*RATES, control | {"inner_solver": "fixed-point"})
     assert verdict_of(tables, "Corollary 3.1") == "reproduced"
-    assert verdict_of(tables, "Corollary 5.1 (as printed)") == "flatter"
+    assert verdict_of(tables, "Corollary 5.1 (as printed)") == "fails"
     assert verdict_of(run_study(*RATES[1:]), "Corollary 3.1") == "inconclusive"
 
 
@@ -75,10 +76,10 @@ def test_a_bound_ten_times_too_small_fails(monkeypatch):
     assert [verdict_of(tables, claim) for claim in claims] == ["fails"] * 5
 
 
-def test_a_method_that_ignores_its_data_is_flatter(monkeypatch):
+def test_a_method_that_ignores_its_data_outgrows_the_formula(monkeypatch):
     monkeypatch.setattr(Nseg, "advance", lambda s, r, b, x, true=Nseg.advance: true(s, r, 0 * b, x))
     tables = run_study(RATES[0] | {"n": ["2^16", "2^18", "2^20"]})
-    assert verdict_of(tables, "Corollary 3.1") == "flatter"
+    assert verdict_of(tables, "Corollary 3.1") == "fails"
     assert verdict_of(tables, "Theorem 3.1") == "fails"
 
 
@@ -87,7 +88,7 @@ def test_guessing_the_usual_population_does_not_beat_the_floor_but_peeking_does(
     ignore_data(monkeypatch)
     assert run_study(floor)["floor"]["verdict"].tolist() == ["holds"]
     monkeypatch.setattr(Constant, "instance", lambda self, key: self)  # the guess is now right
-    tables = run_study(floor | {"epsilon": 50})
+    tables = run_study(floor | {"epsilon": 50, "replicates": 64})
     assert verdict_of(tables, "Theorem 7.2 (statistical term attained)") == "fails"
     assert verdict_of(tables, "Theorem 7.2") == "inconclusive"
 
@@ -152,19 +153,16 @@ def test_a_bound_that_nothing_could_break_is_no_pass():
     assert verdict_of(tables, "Theorem 3.1") == "inconclusive"
 
 
-@pytest.mark.parametrize(
-    ("experiment", "found", "claim"),
-    [
-        ("n", "steeper", "inconclusive"),
-        ("d", "steeper", "steeper"),
-        ("cost", "steeper", "steeper"),
-        ("cost", "flatter", "inconclusive"),
-    ],
-)
-def test_only_doing_worse_counts_against_a_rate(experiment, found, claim):
+@pytest.mark.parametrize("experiment", ["n", "d", "cost"])
+def test_no_slope_counts_against_a_rate_but_a_ratio_that_keeps_growing_does(experiment):
     tables = run_study(*RATES)
-    tables["rates"].loc[tables["rates"]["experiment"] == experiment, "verdict"] = found
-    assert verdict_of(tables, "Remark 5.2" if experiment == "cost" else "Corollary 3.1") == claim
+    claim = "Remark 5.2" if experiment == "cost" else "Corollary 3.1"
+    own = tables["rates"]["experiment"] == experiment
+    for found in ("steeper", "flatter"):
+        tables["rates"].loc[own, "verdict"] = found
+        assert verdict_of(tables, claim) == "inconclusive"
+    tables["rates"].loc[own, "ratio_verdict"] = "grows"
+    assert verdict_of(tables, claim) == "fails"
 
 
 def test_odd_but_valid_studies_get_their_figures_and_page():
@@ -196,7 +194,7 @@ def test_verify_allows_chance_and_lists_what_else_differs(capsys):
     compared = command(capsys, "verify results/test reference")
     rows = sum(len(pd.read_csv(path)) for path in Path("reference").glob("*.csv"))
     assert [compared[key] for key in ("differences", "seed", "reference_seed")] == [[], 2, 1]
-    assert compared["rows"] == rows
+    assert compared["rows"] == rows - 15  # table1.csv only repeats rates.csv
 
     gaps = pd.read_csv("reference/gaps.csv")
     gaps.loc[0, "gap"] *= 2

@@ -156,10 +156,10 @@ def test_the_policies_are_the_papers():
     assert (remark.batch_size, remark.sigma, remark.regularisation, remark.nu) == (1, 0, 5, 0.2)
 
 
-def test_the_step_and_batch_respect_theorem_3_1():
+def test_the_batch_fits_the_data_and_the_step_is_the_printed_one_at_any_L():
     plan = METHODS["nseg-single"].plan(Setting(10, 8, 0.01, L=1e4))
     assert (plan.batch_size, plan.iterations) == (5, 1)
-    assert plan.step_size == pytest.approx(1 / (math.sqrt(3) * 1e4))
+    assert plan.step_size == pytest.approx(2 / math.sqrt(7 * (1 + 8 * 8 * LOG / (0.01 * 5) ** 2)))
 
 
 def test_explicit_bounds_by_hand():

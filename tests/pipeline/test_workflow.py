@@ -223,7 +223,7 @@ def test_after_kill_9_one_core_and_another_order_give_the_same_bytes(checkout, t
     assert "gaps.csv" not in tables(tmp_path)
 
     checkout.snakemake(*arguments)
-    assert tables(tmp_path) == tables(checkout.path) and len(tables(tmp_path)) == 6
+    assert tables(tmp_path) == tables(checkout.path) and len(tables(tmp_path)) == 7
     assert done.stat().st_mtime_ns == written
 
 
@@ -331,7 +331,10 @@ def test_the_page_is_self_contained_and_shows_text_as_text(checkout):
     assert all(
         link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page)
     )
-    assert "of 1 measured rate exponents" in page and "This study does not measure" in page
+    assert (
+        "measures none of the exponents in the paper's Table 1" in page
+        and "This study does not measure" in page
+    )
     pictures = re.findall(r'<img src="([^"]*)', page)
     assert len(set(pictures)) == len(pictures) == 3
 

@@ -62,8 +62,8 @@ def test_a_mean_without_a_logarithm_gives_no_verdict(bad):
 
 
 def test_the_verdict_on_an_inequality():
-    limits = (2.0, 0.5, 1.5, math.inf, math.nan)
-    assert [inequality_verdict(1, 2, limit) for limit in limits] == [
+    limits, value = (2.0, 0.5, 0.9, math.inf, math.nan), Estimate(1.5, 0.25, 1000)
+    assert [inequality_verdict(value, limit) for limit in limits] == [
         "holds",
         "fails",
         *["inconclusive"] * 3,

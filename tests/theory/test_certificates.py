@@ -1,4 +1,5 @@
 import math
+from fractions import Fraction
 
 import cvxpy
 import numpy as np
@@ -22,8 +23,8 @@ def in_scratch_folder(tmp_path, monkeypatch):
 @pytest.mark.parametrize("gamma", [0.1, 0.9, 3])
 def test_a_forward_step_expands_by_its_known_factor(gamma):
     program = Program()
-    F, u = Monotone(program), program.within(1.0)
-    found = program.longest(u - gamma * (F(u) - F(ORIGIN)))
+    F, u = Monotone(program), program.within(1)
+    found = program.longest(u - Fraction(gamma) * (F(u) - F(ORIGIN)))
     assert math.hypot(1, gamma) <= found <= math.hypot(1, gamma) + 1e-5
 
 
@@ -80,7 +81,7 @@ def test_an_added_term_that_is_too_small_is_refuted(monkeypatch):
 def test_the_solvers_word_is_not_taken(monkeypatch):
     true = gram._multipliers
     monkeypatch.setattr(gram, "_multipliers", lambda *a: 0.999 * true(*a))
-    assert math.isnan(certificates.contraction(Program(), 1, 1))
+    assert math.isnan(certificates.contraction(Program(), Fraction(1), 1))
 
 
 def test_a_solver_failure_is_inconclusive(monkeypatch):

@@ -1,13 +1,13 @@
 """The certified gaps against plain runs on the unit disc, written as complex numbers."""
 
-import math
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from dpsaddle import Ball, VariationalInequality, solve
 from dpsaddle.experiments.certificates import Certificates
-from dpsaddle.theory import bounds, gram
+from dpsaddle.theory import bounds
 from dpsaddle.theory.certificates import CERTIFICATES, certificate_verdict
 
 RUNS = 200
@@ -105,20 +105,45 @@ def test_the_certified_gaps_imply_the_printed_ones_from_the_worst_start():
     rng = np.random.default_rng(0)
     for M, L, D, lam, nu, sigma, share in 10 ** rng.uniform(-3, 3, (3000, 7)):
         d, T = (int(2 ** rng.uniform(0, 20)) for _ in range(2))
-        gamma = min(share, 1) / (math.sqrt(3) * L)
+        gamma = share / L
         ours = bounds.nseg_certified_gap(M, L, D, d, 1, T, gamma, sigma)
         assert ours <= bounds.nseg_gap(M, D, d, T, gamma, sigma)
         ours = bounds.nispp_certified_gap(M, L, D, d, 1, T, lam, nu, sigma, D)
         assert ours <= bounds.nispp_gap(M, L, D, d, T, lam, nu, sigma) * (1 + 1e-12)
 
 
-def test_nseg_has_no_bound_past_a_step_of_one_over_L():
-    assert bounds.nseg_certified_gap(1, 2, 1, 2, 1, 10, 0.6, 0) == math.inf
+def test_the_printed_step_serves_a_steep_operator_and_stays_below_the_bound():
+    """A Huber gradient with L = 10,000. A step of 1 / (sqrt(3) L) would leave most of the gap."""
+
+    def huber(w, row):
+        return np.minimum(np.maximum(1e4 * (w - row), -1.0), 1.0)
+
+    problem, rows = VariationalInequality(huber, Ball(1), M=1, L=1e4), np.full((2**16, 1), 0.8)
+    result = solve(problem, rows, 1.0, 1e-6, method="nseg-single", noise="paper", seed=1)
+    assert abs(result.solution[0] - 0.8) < result.gap_bound < 0.1
+
+
+@pytest.mark.parametrize("turn", [0, 1])
+def test_two_runs_of_nseg_part_no_more_than_bounded(turn):
+    rng, n, T, gamma, sigma = np.random.default_rng(0), 20, 400, 0.002, 1.0
+    u, total = np.zeros((2, RUNS), complex), 0
+
+    def value(z):  # one row has opposite drifts in the two datasets, and the others none
+        drift = np.outer([1, -1], rng.random(RUNS) < 1 / n)
+        return 1j * turn * z + drift + noise(rng, sigma)
+
+    for _ in range(T):
+        w = project(u - gamma * value(u))
+        u, total = project(u - gamma * value(w)), total + w
+    bound = bounds.nseg_certified_stability(1 + turn, turn, n, 2, T, gamma, sigma, 2)
+    assert 0.8 < abs(total[0] - total[1]).mean() / T / bound < 1.03
 
 
 @pytest.mark.parametrize("gamma", [0.003, 0.2, 3**-0.5])
 def test_the_solver_finds_nsegs_closed_form_off_the_grid(gamma):
-    assert CERTIFICATES["nseg-step"].above(gram.Program(), gamma) == pytest.approx(1, abs=1e-4)
+    assert CERTIFICATES["nseg-step"].bracket({"gamma": gamma}).certified == pytest.approx(
+        1, abs=1e-4
+    )
 
 
 @pytest.mark.parametrize(

@@ -139,3 +139,30 @@ def test_the_bayes_floor_of_many_rows_has_its_gaussian_limits():
     for d, limit in ((1, on_a_line), (2**15, in_many_dimensions)):
         assert highest_floor(2**32, d) * 2**16 == pytest.approx(limit(0.7), rel=1e-4)
         assert limit(0.7) > 0.99 * max(map(limit, (0.5, 0.6, 0.75, 0.8, 1)))
+
+
+@pytest.mark.parametrize(
+    ("n", "d", "epsilon"), [(256, 256, 1), (4001, 1024, 0.25), (10**6, 512, 0.01)]
+)
+def test_the_repeated_rows_floor_grows_as_the_root_of_the_logarithm(n, d, epsilon):
+    for eta in (1e-7, 1e-14, 1e-28):
+        found = floor.repeated_floor(n, d, epsilon, eta, *floor.best_repetition(n, d, epsilon, eta))
+        claimed = math.sqrt(d * math.log(1 / eta)) / (n * epsilon)
+        assert 0.09 < found / claimed < 32**-0.5
+
+
+def test_the_repeated_rows_floor_is_below_the_gaussian_mean_and_near_it():
+    from dp_accounting import get_sigma_gaussian
+
+    n, d, eta, rng = 128, 512, 1e-12, np.random.default_rng(0)
+    distinct, repeats = floor.best_repetition(n, d, 1.0, eta)
+    means = repeats / n * rng.choice([-1, 1], (200, distinct, d)).sum(axis=1) / math.sqrt(d)
+    noisy = means + 2 / n * get_sigma_gaussian(1.0, eta) * rng.normal(size=means.shape)
+    gaps = np.linalg.norm(means, axis=1) - (means * noisy).sum(1) / np.linalg.norm(noisy, axis=1)
+    assert 1 < gaps.mean() / floor.repeated_floor(n, d, 1.0, eta, distinct, repeats) < 2.2
+
+
+def test_repeated_rows_give_no_floor_in_few_dimensions_or_without_privacy():
+    assert floor.repeated_floor(100, 1, 1.0, 1e-9, *floor.best_repetition(100, 1, 1.0, 1e-9)) == 0
+    assert floor.repeated_floor(100, 256, math.inf, 1e-9, 2, 10) == 0
+    assert floor.repeated_floor(101, 256, 1.0, 1e-9, 2, 10) == 0  # a spare row would not cancel

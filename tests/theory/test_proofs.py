@@ -4,15 +4,19 @@ import base64
 import json
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import pytest
 from helpers import command, refusal, run_study
+from hypothesis import given
+from hypothesis import strategies as st
 
 from dpsaddle.cli import main
 from dpsaddle.theory.certificates import CERTIFICATES
-from dpsaddle.theory.gram import is_proof
+from dpsaddle.theory.gram import Program
+from dpsaddle.theory.linear import inner, is_positive_definite
 
 STORED = Path(__file__).with_name("proofs-1.json")
 
@@ -76,8 +80,31 @@ def test_a_tampered_proof_is_refused(changes, tmp_path, capsys):
 
 
 def test_huge_multipliers_cannot_round_a_flaw_away():
-    forms = np.array([[[-1.0]], [[1.0]], [[-1.0]]])
-    assert not is_proof(np.array([1e-4, 1e13, 1e13]), forms, np.zeros((1, 1)))
+    for last, is_proof in ((1e20, False), (0, True)):
+        program = Program(np.array([1e-4, 1e20, last]))
+        square = inner(x := program.unknown(), x)
+        for form in (-square, square, -square):
+            program.require(form)
+        assert np.isfinite(program.largest(0 * square)) == is_proof
+
+
+@given(st.integers(0, 2**32), st.integers(1, 8))
+def test_positivity_is_decided_exactly_at_the_edge(seed, size):
+    factor = np.random.default_rng(seed).integers(-9, 10, (size, size - 1)).astype(object)
+    singular, tiny = factor @ factor.T + Fraction(0), np.eye(size, dtype=int) * Fraction(1, 10**40)
+    found = [is_positive_definite((singular + k * tiny).tolist()) for k in (-1, 0, 1)]
+    assert found == [False, False, True]
+
+
+def test_a_rounded_number_cannot_enter_a_proof():
+    with pytest.raises(TypeError, match="exact"):
+        Program().within(0.1)
+
+
+def test_a_bound_just_above_one_is_not_printed_as_one(capsys):
+    assert main(["recheck", str(STORED), "--claim", "Theorem 3.1"]) == 0
+    printed = capsys.readouterr().out
+    assert "1.00000" in printed and "times 1 + " in printed and "written proof" in printed
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.estimators import (
     LEVEL,
     Estimate,
+    agreement_verdict,
     exponent_verdict,
     fit_exponent,
     inequality_verdict,
@@ -46,8 +47,12 @@ class Faults(FittedSweep):
         }
 
     def rows(self, results: Results) -> Rows:
+        # A wrong method may stray out of the law's range, so the right one's runs decide that.
+        right = [p for p in results.points if p.trial.law and not p.trial.point.fault]
+        lawless = {(p.trial.point.method, p.x) for p in right if not p.is_in_laws_range}
         for curve in results.curves():
-            for check, p, found, expected, caught in self._checks(curve, results.band):
+            lawful = [p for p in curve if (p.trial.point.method, p.x) not in lawless]
+            for check, p, found, expected, caught in self._checks(curve, lawful, results.band):
                 point = p.trial.point
                 what = {
                     "method": point.method,
@@ -61,7 +66,9 @@ class Faults(FittedSweep):
     def _faults_of(self, method: Method) -> list[str]:
         return [fault for fault in self.faults if fault == RIGHT or applies(fault, method)]
 
-    def _checks(self, curve: list[Measured], band: float) -> Iterator[Check]:
+    def _checks(
+        self, curve: list[Measured], lawful: list[Measured], band: float
+    ) -> Iterator[Check]:
         """A check catches a method only by a whole interval on the wrong side."""
         first, where = curve[0], "" if self.step_factor == 1 else ", long steps"
         if claim := self.claimed(first.trial.method):
@@ -78,9 +85,9 @@ class Faults(FittedSweep):
             )
 
         for kind in ("weak", "strong"):
-            if first.trial.law_gap(kind) > 0:
-                ratios = [(p, p.over_law(kind)) for p in curve]
-                wrong = [(p, r) for p, r in ratios if p.law_verdict(kind) == "differs"]
+            if lawful and first.trial.law_gap(kind) > 0:
+                ratios = [(p, p.over_law(kind)) for p in lawful]
+                wrong = [(p, r) for p, r in ratios if agreement_verdict(r) == "differs"]
                 p, ratio = max(wrong or ratios, key=lambda pair: abs(pair[1].value - 1))
                 yield f"{kind} gap's law{where}", p, ratio, 1.0, bool(wrong)
 

@@ -2,7 +2,7 @@
 
 This policy is ours, not the paper's. The paper's bound has M^2 / 2 where the certified one has
 M^2 / B, so it sees no gain in a large batch. With LD of order M, the strong gap is of order
-1 / sqrt(n) + (P / n)^(2/3); docs/beyond.md has the proof.
+1 / sqrt(n) + (P / n)^(2/3), for epsilon up to order ln(1 / eta); docs/beyond.md has the proof.
 """
 
 import math

@@ -173,7 +173,13 @@ def write_table_one(tables: Tables, folder: StudyFolder) -> None:
         "@{}p{0.17\\linewidth}" + "@{\\hspace{0.01\\linewidth}}p{0.195\\linewidth}" * 4 + "@{}"
     )
     note = rf"\multicolumn{{5}}{{@{{}}p{{0.99\linewidth}}@{{}}}}{{{_latex(text)}}}"
-    lines = [r"{\footnotesize", rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline"]
+    lines = [
+        r"{\footnotesize\renewcommand{\arraystretch}{1.3}",
+        rf"\begin{{tabular}}{{{columns}}}",
+        r"\hline",
+        head,
+        r"\hline",
+    ]
     write_text(latex_file, "\n".join([*lines, *body, r"\hline", note, r"\end{tabular}}", ""]))
 
 

@@ -61,7 +61,9 @@ def signed(text: str) -> str:
 
 def rounded_up(value: float) -> str:
     """Round to two digits, so that "at most" stays true."""
-    unit = 10 ** (math.floor(math.log10(value)) - 1) if value > 0 else 1
+    if not 0 < value < math.inf:
+        return f"{value:g}"
+    unit = 10 ** (math.floor(math.log10(value)) - 1)
     return f"{math.ceil(round(value / unit, 9)) * unit:,.10g}"
 
 
@@ -73,9 +75,12 @@ def rounded_down(value: float, digits: int = 2) -> str:
 def _exponent(fit: Any) -> str:
     where = f"in {'ε' if fit.axis == 'epsilon' else fit.axis}"
     where += f" ({fit.term})" if fit.term else ""
-    where = f"{fit.method} {where}" if fit.quantity == "envelope" else where
     grows = ", and its ratio to the formula keeps growing" * (fit.ratio_verdict == "grows")
-    return f"{where} " + signed(f"{fit.fitted:.3f} for {fit.theory:.3g}, {fit.verdict}") + grows
+    return (
+        f"{fit.method} {where} "
+        + signed(f"{fit.fitted:.3f} for {fit.theory:.3g}, {fit.verdict}")
+        + grows
+    )
 
 
 def _bearing(fit: Any) -> str:

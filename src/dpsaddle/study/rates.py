@@ -106,21 +106,26 @@ def ratio_growth(curve: Sequence[Measured], gaps: Sequence[Estimate]) -> Estimat
 def ratio_verdict(curve: Sequence[Measured], gaps: Sequence[Estimate], limit: float) -> str:
     """Say whether the ratio keeps growing, by an exponent above `limit`.
 
-    It rises steeply between the regimes and then levels off. So it must also have passed the
-    constant that is proved for the method, if there is one.
+    It rises steeply between the regimes and then levels off. So where a bound with a constant is
+    proved, a gap must also have passed that bound.
     """
-    implements = curve[0].trial.method.implements
-    constant = proved_constant(implements) if implements else math.nan
-    ratios = _ratios(curve, gaps)
-    if all(ratio.interval()[1] <= constant for ratio in ratios):
-        return "bounded"
-    has_passed = math.isnan(constant) or any(r.interval(LEVEL)[0] > constant for r in ratios)
+    pairs = [(gap, _most_that_is_proved(p)) for p, gap in zip(curve, gaps, strict=True)]
+    has_passed = any(math.isnan(most) or gap.interval(LEVEL)[0] > most for gap, most in pairs)
     order = sorted(range(len(curve)), key=lambda k: curve[k].x)
     halves = order[: len(order) // 2 + 1], order[(len(order) - 1) // 2 :]
     growths = [ratio_growth([curve[k] for k in half], [gaps[k] for k in half]) for half in halves]
     if has_passed and all(growth.interval(LEVEL)[0] > limit for growth in growths):
         return "grows"
-    return "bounded" if ratio_growth(curve, gaps).interval()[1] <= limit else "inconclusive"
+    is_level = ratio_growth(curve, gaps).interval()[1] <= limit
+    return "bounded" if is_level or not has_passed else "inconclusive"
+
+
+def _most_that_is_proved(p: Measured) -> float:
+    """Give our bound for the paper's method, if that bound has the order of the formula."""
+    implements = p.trial.method.implements
+    if not implements or math.isnan(constant := proved_constant(implements)):
+        return math.nan
+    return p.trial.papers_bound if p.trial.is_bounded(p.gap_kind) else constant * p.trial.claimed
 
 
 def _ratios(curve: Sequence[Measured], gaps: Sequence[Estimate]) -> list[Estimate]:

@@ -56,14 +56,13 @@ class Measured:
         law = self.trial.law_gap(gap_kind)
         return weighted_sum([1 / law], [self.mean(gap_kind)]) if law > 0 else UNKNOWN
 
-    def law_verdict(self, gap_kind: str) -> str:
-        """The law leaves out projections. It is set aside where it says itself that the iterates
-        come near the boundary, and many runs were indeed projected."""
+    @property
+    def is_in_laws_range(self) -> bool:
+        """Whether the law applies. It leaves out projections, so it does not where it has the
+        iterates come near the boundary, and many runs were indeed projected."""
         assert self.trial.law
         is_near_boundary = self.trial.law.reach > MOST_LAWFUL_REACH
-        if is_near_boundary and self.mean("projected").value > MOST_PROJECTED:
-            return NOT_APPLICABLE
-        return agreement_verdict(self.over_law(gap_kind))
+        return not (is_near_boundary and self.mean("projected").value > MOST_PROJECTED)
 
     def law_row(self, gap_kind: str) -> Row:
         """Measured beside predicted, with the gap that each cause would give alone."""
@@ -74,7 +73,7 @@ class Measured:
             measured=self.mean(gap_kind).value,
             law=self.trial.law_gap(gap_kind),
             **ratio.columns("over_law"),
-            verdict=self.law_verdict(gap_kind),
+            verdict=agreement_verdict(ratio) if self.is_in_laws_range else NOT_APPLICABLE,
             projected=self.mean("projected").value,
             **{f"{name.replace('-', '_')}_term": term for name, term in terms.items()},
             replicates=self.trial.point.replicates,

@@ -191,3 +191,10 @@ class Trial:
         """Our own bound, on the kind of gap that the method's claims name."""
         where = self.reach, self.problem.saddle
         return self.method.certified_weak_gap(self.setting, self.plan, *where)
+
+    @property
+    def papers_bound(self) -> float:
+        """Our bound for the paper's method that this one implements, with no misprint."""
+        s = replace(self.setting, noise="paper") if self.point.noise == "printed" else self.setting
+        papers, where = METHODS[self.method.implements], (self.reach, self.problem.saddle)
+        return papers.certified_weak_gap(s, self._judged_plan(s), *where)

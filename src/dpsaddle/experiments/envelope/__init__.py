@@ -10,7 +10,6 @@ from dpsaddle.experiments.envelope.sizes import Scales, epsilons_for, require_se
 from dpsaddle.experiments.envelope.worst import Worst, worst_cases
 from dpsaddle.methods.base import Method
 from dpsaddle.methods.wrong import RIGHT
-from dpsaddle.problems.cube import Cube
 from dpsaddle.problems.repeated_rows import RepeatedRows
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.experiment import Bearings, Rows
@@ -47,7 +46,7 @@ class Envelope(FittedSweep):
     @property
     def _is_constant(self) -> bool:
         """The weak gap is then the strong one."""
-        return self.problem["name"].startswith("constant") or self.problem["name"] == Cube.name
+        return self.problem["name"].startswith("constant")
 
     @property
     def has_scales(self) -> bool:

@@ -47,7 +47,7 @@ def _against_formula(tables: Tables, method: str) -> Evidence:
     wanted = {"method": method, "is_papers_policy": True, "noise": "paper"}
     points = select(tables, "worst", gap_kind=POPULATION_GAPS, **wanted)
     fits = select(tables, "rates", quantity="envelope", **wanted)
-    if fits.empty:
+    if fits.empty or points.empty:
         return absent("the worst case in a window")
     ratio, constant = points["gap"] / points["claimed"], proved_constant(method)
     found = fits["ratio_verdict"]
@@ -59,7 +59,9 @@ def _against_formula(tables: Tables, method: str) -> Evidence:
         verdict = "fails"
     elif (found == "bounded").all() and PLAUSIBLE_FACTOR * ratio.max() >= constant:
         verdict = "holds"
-    catches = "a ratio that passes the proved constant, and keeps growing as a power of n, d or 1/ε"
+    catches = (
+        "a gap that passes our proved bound, and outgrows the formula by a power of n, d or 1/ε"
+    )
     command = points.loc[ratio.idxmax(), "command"]
     return Evidence(verdict, text, "rates", fits, command, "experiment", catches)
 
@@ -100,11 +102,8 @@ def _against_printed_noise(tables: Tables) -> Evidence:
         f"the printed noise, and {rows['ratio'].iloc[-1]:.2f} times at the largest."
     )
     verdict = "holds" if rows["ratio"].max(skipna=False) <= 2 else "inconclusive"
-    is_too_large = (rows["gap"] > 2 * rows["certified_printed"]) & (
-        rows["ci_low"] > 2 * rows["ci_high_printed"]
-    )
+    verdict = "fails" if (rows["ci_low"] > 2 * rows["ci_high_printed"]).any() else verdict
     catches = "a repair that more than doubles the gap at any of these sizes"
-    verdict = "fails" if is_too_large.any() else verdict
     return Evidence(verdict, text, "worst", rows, rows["command"].iloc[0], "experiment", catches)
 
 
@@ -149,7 +148,7 @@ def _against_empirical_floor(tables: Tables) -> Evidence:
 
 
 def _judged_by_floor(rows: pd.DataFrame, text: str, catches: str, is_shown: bool) -> Evidence:
-    counts = tally(rows["floor_verdict"], "{verdict} the floor at {count}")
+    counts = tally(rows["floor_verdict"], "{verdict} the floor at {count} point(s)")
     verdict = "holds" if is_shown else "inconclusive"
     verdict = "fails" if (rows["floor_verdict"] == "below").any() else verdict
     text += f" The measured gap is {counts}."

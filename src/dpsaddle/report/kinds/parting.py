@@ -33,7 +33,7 @@ SERIES: dict[str, Style] = {"strong gap": {}, "weak gap": {"fillstyle": "none"}}
 
 
 def plots(design: "Design") -> list[Plot]:
-    title, names = "The strong and the weak gap of the same runs", design.names_of("parting")
+    title, names = "Strong and weak gaps beside their exact laws", design.names_of("parting")
     return [Plot("parting", "rates", title, CAPTION, parting, names, states_epsilon=True)]
 
 
@@ -52,7 +52,7 @@ def parting(tables: Tables) -> Figure:
 
     gaps = grid.data.pivot_table("gap", index=["panel", "x"], columns="gap_kind")
     ratios = gaps["strong"] / gaps["weak"]
-    if np.isfinite(ratios).all():
+    if np.isfinite(ratios).all() and ratios.max() >= 2:
         factor = f"{ratios.max():.0f}" if ratios.max() >= 10 else f"{ratios.max():.1f}"
         set_title(
             grid.figure, f"The strong gap reaches {factor} times the weak gap of the same runs"

@@ -226,7 +226,7 @@ CLAIMS = (
     Claim(
         "Proposition 7.2",
         "Lower bound for empirical VIs",
-        rf"For $\varepsilon \leq 1$, $d$ above ${_LOG}$ and $n$ above $d / \varepsilon$, every "
+        rf"For $\varepsilon \leq 1$, $d$ above ${_LOG}$ and $n$ above $d / (8 \varepsilon)$, every "
         rf"private algorithm has an empirical gap of order at least $\sqrt{{d {_LOG}}} / "
         r"(n \varepsilon)$ on some constant operator.",
         "The floor is derived on paper, in docs/lower-bounds.md, and runs can only contradict it. "

@@ -56,7 +56,7 @@ def _figures_of(design: "Design", name: str) -> list[str]:
         return ["lower-bounds"] if axes <= 1 else ["worst-grid"]
     if axes == 0 and len(sweep.methods) > 1 and not sweep.etas:
         return ["field"]
-    if problem == CUBE:
+    if problem == CUBE and problem not in design.catalog.plugin_of:
         is_papers = sweep.noise == "paper" and any(trial.is_papers_policy for trial in trials)
         wanted = {
             "cube": is_papers and sweep.start == "far",

@@ -17,7 +17,7 @@ from dpsaddle.report.facets import (
     set_heading,
 )
 from dpsaddle.report.kinds.envelope.lower_bounds import shade_floor
-from dpsaddle.report.labels import SYMBOLS, fraction, held_fixed, number
+from dpsaddle.report.labels import SYMBOLS, axis_value, fraction, held_fixed, number
 from dpsaddle.report.style import GUIDE, Style, by_method, set_title
 from dpsaddle.report.worst_case import MOST_TELLING_GAP, papers_cases
 from dpsaddle.study.estimators import TOLERANCE
@@ -60,7 +60,7 @@ def one_curve(tables: Tables) -> Figure:
     add_key(grid.axes[0], "runs", marker="o", linestyle="none", markersize=3.5)
     add_legend(grid.figure)
     if not (rows["prediction_verdict"] == "differs").any() and is_telling.any():
-        set_title(grid.figure, "Runs at any n, d and ε fall on one curve, under the proved bound")
+        set_title(grid.figure, "Runs at many n, d and ε fall on one curve, under our proved bound")
     return grid.figure
 
 
@@ -86,17 +86,17 @@ def _draw_curve(ax: Axes, panel: pd.DataFrame) -> None:
     ax.xaxis.set_major_formatter(lambda value, _: number(value))
     ax.set_xticks([], minor=True)
     log_y(ax, panel["gap"])
-    ranges = ", ".join(f"{SYMBOLS[axis]} {_range(panel[axis])}" for axis in SYMBOLS)
+    ranges = ", ".join(_range(axis, panel[axis]) for axis in SYMBOLS)
     set_heading(ax, f"{IN_WORDS[method]}: {len(panel)} points", [ranges])
     _mark_regimes(ax, panel, xs, has_two=in_gap > 0)
 
 
-def _range(values: pd.Series) -> str:
-    low, high = (
-        number(float(f"{end:.1g}" if end > 1e4 else f"{end:.3g}"))
-        for end in values.agg(["min", "max"])
+def _range(axis: str, values: pd.Series) -> str:
+    """Give the least and the largest, roughly, so that all three axes fit on one line."""
+    ends = (
+        float(f"{end:.1g}") if axis == "epsilon" else end for end in (values.min(), values.max())
     )
-    return f"= {low}" if low == high else f"{low}–{high}"
+    return f"{SYMBOLS[axis]} = {' to '.join(dict.fromkeys(axis_value(axis, end) for end in ends))}"
 
 
 def _mark_regimes(ax: Axes, panel: pd.DataFrame, xs: np.ndarray, has_two: bool) -> None:
@@ -115,9 +115,14 @@ def compare(tables: Tables) -> Figure:
     for ax, panel in panels(grid):
         label_panel(ax, panel, "" if ax is not grid.axes[0] else "gap", held_fixed(panel))
         ax.set_ylim(rows["floor"].min() / 2, 1.3 * rows["largest_gap"].max())
-        log_y(ax, rows["floor"])
         shade_floor(ax, panel)
+        log_y(ax, rows["floor"])
     add_legend(grid.figure, rows["method"], linestyle="none")
+
+    gaps = grid.data.pivot_table("gap", ["panel", "x"], "method").reindex(columns=list(PAPER))
+    multipass, single = (gaps.filter(like=word).min(axis=1) for word in ("multi", "single"))
+    if (multipass < single).all():
+        set_title(grid.figure, "At every size shown, a multipass method has the smallest gap")
     return grid.figure
 
 

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dpsaddle.report.facets import add_legend, draw_means, facets, guide, label_panel, log_y, panels
-from dpsaddle.report.labels import held_fixed, number
+from dpsaddle.report.labels import held_fixed
 from dpsaddle.report.style import GUIDE, LIMIT, set_title
 from dpsaddle.study.table_files import Tables
 
@@ -35,12 +35,8 @@ def draw(tables: Tables) -> Figure:
             _draw_claimed_slope(ax, panel)
     add_legend(grid.figure, rows["method"], markersize=3.5, linewidth=0.9)
 
-    judged = rows[rows["floor"] > 0]
-    if len(judged) and not (judged["floor_verdict"] == "below").any():
-        nearest = number(float(f"{(judged['gap'] / judged['floor']).min():.2g}"))
-        set_title(
-            grid.figure, f"No gap is below its lower bound; the nearest is {nearest} times it"
-        )
+    if (rows["floor"] > 0).any() and not (rows["floor_verdict"] == "below").any():
+        set_title(grid.figure, "No method's gap is below the lower bound, beyond sampling error")
     return grid.figure
 
 
@@ -48,7 +44,7 @@ def _statement(panel: pd.DataFrame) -> str:
     if panel["is_empirical"].all():
         return "Proposition 7.2: √ln(1/η)"
     is_private = panel["private_floor"] > panel["bayes_floor"]
-    terms = ["1/√n"] * (~is_private).any() + ["√d/(nε)"] * is_private.any()
+    terms = is_private.map({False: "1/√n", True: "√d/(nε)"}).unique()
     return f"Theorem 7.2: {', '.join(terms)}"
 
 
