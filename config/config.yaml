@@ -168,8 +168,9 @@ experiments:
   - {<<: *field, name: field-privacy, n: 2^10, d: 256, replicates: 4, by_method: {nseg-multi: {replicates: 2}}, reason: ""}
   - {<<: *field, name: field-game, problem: matrix-game, by_method: {nseg-multi: {replicates: 4}}, reason: ""}
 
-  # Is the code the paper's method? The cube cannot see the look-ahead or the proximal step, and the
-  # exact law of the centred game can.
+  # Is the code the paper's method? The cube cannot see the look-ahead or the proximal step. The plain
+  # code and the exact law of the centred game can.
+  - {name: reference, kind: reference}
   - &law
     name: law
     kind: parting

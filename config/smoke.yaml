@@ -36,6 +36,7 @@ experiments:
   - {name: survey, kind: holdout, methods: [nseg-single, nispp-single], problem: {name: worst-group, data: 401ksubs, holdout: 0.5}, noise: calibrated, epsilon: [1, 4], replicates: 2}
   - {name: accounting, kind: accounting, n: 64, d: 1, epsilon: [0.1, 1, 10]}
   - {name: repaired, kind: accounting, method: nseg-multi, noise: repaired, n: 64, d: 1, epsilon: [0.1, 1]}
+  - {name: reference, kind: reference, problems: [cube, affine], n: 16}
   - {name: lemmas, kind: lemmas, instances: 16, generations: 2}
   - {name: counterexamples, kind: counterexamples}
   - {name: certificates, kind: certificates, grid: centre}

@@ -9,8 +9,8 @@ from dpsaddle.engine.compiled import KERNEL_PACKAGES
 from dpsaddle.pipeline.sources import sources_of
 from dpsaddle.support.files import PACKAGE
 
-STAGES = ["support", "engine", "theory", "privacy", "userdata", "problems", "methods", "models"]
-STAGES += ["study", "experiments", "report", "pipeline", "cli"]
+STAGES = ["paper", "support", "engine", "proofs", "privacy", "userdata", "problems", "methods"]
+STAGES += ["models", "study", "experiments", "report", "pipeline", "cli"]
 
 
 def files_that_match(pattern):
@@ -23,6 +23,10 @@ def test_a_stage_imports_nothing_from_later_ones(stage):
         path.relative_to(PACKAGE).parts[0] for path in sources_of((PACKAGE / stage).rglob("*.py"))
     }
     assert stage in reached and not reached & set(STAGES[STAGES.index(stage) + 1 :])
+
+
+def test_the_paper_stands_alone():
+    assert all(PACKAGE / "paper" in p.parents for p in sources_of([PACKAGE / "paper"]))
 
 
 def test_methods_never_see_a_population():

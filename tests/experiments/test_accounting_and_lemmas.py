@@ -3,8 +3,8 @@ import pytest
 from helpers import command, run_study, verdict_of, verdicts
 
 from dpsaddle.methods.base import Setting
+from dpsaddle.proofs import lemmas
 from dpsaddle.report.kinds.accounting import privacy
-from dpsaddle.theory import lemmas
 
 LEMMAS = {"name": "l", "kind": "lemmas", "instances": 32, "generations": 2}
 ACCOUNTING = {"name": "a", "kind": "accounting", "n": 64, "d": 1}

@@ -14,10 +14,10 @@ from dpsaddle.experiments.counterexamples.cases import CASES, laplace_gap, work_
 from dpsaddle.methods.base import Setting
 from dpsaddle.methods.builtin import METHODS
 from dpsaddle.methods.driver import drive
+from dpsaddle.paper import bounds
+from dpsaddle.paper.claims import CLAIMS
 from dpsaddle.problems.constant import Constant
 from dpsaddle.problems.datasets import Rows
-from dpsaddle.theory import bounds
-from dpsaddle.theory.claims import CLAIMS
 
 
 def nseg_outputs(setting, plan, rows, streams):

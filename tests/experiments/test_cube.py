@@ -9,14 +9,15 @@ from helpers import ROOT, command, plan_of, refusal, run_study, samples_of, simu
 
 from dpsaddle import InputError
 from dpsaddle.methods.nispp import Nispp
+from dpsaddle.paper import bounds
 from dpsaddle.pipeline.loading import plan_study
 from dpsaddle.problems.cube import Cube
+from dpsaddle.proofs import certified
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.estimators import Estimate, exponent_verdict, fit_exponent
 from dpsaddle.study.point import AXES, Point
 from dpsaddle.study.trial import Trial
 from dpsaddle.support.names import PAPER_METHODS
-from dpsaddle.theory import bounds
 
 CUBE = {"name": "c", "kind": "envelope", "problem": "cube", "start": "far"}
 CUBE |= {"inner_solver": "fixed-point", "eta": 1e-8}
@@ -76,10 +77,10 @@ def test_runs_attain_our_bound_on_overfitting(method, n):
     """With no signal and short steps, a run's average is a multiple of its own sample's mean."""
     keys = {"options": {"signal": 0}, "noise": "zero", "step_factor": 0.1, "replicates": 256}
     trial = trial_of(method, n, problem="constant", start="centre", **keys)
-    plan, apart = trial.plan, bounds.row_difference(1, 0, 2)
+    plan, apart = trial.plan, certified.row_difference(1, 0, 2)
     stability = {
-        "nseg-multi": bounds.nseg_certified_stability(1, 0, n, 8, n**2, plan.step, 0, apart),
-        "nispp-multi": bounds.nispp_certified_stability(n, n, 1 / plan.step, 0, apart),
+        "nseg-multi": certified.nseg_stability(1, 0, n, 8, n**2, plan.step, 0, apart),
+        "nispp-multi": certified.nispp_stability(n, n, 1 / plan.step, 0, apart),
     }[method]
     overfit = samples_of(trial)["overfit"].mean()
     assert overfit == pytest.approx(bounds.generalisation(apart / 2, stability, False), rel=0.1)
@@ -127,8 +128,8 @@ def test_half_the_noise_keeps_the_exponents_but_not_the_prediction(monkeypatch):
 
 
 def test_a_proved_bound_that_is_a_tenth_too_small_is_passed(monkeypatch):
-    true = bounds.nseg_certified_gap
-    monkeypatch.setattr(bounds, "nseg_certified_gap", lambda *a: 0.9 * true(*a))
+    true = certified.nseg_gap
+    monkeypatch.setattr(certified, "nseg_gap", lambda *a: 0.9 * true(*a))
     study = CUBE | {"method": "nseg-single", "n": "2^20", "d": 32, "replicates": 16}
     assert run_study(study)["worst"]["certified_verdict"].tolist() == ["fails"]
 

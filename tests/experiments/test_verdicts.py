@@ -13,9 +13,9 @@ from dpsaddle.cli import main
 from dpsaddle.methods import nispp
 from dpsaddle.methods.inner import make_solver
 from dpsaddle.methods.nseg import Nseg
+from dpsaddle.paper import bounds
 from dpsaddle.problems.constant import Constant
 from dpsaddle.study.evidence import PASSING
-from dpsaddle.theory import bounds
 
 NSEG = {"method": "nseg-single", "regime": "privacy", "n": "2^16", "d": 8, "epsilon": 1}
 RATES = [

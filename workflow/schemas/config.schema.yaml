@@ -578,6 +578,32 @@ $defs:
       method: *id004
     required: [name]
     type: object
+  reference:
+    additionalProperties: {type: 'null'}
+    properties:
+      name: *id005
+      kind: *id006
+      methods: *id004
+      problems:
+        default: [cube, drift-rotation, matrix-game, affine, worst-group]
+        description: one or a list
+        type: [string, array]
+      n:
+        default: 64
+        description: such as 0.5, 1e-5, 2^14 or 1/16
+        type: [number, string]
+      d:
+        default: 6
+        description: such as 0.5, 1e-5, 2^14 or 1/16
+        type: [number, string]
+      epsilon: *id015
+      replicates:
+        default: 2
+        description: such as 0.5, 1e-5, 2^14 or 1/16
+        type: [number, string]
+      method: *id004
+    required: [name]
+    type: object
   stability:
     additionalProperties: {type: 'null'}
     properties:
@@ -675,7 +701,7 @@ properties:
       properties:
         kind:
           enum: [accounting, audit, calibration, certificates, comparison, cost, counterexamples, drivers, envelope, faults,
-            fingerprint, floor, holdout, learners, lemmas, parting, practice, rate, reduction, stability, sweep]
+            fingerprint, floor, holdout, learners, lemmas, parting, practice, rate, reduction, reference, stability, sweep]
       allOf:
       - if:
           properties:
@@ -772,6 +798,11 @@ properties:
             kind: {const: reduction}
           required: [kind]
         then: {$ref: '#/$defs/reduction'}
+      - if:
+          properties:
+            kind: {const: reference}
+          required: [kind]
+        then: {$ref: '#/$defs/reference'}
       - if:
           properties:
             kind: {const: stability}

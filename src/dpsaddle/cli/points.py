@@ -61,6 +61,7 @@ def add_commands(command: AddCommand) -> None:
     add("--step-factor", type=number, default=1.0, help="times the policy's step (default: 1)")
     add("--start", type=canonical, default="centre", help="centre (default) or far")
     add("--fault", type=canonical, default="", help="run a wrong method, such as half-noise")
+    add("--reference", action="store_true", help="run the plain code of dpsaddle.paper instead")
     add("--export", type=Path, metavar="FILE.npz", help="save the datasets, instance and outputs")
     add("--max-minutes", type=number, default=60, help="refuse a longer run (default: 60)")
     add("--max-memory-mb", type=number, default=2000, help="refuse a larger run (default: 2000)")
@@ -125,6 +126,7 @@ def run(options: Namespace) -> Output:
     from dpsaddle.study.lanes import cost_of
     from dpsaddle.study.measure import measure
     from dpsaddle.study.point import Point
+    from dpsaddle.study.reference import reference_cost, simulate_plainly
     from dpsaddle.study.simulate import simulate
     from dpsaddle.study.trial import Trial
     from dpsaddle.support.progress import progress_bar
@@ -148,8 +150,8 @@ def run(options: Namespace) -> Output:
     keys += ("step_factor", "fault", "start")
     point = Point(options=given, **picked(options, *keys, *METHOD_KEYS))
     trial = Trial(point, Catalog(options.plugin), options.seed)
-    cost = cost_of(trial, point.replicates)
-    cost_of(trial, point.replicates, QUICK).require_within(
+    cost = reference_cost(trial) if options.reference else cost_of(trial, point.replicates)
+    (cost if options.reference else cost_of(trial, point.replicates, QUICK)).require_within(
         options.max_minutes, options.max_memory_mb, ("--max-minutes", "--max-memory-mb")
     )
     if options.export:
@@ -158,7 +160,8 @@ def run(options: Namespace) -> Output:
     with progress_bar(
         point.method, trial.plan.iterations * point.replicates * trial.lanes, cost.seconds
     ) as update:
-        runs = simulate(trial, data, range(point.replicates), progress=update)
+        run_replicates = simulate_plainly if options.reference else simulate
+        runs = run_replicates(trial, data, range(point.replicates), progress=update)
     samples = measure(trial, data, runs)
     if options.export:
         write_export(options.export, trial, data, runs["outputs"], samples)

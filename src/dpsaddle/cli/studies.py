@@ -44,8 +44,8 @@ def init(options: Namespace) -> Output:
 
 
 def lemma(options: Namespace) -> Output:
+    from dpsaddle.proofs.search import replay
     from dpsaddle.study.folder import read_json
-    from dpsaddle.theory.search import replay
 
     output = {}
     try:
@@ -67,10 +67,10 @@ def lemma(options: Namespace) -> Output:
 
 
 def recheck(options: Namespace) -> Output:
+    from dpsaddle.proofs import saved
     from dpsaddle.study.folder import read_json
-    from dpsaddle.theory import proofs
 
-    return proofs.recheck(read_json(Path(options.file)), options.claim)
+    return saved.recheck(read_json(Path(options.file)), options.claim)
 
 
 def counterexample(options: Namespace) -> Output:

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pandas as pd
 
 from dpsaddle.errors import InputError
+from dpsaddle.paper.claims.privacy import CLASSICAL_EPSILON, MODERATE_EPSILON
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.evidence import Evidence, absent, combined
 from dpsaddle.study.experiment import Bearings
 from dpsaddle.study.sweep import Sweep
 from dpsaddle.study.table_files import Tables, select
-from dpsaddle.theory.claims.privacy import CLASSICAL_EPSILON, MODERATE_EPSILON
 
 
 class Accounting(Sweep):

@@ -7,13 +7,13 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 
 from dpsaddle.methods import cost
+from dpsaddle.proofs.certificates import CERTIFICATES, TOLERANCE, certificate_verdict, label
+from dpsaddle.proofs.saved import FILE_NAME, Proof
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.evidence import Evidence, absent, combined
 from dpsaddle.study.experiment import Bearings, Computation, Rows
 from dpsaddle.study.fields import Word
 from dpsaddle.study.table_files import Row, Tables, select
-from dpsaddle.theory.certificates import CERTIFICATES, TOLERANCE, certificate_verdict, label
-from dpsaddle.theory.proofs import FILE_NAME, Proof
 
 
 class Certificates(Computation):

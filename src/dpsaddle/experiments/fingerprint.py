@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from dpsaddle.methods.base import Method
+from dpsaddle.proofs.floor import fingerprint_allowance
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.evidence import ratios
 from dpsaddle.study.experiment import Bearings, Rows
@@ -10,7 +11,6 @@ from dpsaddle.study.point import Point
 from dpsaddle.study.results import Results
 from dpsaddle.study.sweep import Sweep, Variants, with_options
 from dpsaddle.study.table_files import Tables, select
-from dpsaddle.theory.floor import fingerprint_allowance
 
 
 class Fingerprint(Sweep):

@@ -3,6 +3,7 @@
 import math
 
 from dpsaddle.methods.base import Method
+from dpsaddle.proofs.floor import bayes_floor
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.estimators import floor_verdict
 from dpsaddle.study.evidence import ratios
@@ -11,7 +12,6 @@ from dpsaddle.study.point import Point
 from dpsaddle.study.results import Results
 from dpsaddle.study.sweep import Sweep, Variants, with_options
 from dpsaddle.study.table_files import Tables, select
-from dpsaddle.theory.floor import bayes_floor
 
 VERDICTS = {"above": "holds", "near": "inconclusive", "below": "fails"}
 

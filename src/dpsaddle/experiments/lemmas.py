@@ -7,13 +7,13 @@ import pandas as pd
 from pydantic import Field
 
 from dpsaddle.methods import cost
+from dpsaddle.proofs.lemmas import INEQUALITIES
+from dpsaddle.proofs.search import search
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.evidence import Evidence
 from dpsaddle.study.experiment import Bearings, Computation, Rows
 from dpsaddle.study.fields import NUMBER, Count, Number
 from dpsaddle.study.table_files import Row, Tables, select
-from dpsaddle.theory.lemmas import INEQUALITIES
-from dpsaddle.theory.search import search
 
 INSTANCE_KEYS = ("left", "right", "instance", "genes")
 

@@ -3,13 +3,13 @@
 import pandas as pd
 
 from dpsaddle.experiments.comparison import Comparison
-from dpsaddle.methods.builtin import METHODS
+from dpsaddle.paper.claims.accuracy import EXPLICIT_BOUNDS
+from dpsaddle.paper.rates import RATES
 from dpsaddle.study.evidence import NOT_APPLICABLE, Evidence, exponents, ratios, tally
 from dpsaddle.study.experiment import Bearings, Rows
 from dpsaddle.study.results import Results
 from dpsaddle.study.table_files import Tables, select
 from dpsaddle.study.trial import Trial
-from dpsaddle.theory.claims.accuracy import EXPLICIT_BOUNDS, RATES
 
 
 class Rate(Comparison):
@@ -35,14 +35,15 @@ class Rate(Comparison):
 
     @classmethod
     def evidence(cls, tables: Tables) -> Bearings:
-        for name, claim in RATES.items():
+        for name, rate in RATES.items():
+            claim = rate.statement
             rows = select(tables, "rates", method=name, role="table-1")
             if rows.empty:  # then the study speaks of single terms on easier problems
                 rows = select(tables, "rates", method=name, role="term")
-            yield claim, exponents(rows, "the gap's exponents", METHODS[name].exponents)
+            yield claim, exponents(rows, "the gap's exponents", rate.exponents)
             if len(points := select(tables, "laws", method=name)):
                 yield claim, _against_law(points)
-            wanted = {"method": name, "gap_kind": METHODS[name].gap_kind}
+            wanted = {"method": name, "gap_kind": rate.gap_kind}
             what, sides = "the gap over its explicit bound", ("gap", "bound")
             bound = ratios(tables, "gaps", what, sides, "bound_verdict", **wanted)
             # The multipass theorems state an order only, so their proofs' constants are an extra.

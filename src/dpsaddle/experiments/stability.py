@@ -9,6 +9,8 @@ from scipy.special import bdtrc
 
 from dpsaddle.errors import InputError
 from dpsaddle.methods.base import Method
+from dpsaddle.paper import bounds
+from dpsaddle.paper.rates import STABILITY, Exponents
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.evidence import ratios
 from dpsaddle.study.experiment import Bearings, Rows
@@ -19,15 +21,13 @@ from dpsaddle.study.sweep import FittedSweep, Variants
 from dpsaddle.study.table_files import Row, Tables
 from dpsaddle.study.trial import Trial
 from dpsaddle.support.names import PAPER_METHODS
-from dpsaddle.theory import bounds
-from dpsaddle.theory.exponents import STABILITY
 
 
 class Stability(FittedSweep):
     tables = ("stability", "generalisation", "overfitting", "rates")
     rank = 2
 
-    def exponents(self, method: Method) -> dict[tuple[str, str], float]:
+    def exponents(self, method: Method) -> Exponents:
         return STABILITY
 
     def variants(self, point: Point, method: Method) -> Variants:

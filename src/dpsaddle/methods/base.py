@@ -10,15 +10,16 @@ import numpy as np
 
 from dpsaddle.engine.operators import Oracle
 from dpsaddle.errors import InputError, require_count, require_positive
+from dpsaddle.paper import bounds
 from dpsaddle.privacy.accounting import Releases, epsilon_lower, epsilon_upper
 from dpsaddle.privacy.calibration import require_calibratable, rough_multiplier, smallest_multiplier
 from dpsaddle.privacy.noise import GaussianNoise
 from dpsaddle.problems.datasets import Dataset
-from dpsaddle.theory import bounds
 
 Noise = Literal["paper", "repaired", "calibrated", "printed", "moments", "zero", "non-private"]
 Tuning = Literal["paper", "bound"]
 InnerSolver = Literal["oe", "fixed-point"]
+Sampling = Literal["disjoint", "fresh", "full"]
 DEFAULT_ETA = 1e-5
 MOST_INDEXED_ROWS = 2**32 - 1
 SCRATCH_POINTS = 7
@@ -81,7 +82,7 @@ class Plan:
 
     batch_size: int
     iterations: int
-    sampling: Literal["disjoint", "fresh", "full"]
+    sampling: Sampling
     sensitivity: float  # of one release, when one row of its batch is replaced
     sigma: float = 0.0
     releases_per_iteration: int = 1
@@ -282,7 +283,7 @@ class Method(ABC):
             plan = self.policy(setting)
         except (OverflowError, ZeroDivisionError):
             raise InputError("n, epsilon, M, L or D is too extreme for floating point") from None
-        if plan.sampling not in ("disjoint", "fresh", "full"):  # privacy depends on which
+        if plan.sampling not in get_args(Sampling):  # privacy depends on which
             raise InputError(f"{self.name}: sampling must be disjoint, fresh or full")
         for name in ("batch_size", "iterations", "releases_per_iteration"):
             require_count(f"{self.name}: {name}", getattr(plan, name), least=0)

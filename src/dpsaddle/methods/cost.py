@@ -55,6 +55,7 @@ DRIVE_SECONDS = 1e-3
 PYTHON_RELEASE_SECONDS = 6e-5  # of nseg-batch
 PYTHON_STEP_SECONDS = 8e-5  # of recursive regularisation
 EXACT_RELEASE_SECONDS = 2e-4
+PLAIN_CALL_SECONDS = 3e-5  # an evaluation or a draw of the plain code
 LANE_SECONDS = 1e-4
 POINTS_HELD_BY_A_LANE = 12
 COPIES_OF_AN_OUTPUT = 3

@@ -8,7 +8,6 @@ points, with no constant for the step: we take the domain's radius over M.
 """
 
 import math
-from types import MappingProxyType
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from dpsaddle.engine.operators import Oracle, evaluate
 from dpsaddle.engine.projection import project_step
 from dpsaddle.methods.base import Method, Plan, Run, Setting, State
 from dpsaddle.methods.steps import add_scaled, release
-from dpsaddle.theory import exponents
+from dpsaddle.paper import rates
 
 
 @jit
@@ -41,7 +40,7 @@ def descent_ascent(
 class DpSgda(Method):
     name = "dp-sgda"
     gap_kind = "weak"
-    exponents = MappingProxyType(exponents.OPTIMAL)
+    exponents = rates.OPTIMAL
     cost_exponent = 1.5
 
     def policy(self, s: Setting) -> Plan:
@@ -58,4 +57,4 @@ class DpSgda(Method):
         run.state.calls[:] += len(batches)
 
     def claimed_gap(self, s: Setting) -> float:
-        return exponents.optimal_gap(s.M, s.L, s.D, s.n, s.P)
+        return rates.RATES["nispp-multi"].formula(s)

@@ -39,6 +39,19 @@ def make_draws(setting: Setting, plan: Plan, keys: np.ndarray) -> tuple[Sampler,
     return sampler, Normals(keys, setting.d)
 
 
+def make_oracle(
+    method: Method, setting: Setting, operator: Operator, dataset: Dataset, sampler: Sampler
+) -> Oracle:
+    """Prepare the operator for compiled code, which clips or refuses a row that is too long."""
+    if not isinstance(operator, Operator):
+        raise InputError("a problem's operator() must return row_operator(function)")
+    guard = TRUST if dataset.averaged else CLIP if method.releases == "operator" else REFUSE
+    value = Buffer().shaped(setting.d, dataset.lanes)
+    signs = Buffer().shaped(dataset.width * dataset.is_packed(sampler), dataset.lanes)
+    address, norms = operator.function.address, np.zeros(dataset.lanes)
+    return Oracle(address, operator.constants, float(setting.M), guard, value, norms, signs)
+
+
 def drive(
     method: Method,
     setting: Setting,
@@ -60,8 +73,6 @@ def drive(
     source. After each block `progress` gets its iterations times lanes, and `observer` its
     releases as (releases, dimension, lanes).
     """
-    if not isinstance(operator, Operator):
-        raise InputError("a problem's operator() must return row_operator(function)")
     d, lanes = domain.dimension, dataset.lanes
     normals: Normals | SecretNormals
     if keys is not None:
@@ -73,14 +84,11 @@ def drive(
     grid = release_grid(plan.sigma) if noise_sampler == "rounded" else 0.0
     exact_noise = GaussianNoise(None) if noise_sampler == "exact" else None
 
-    signs = Buffer().shaped(dataset.width * dataset.is_packed(sampler), lanes)
-    points = Buffer().shaped(SCRATCH_POINTS + 3, d, lanes)
+    oracle = make_oracle(method, setting, operator, dataset, sampler)
+    points = Buffer().shaped(SCRATCH_POINTS + 2, d, lanes)
     points[:] = 0.0
     points[0] = (domain.centre if start is None else start)[:, None]
-    state = State(points[0], points[1], points[3:], np.zeros(lanes, np.int64), points[:0], grid)
-    guard = TRUST if dataset.averaged else CLIP if method.releases == "operator" else REFUSE
-    address, M = operator.function.address, float(setting.M)
-    oracle = Oracle(address, operator.constants, M, guard, points[2], np.zeros(lanes), signs)
+    state = State(points[0], points[1], points[2:], np.zeros(lanes, np.int64), points[:0], grid)
     factors = watched(domain.factors, lanes)
     run = Run(setting, plan, oracle, factors, state, exact_noise, checks_operator)
     run = run._replace(dataset=dataset, row_calls=np.zeros(lanes, np.int64))

@@ -8,7 +8,7 @@ from functools import cache
 from dpsaddle.errors import InputError
 from dpsaddle.methods.base import Method, Setting
 from dpsaddle.methods.builtin import METHODS
-from dpsaddle.theory.exponents import crossover_power
+from dpsaddle.paper.rates import crossover_power
 
 # With M = 1 and D = 2. The ratio depends on these three only through L D / M.
 EVERY_L = (0.0, 1e-7, 1e-4, 0.01, 0.1, 0.5, 2.0, 100.0)

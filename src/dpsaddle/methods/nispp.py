@@ -5,14 +5,12 @@ For a monotone VI on W, with one batch and one noise vector an iteration:
     u_{k+1} = a nu-approximate solution of the VI of F_B(u) + lambda (u - w_k)
     w_{k+1} = u_{k+1} + xi
 
-The output is the projection of the mean of the w_k. Theorem 5.1 bounds its gap, Proposition 5.2
-the sensitivity of a step, and Theorem 6.2 its stability.
+The output is the projection of the mean of the w_k. This is the compiled twin of
+`paper.algorithms.nispp`.
 """
 
 import math
 from dataclasses import replace
-from types import MappingProxyType
-from typing import Literal
 
 import numpy as np
 
@@ -20,10 +18,11 @@ from dpsaddle.engine.compiled import inlined, jit
 from dpsaddle.engine.intrinsics import prefer_wide_vectors
 from dpsaddle.engine.operators import TRUST, Oracle
 from dpsaddle.errors import InputError
-from dpsaddle.methods.base import Method, Plan, Run, Setting, State
+from dpsaddle.methods.base import Method, Plan, Run, Sampling, Setting, State
 from dpsaddle.methods.inner import Solver, make_solver, rounding_floor, solve_step
 from dpsaddle.methods.steps import add_scaled, release_into, with_known_lanes
-from dpsaddle.theory import bounds, exponents
+from dpsaddle.paper import bounds, policies, rates
+from dpsaddle.proofs import certified
 
 
 @jit
@@ -64,15 +63,8 @@ def _iterate(
         add_scaled(state.total, 1.0, state.point)
 
 
-def _plan(
-    s: Setting,
-    sampling: Literal["disjoint", "fresh"],
-    B: int,
-    K: int,
-    lam: float,
-    nu: float,
-    sigma: float,
-) -> Plan:
+def _plan(s: Setting, sampling: Sampling, parameters: policies.NisppParameters) -> Plan:
+    B, K, lam, nu, sigma = parameters
     tolerance = max(nu, rounding_floor(s, lam))
     if sigma > 0 and tolerance > 2 * s.M**2 / (lam * B**2) * (1 + 1e-12):  # Proposition 5.2
         advice = ": use inner_solver fixed-point" if s.inner_solver == "oe" else ""
@@ -106,14 +98,14 @@ class Nispp(Method):
         if p.sampling == "disjoint":
             return self.certified_gap(s, p, reach)
         steps = p.iterations, p.regularisation, p.tolerance
-        apart = bounds.row_difference(s.M, s.L, s.D)
-        stability = bounds.nispp_certified_stability(s.n, *steps, apart)
+        apart = certified.row_difference(s.M, s.L, s.D)
+        stability = certified.nispp_stability(s.n, *steps, apart)
         empirical = self._on_sampled_distribution(s, p, reach)
         return empirical + bounds.generalisation(apart / 2, stability, saddle)
 
     def _on_sampled_distribution(self, s: Setting, p: Plan, reach: float) -> float:
         steps = p.batch_size, p.iterations, p.regularisation, p.tolerance
-        return bounds.nispp_certified_gap(s.M, s.L, reach, s.d, *steps, p.sigma, s.D)
+        return certified.nispp_gap(s.M, s.L, reach, s.d, *steps, p.sigma, s.D)
 
     def sharp_sensitivity(self, s: Setting, p: Plan) -> float:
         return bounds.nispp_sharp_sensitivity(s.M, p.batch_size, p.regularisation, p.tolerance)
@@ -132,51 +124,39 @@ class Nispp(Method):
 
 
 class NisppSingle(Nispp):
-    """One pass over disjoint batches, with the parameters of Corollary 5.1.
-
-    Sigma is that of Proposition 5.3, unless the noise is `printed`. The non-private version has
-    the parameters of Remark 5.2.
-    """
+    """One pass over disjoint batches, with the parameters of Corollary 5.1 or Remark 5.2."""
 
     name = implements = "nispp-single"
-    exponents = MappingProxyType(exponents.NISPP_SINGLE)
-    cost_exponent = 1.0
+    _rate = rates.RATES[name]
+    gap_kind, exponents, cost_exponent = _rate.gap_kind, _rate.exponents, _rate.cost_exponent
     supports = frozenset({"tuning", "inner_solver", "printed"})
 
     def claimed_gap(self, s: Setting) -> float:
-        return (s.M + s.L * s.D) * s.D * (s.n ** (-1 / 3) + s.P / s.n ** (2 / 3))
+        return self._rate.formula(s)
 
     def batch_size(self, s: Setting) -> int:
-        return round(s.n ** (1 / 3))
+        return policies.nispp_single_batch(s)
 
     def policy(self, s: Setting) -> Plan:
         if s.noise == "non-private":
-            root = math.sqrt(s.n)
-            return _plan(s, "disjoint", 1, s.n, s.M / s.D * root, s.M * s.D / root, 0.0)
-        B = self.batch_size(s)
-        lam = max(s.M / s.D, s.L) * max(s.n ** (1 / 3), s.P)
-        divisor = math.sqrt(B * lam) if s.noise == "printed" else B * lam
-        sigma = math.sqrt(32) * s.M / divisor * s.noise_scale
-        return _plan(s, "disjoint", B, s.n // B, lam, 2 * s.M**2 / (lam * B**2), sigma)
+            return _plan(s, "disjoint", policies.nispp_without_privacy(s))
+        as_printed = s.noise == "printed"
+        return _plan(s, "disjoint", policies.nispp_single(s, self.batch_size(s), as_printed))
 
 
 class NisppMulti(Nispp):
     """n iterations on fresh batches of distinct rows, with the parameters of Theorem 6.4."""
 
     name = implements = "nispp-multi"
-    gap_kind = "weak"
-    exponents = MappingProxyType(exponents.OPTIMAL)
-    cost_exponent = 1.5
+    _rate = rates.RATES[name]
+    gap_kind, exponents, cost_exponent = _rate.gap_kind, _rate.exponents, _rate.cost_exponent
     supports = frozenset({"tuning", "inner_solver"})
 
     def policy(self, s: Setting) -> Plan:
-        B = round(math.sqrt(s.n))
-        lam = max(s.M / s.D, s.L) * max(math.sqrt(s.n), s.P)
-        sigma = 8 * s.M / (B * lam) * s.noise_scale
-        return _plan(s, "fresh", B, s.n, lam, s.M**2 / (lam * s.n**2), sigma)
+        return _plan(s, "fresh", policies.nispp_multi(s))
 
     def claimed_gap(self, s: Setting) -> float:
-        return exponents.optimal_gap(s.M, s.L, s.D, s.n, s.P)
+        return self._rate.formula(s)
 
     def stability(self, s: Setting, p: Plan) -> float:
         return bounds.nispp_stability(s.M, s.n, p.iterations, p.regularisation, p.tolerance)

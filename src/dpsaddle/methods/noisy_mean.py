@@ -1,14 +1,13 @@
 """A baseline for constant operators: release F_S once, and minimise <F_S + xi, w> over W."""
 
 import math
-from types import MappingProxyType
 
 import numpy as np
 
 from dpsaddle.engine.operators import evaluate
 from dpsaddle.methods.base import Method, Plan, Run, Setting
 from dpsaddle.methods.steps import release, step_from
-from dpsaddle.theory import exponents
+from dpsaddle.paper import rates
 
 
 class NoisyMean(Method):
@@ -18,7 +17,7 @@ class NoisyMean(Method):
     """
 
     name = "noisy-mean"
-    exponents = MappingProxyType(exponents.OPTIMAL)
+    exponents = rates.OPTIMAL
     cost_exponent = 1.0
 
     def policy(self, s: Setting) -> Plan:

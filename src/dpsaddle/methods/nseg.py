@@ -5,21 +5,21 @@ For a monotone VI on W, with two batches and two noise vectors an iteration:
     w_t = proj(u_{t-1} - gamma (F_B1(u_{t-1}) + xi_1))
     u_t = proj(u_{t-1} - gamma (F_B2(w_t) + xi_2))
 
-The output is the mean of the w_t. Theorem 3.1 bounds its gap and Theorem 4.3 its stability.
+The output is the mean of the w_t. This is the compiled twin of `paper.algorithms.nseg`.
 """
 
 import math
 from dataclasses import replace
-from types import MappingProxyType
 
 import numpy as np
 
 from dpsaddle.engine.compiled import inlined, jit
 from dpsaddle.engine.intrinsics import prefer_wide_vectors
 from dpsaddle.engine.operators import Oracle, evaluate
-from dpsaddle.methods.base import Method, Plan, Run, Setting, State
+from dpsaddle.methods.base import Method, Plan, Run, Sampling, Setting, State
 from dpsaddle.methods.steps import add_scaled, step_along_release, with_known_lanes
-from dpsaddle.theory import bounds, exponents
+from dpsaddle.paper import bounds, policies, rates
+from dpsaddle.proofs import certified
 
 
 @jit
@@ -75,78 +75,61 @@ class Nseg(Method):
     def certified_weak_gap(self, s: Setting, p: Plan, reach: float, saddle: bool) -> float:
         if p.sampling == "disjoint":
             return self.certified_gap(s, p, reach)
-        steps, apart = (p.iterations, p.step_size, p.sigma), bounds.row_difference(s.M, s.L, s.D)
-        stability = bounds.nseg_certified_stability(s.M, s.L, s.n, s.d, *steps, apart)
+        steps, apart = (p.iterations, p.step_size, p.sigma), certified.row_difference(s.M, s.L, s.D)
+        stability = certified.nseg_stability(s.M, s.L, s.n, s.d, *steps, apart)
         empirical = self._on_sampled_distribution(s, p, reach)
         return empirical + bounds.generalisation(apart / 2, stability, saddle)
 
     def _on_sampled_distribution(self, s: Setting, p: Plan, reach: float) -> float:
         B, T = p.batch_size, p.iterations
-        return bounds.nseg_certified_gap(s.M, s.L, reach, s.d, B, T, p.step_size, p.sigma)
+        return certified.nseg_gap(s.M, s.L, reach, s.d, B, T, p.step_size, p.sigma)
 
     def retuned(self, s: Setting, plan: Plan, factor: float) -> Plan:
         return replace(plan, step_size=plan.step_size * factor)
+
+
+def _plan(s: Setting, sampling: Sampling, parameters: policies.NsegParameters) -> Plan:
+    B, T, gamma, sigma = parameters
+    return Plan(B, T, sampling, 2 * s.M / B, sigma, releases_per_iteration=2, step_size=gamma)
 
 
 class NsegSingle(Nseg):
     """One pass over disjoint batches, with the parameters of Corollary 3.1."""
 
     name = implements = "nseg-single"
-    exponents = MappingProxyType(exponents.NSEG_SINGLE)
-    cost_exponent = 1.0
+    _rate = rates.RATES[name]
+    gap_kind, exponents, cost_exponent = _rate.gap_kind, _rate.exponents, _rate.cost_exponent
     supports = frozenset({"tuning"})
 
     def claimed_gap(self, s: Setting) -> float:
-        return s.M * s.D * max(math.sqrt(max(s.P, 1) / s.n), s.P / s.n)
+        return self._rate.formula(s)
 
     def batch_size(self, s: Setting) -> int:
-        return max(1, min(math.ceil(s.P), s.n // 2))
+        return policies.nseg_single_batch(s)
 
     def policy(self, s: Setting) -> Plan:
-        B = self.batch_size(s)
-        T = s.n // (2 * B)
-        step = s.D / (s.M * math.sqrt(7 * max(T, 1) * (1 + 8 * (s.P / B) ** 2)))
-        return Plan(
-            batch_size=B,
-            iterations=T,
-            sampling="disjoint",
-            sensitivity=2 * s.M / B,
-            sigma=math.sqrt(8) * s.M / B * s.noise_scale,
-            releases_per_iteration=2,
-            step_size=step,
-        )
+        return _plan(s, "disjoint", policies.nseg_single(s, self.batch_size(s)))
 
 
 class NsegMulti(Nseg):
     """n^2 iterations on rows drawn with replacement, with the parameters of Theorem 4.4.
 
     `full_batch` keeps them and reads all rows in each release, as in part 1 of Theorem 4.3.
-    The noise `repaired` has twice the variance of Proposition 4.2, which counts one release an
-    iteration where there are two.
     """
 
     name = implements = "nseg-multi"
-    gap_kind = "weak"
-    exponents = MappingProxyType(exponents.OPTIMAL)
-    cost_exponent = 2.0
+    _rate = rates.RATES[name]
+    gap_kind, exponents, cost_exponent = _rate.gap_kind, _rate.exponents, _rate.cost_exponent
     supports = frozenset({"tuning", "full_batch"})
 
     def policy(self, s: Setting) -> Plan:
-        B = s.n if s.full_batch else 1
-        step = 1 / (max(s.M / s.D, s.L) * s.n * max(math.sqrt(s.n), s.P))
-        return Plan(
-            batch_size=B,
-            iterations=s.n**2,
-            sampling="full" if s.full_batch else "fresh",
-            sensitivity=2 * s.M / B,
-            sigma=math.sqrt(16 if s.noise == "repaired" else 8) * s.M * s.noise_scale,
-            releases_per_iteration=2,
-            step_size=step,
-        )
+        parameters = policies.nseg_multi(s, is_repaired=s.noise == "repaired")
+        if s.full_batch:
+            return _plan(s, "full", parameters._replace(B=s.n))
+        return _plan(s, "fresh", parameters)
 
     def claimed_gap(self, s: Setting) -> float:
-        rate = max(1 / math.sqrt(s.n), s.P / s.n)
-        return (s.M + s.L * s.D) * s.D * rate + s.M * s.L * s.D / s.n**2.5
+        return self._rate.formula(s)
 
     def stability(self, s: Setting, p: Plan) -> float:
         return bounds.nseg_stability(s.M, s.L, s.D, s.n, s.d, p.iterations, p.step_size, p.sigma)

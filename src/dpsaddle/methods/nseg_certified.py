@@ -7,20 +7,20 @@ M^2 / B, so it sees no gain in a large batch. With LD of order M, the strong gap
 
 import math
 from dataclasses import replace
-from types import MappingProxyType
 
 import numpy as np
 
 from dpsaddle.methods.base import Plan, Setting
 from dpsaddle.methods.nseg import Nseg
-from dpsaddle.theory import bounds, exponents
+from dpsaddle.paper import rates
+from dpsaddle.proofs import certified
 
 CANDIDATES = 256
 
 
 class NsegCertified(Nseg):
     name = "nseg-certified"
-    exponents = MappingProxyType(exponents.LARGE_BATCH_PASS)
+    exponents = rates.exponents(-1 / 2, in_n=-2 / 3, in_P=2 / 3)
     cost_exponent = 1.0
 
     def policy(self, s: Setting) -> Plan:
@@ -45,5 +45,5 @@ def _best_with(s: Setting, iterations: int, multiplier: float) -> Plan:
     plan = Plan(size, iterations, "disjoint", 2 * s.M / size, releases_per_iteration=2)
     sigma = multiplier * plan.sensitivity
     variance = s.M**2 / size + s.d * sigma**2
-    step = bounds.nseg_best_step(s.L, s.D / 2, iterations, variance)
+    step = certified.nseg_best_step(s.L, s.D / 2, iterations, variance)
     return replace(plan, sigma=sigma, step_size=step)

@@ -16,7 +16,6 @@ solution, which one row moves by at most 2 M / (B mu_t).
 
 import math
 from dataclasses import replace
-from types import MappingProxyType
 from typing import Literal
 
 import numpy as np
@@ -29,7 +28,7 @@ from dpsaddle.methods.inner import rounding_floor
 from dpsaddle.methods.schedules import phase_modulus
 from dpsaddle.methods.steps import release_into
 from dpsaddle.methods.variance_reduced import solve_regularised
-from dpsaddle.theory import exponents
+from dpsaddle.paper import rates
 
 PRINTED_CONSTANT = 48.0
 CONSTANT = 1.0  # benchmarks/recursive.py chose it
@@ -62,7 +61,7 @@ class Recursive(Method):
 
     name = "recursive"
     releases = "iterate"
-    exponents = MappingProxyType(exponents.OPTIMAL)
+    exponents = rates.OPTIMAL
     cost_exponent = 1.0
 
     def __init__(self, constant: float = CONSTANT) -> None:
@@ -92,7 +91,7 @@ class Recursive(Method):
             centre += (released - centre) * (2**phase / (2 ** (phase + 1) - 1))
 
     def claimed_gap(self, s: Setting) -> float:
-        return exponents.optimal_gap(s.M, s.L, s.D, s.n, s.P)
+        return rates.RATES["nispp-multi"].formula(s)
 
 
 class RecursivePrinted(Recursive):

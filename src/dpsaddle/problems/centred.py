@@ -1,4 +1,4 @@
-"""The centred game, on which the methods have an exact law (`theory/law.py`)."""
+"""The centred game, on which the methods have an exact law (`proofs/law.py`)."""
 
 import math
 from functools import cached_property

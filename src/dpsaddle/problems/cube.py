@@ -1,4 +1,4 @@
-"""The cube, on which the paper's methods attain their proved bounds (`theory/prediction.py`)."""
+"""The cube, on which the paper's methods attain their proved bounds (`proofs/prediction.py`)."""
 
 import math
 

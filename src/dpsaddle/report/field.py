@@ -2,23 +2,33 @@
 
 import pandas as pd
 
+from dpsaddle.paper.rates import OPTIMAL_LATEX, RATES
 from dpsaddle.report.labels import held_fixed, number
 from dpsaddle.report.style import in_order
 from dpsaddle.study.table_files import Tables, select
 from dpsaddle.support.names import CUBE, WORST_CLASS
 
-# What is proved of each method's gap, and its evaluations; logarithms are left out.
+# What is proved of each method's gap, and its evaluations.
 THEOREMS = {
-    "nseg-single": ("Corollary 3.1: strong gap √(P/n)", "n"),
-    "nseg-multi": ("Theorem 4.4: weak gap 1/√n + P/n", "n²"),
-    "nispp-single": ("Corollary 5.1: strong gap n^(−1/3) + P/n^(2/3)", "n"),
-    "nispp-multi": ("Theorem 6.4: weak gap 1/√n + P/n", "n^(3/2)"),
-    "nseg-certified": ("ours: strong gap 1/√n + (P/n)^(2/3)", "n"),
-    "nseg-batch": ("none; each run bounds its own gap", "n"),
-    "optimistic-batch": ("none; each run bounds its own gap", "n"),
-    "dp-sgda": ("Yang et al.: weak gap 1/√n + P/n, for saddle points", "n^(3/2)"),
-    "recursive": ("none, as we replaced their constant 48 with 1", "n"),
-    "recursive-printed": ("Bassily et al.: strong gap 1/√n + P/n, for saddle points", "n^(3/2)"),
+    **{
+        name: (
+            f"{rate.statement}: {rate.gap_kind} gap ${rate.table_latex}$",
+            f"${rate.cost_latex}$",
+        )
+        for name, rate in RATES.items()
+    },
+    "nseg-certified": (
+        r"ours: strong gap $\frac{1}{\sqrt{n}} + (\frac{\sqrt{d}}{n \varepsilon})^{2/3}$",
+        "$n$",
+    ),
+    "nseg-batch": ("none; each run bounds its own gap", "$n$"),
+    "optimistic-batch": ("none; each run bounds its own gap", "$n$"),
+    "dp-sgda": (f"Yang et al.: weak gap ${OPTIMAL_LATEX}$, for saddle points", "$n^{3/2}$"),
+    "recursive": ("none, as we replaced their constant 48 with 1", "$n$"),
+    "recursive-printed": (
+        f"Bassily et al.: strong gap ${OPTIMAL_LATEX}$, for saddle points",
+        "$n^{3/2}$",
+    ),
 }
 
 

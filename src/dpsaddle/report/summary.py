@@ -9,6 +9,7 @@ import pandas as pd
 from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.models import learner
 from dpsaddle.models.surveys import TUNED_ON
+from dpsaddle.paper.claims.claim import Severity
 from dpsaddle.report.field import compared, hardest
 from dpsaddle.report.table_one import NOT_MEASURED, exponent_table
 from dpsaddle.report.worst_case import papers_cases
@@ -27,7 +28,6 @@ from dpsaddle.study.evidence import (
 from dpsaddle.study.table_files import Tables, select
 from dpsaddle.study.verdicts import Finding
 from dpsaddle.support.names import CUBE, IN_WORDS, PAPER_METHODS
-from dpsaddle.theory.claims.claim import Severity
 
 NEAR_THE_BEST = 2
 LEAST_GAP = 1e-9  # one long step solves the cube exactly
@@ -64,6 +64,7 @@ def summary(tables: Tables, found: list[Finding]) -> dict[str, Any]:
         "table_one": _table_one(tables),
         "outside": _outside_regimes(tables),
         "floors": _floors(tables),
+        "reference": _reference(tables),
         "prediction": _agreement(predicted, "over_predicted", "prediction_verdict"),
         "law": _agreement(select(tables, "laws", method=[*PAPER_METHODS]), "over_law", "verdict"),
         "real_epsilon": _real_epsilon(tables),
@@ -117,6 +118,17 @@ def _floors(tables: Tables) -> dict[str, Any] | None:
     if rows.empty:
         return None
     return {"points": len(rows), "below": sum(rows["floor_verdict"] == "below")}
+
+
+def _reference(tables: Tables) -> dict[str, Any] | None:
+    rows = select(tables, "reference", method=[*PAPER_METHODS])
+    if rows.empty:
+        return None
+    return {
+        "points": len(rows),
+        "differing": sum(rows["verdict"] == "differs"),
+        "difference": rounded_up(rows["difference"].max(skipna=False)),
+    }
 
 
 def _agreement(rows: pd.DataFrame, ratio: str, verdict: str) -> dict[str, Any] | None:

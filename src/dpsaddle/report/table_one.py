@@ -6,29 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from dpsaddle.methods.builtin import METHODS
 from dpsaddle.methods.hidden_constants import proved_constant
+from dpsaddle.paper.rates import RATES
 from dpsaddle.study.estimators import exponent_verdict
 from dpsaddle.study.evidence import rounded_up
 from dpsaddle.study.folder import StudyFolder
 from dpsaddle.study.table_files import Row, Tables, select, write_table
 from dpsaddle.support.files import write_text
 from dpsaddle.support.names import IN_WORDS, PAPER_METHODS
-from dpsaddle.theory.claims.accuracy import RATES
 
-_OPTIMAL = r"$\frac{1}{\sqrt{n}} + \frac{\sqrt{d}}{n \varepsilon}$"
-GAPS = {
-    "nseg-single": r"$\frac{d^{1/4}}{\sqrt{n \varepsilon}} + \frac{\sqrt{d}}{n \varepsilon}$",
-    "nseg-multi": _OPTIMAL,
-    "nispp-single": r"$\frac{1}{n^{1/3}} + \frac{\sqrt{d}}{n^{2/3} \varepsilon}$",
-    "nispp-multi": _OPTIMAL,
-}
-COSTS = {
-    "nseg-single": "$n$",
-    "nseg-multi": "$n^2$",
-    "nispp-single": r"$n \, \log \, n$",
-    "nispp-multi": r"$n^{3/2} \log \, n$",
-}
 EXPONENTS = {
     ("statistical", "n"): "statistical term, in $n$",
     ("privacy", "n"): "privacy term, in $n$",
@@ -55,7 +41,7 @@ def exponent_table(tables: Tables) -> pd.DataFrame:
     for name in PAPER_METHODS:
         fits = select(tables, "rates", method=name, role="table-1")
         shared = _constants(name, fits) | _cost(tables, name)
-        for (regime, axis), claimed in METHODS[name].exponents.items():
+        for (regime, axis), claimed in RATES[name].exponents.items():
             found = select({"fits": fits}, "fits", regime=regime, axis=axis)
             what = {"method": name, "regime": regime, "axis": axis, "claimed": claimed}
             rows.append(what | _measured(found) | shared)
@@ -86,7 +72,7 @@ def _constants(name: str, fits: pd.DataFrame) -> Row:
 
 def _cost(tables: Tables, name: str) -> Row:
     fits = select(tables, "rates", method=name, quantity="evaluations", variant=["", "oe"])
-    row = {"cost_claimed": METHODS[name].cost_exponent}
+    row = {"cost_claimed": RATES[name].cost_exponent}
     if fits.empty:
         return row | {"cost_fitted": math.nan, "cost_verdict": NOT_MEASURED}
     return row | {"cost_fitted": fits["fitted"].iloc[0], "cost_verdict": fits["verdict"].iloc[0]}
@@ -103,14 +89,14 @@ def _column(name: str, rows: pd.DataFrame) -> dict[str, str]:
     largest_epsilon = rows.loc[rows["regime"] == "privacy", "largest_epsilon"].max()
     return {
         "": IN_WORDS[name],
-        "statement": RATES[name],
-        "claimed gap": f"{GAPS[name]} ({METHODS[name].gap_kind})",
+        "statement": RATES[name].statement,
+        "claimed gap": f"${RATES[name].table_latex}$ ({RATES[name].gap_kind})",
         **{label: _exponent(exponents.get(key)) for key, label in EXPONENTS.items()},
         r"its largest $\varepsilon$": _at_most(largest_epsilon),
         "constant, measured": _at_most(first.constant_measured),
         "proved for $L = 0$": _at_most(first.constant_proved_at_zero_l),
         "proved for any $L$": _at_most(first.constant_proved),
-        "claimed cost": COSTS[name],
+        "claimed cost": f"${RATES[name].cost_latex}$",
         "its exponent": _against(
             first.cost_claimed, f"{first.cost_fitted:.2f}", first.cost_verdict
         ),

@@ -5,8 +5,8 @@ import math
 from dpsaddle.methods.base import Method, Plan, Setting
 from dpsaddle.problems.base import Problem
 from dpsaddle.problems.centred import CentredGame
-from dpsaddle.theory import law
-from dpsaddle.theory.law import Law
+from dpsaddle.proofs import law
+from dpsaddle.proofs.law import Law
 
 
 def has_law(method: Method, problem: Problem) -> bool:

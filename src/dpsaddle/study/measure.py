@@ -20,7 +20,7 @@ def measure(trial: Trial, data: PointData, runs: Arrays, first: int = 0) -> Arra
     measures = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     if broken := [name for name, values in measures.items() if not np.isfinite(values).all()]:
         raise RunError(f"{broken[0]} is not finite at: {command_of(trial)}")
-    if has_law(trial.method, trial.problem):
+    if has_law(trial.method, trial.problem) and "projected" in runs:
         measures["projected"] = runs["projected"].mean(axis=1)
     return measures | {name: runs[name].mean(axis=1) for name in ("evaluations", "seconds")}
 

@@ -4,7 +4,7 @@ import math
 
 from dpsaddle.methods.base import Plan, Setting
 from dpsaddle.methods.builtin import METHODS
-from dpsaddle.theory.prediction import Walk, clipped_mean
+from dpsaddle.proofs.prediction import Walk, clipped_mean
 
 
 def walk_of(s: Setting, plan: Plan, reach: float) -> Walk:

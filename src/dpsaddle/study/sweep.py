@@ -10,6 +10,7 @@ from pydantic import Field
 
 from dpsaddle.errors import InputError
 from dpsaddle.methods.base import DEFAULT_ETA, InnerSolver, Method, Noise, Tuning
+from dpsaddle.paper import rates
 from dpsaddle.problems.constant import Constant
 from dpsaddle.problems.cube import Cube
 from dpsaddle.study.assembly import TIMINGS
@@ -34,7 +35,6 @@ from dpsaddle.study.point import AXES, Point, Start
 from dpsaddle.study.results import Results
 from dpsaddle.study.trial import Trial
 from dpsaddle.support.names import PAPER_METHODS
-from dpsaddle.theory import exponents
 
 LEAST_FITTED_POINTS = 3
 UNSET: list[Any] = [None]  # a table may set n or d
@@ -214,9 +214,9 @@ class FittedSweep(Sweep):
             raise InputError("regime: say whether the window is statistical or privacy")
         self.claimed(catalog.method(method))
 
-    def exponents(self, method: Method) -> dict[tuple[str, str], float]:
+    def exponents(self, method: Method) -> rates.Exponents:
         """The claimed ones, by (regime, axis)."""
-        return dict(exponents.NON_PRIVATE if self.noise == "non-private" else method.exponents)
+        return rates.NON_PRIVATE if self.noise == "non-private" else method.exponents
 
     def claimed(self, method: Method) -> tuple[str, float] | None:
         """The regime and the exponent that the fit is compared with; None if there is no fit."""

@@ -15,12 +15,12 @@ from dpsaddle.methods.wrong import with_fault
 from dpsaddle.problems.cube import Cube
 from dpsaddle.problems.groups import WorstGroup
 from dpsaddle.problems.signs import SignProblem
+from dpsaddle.proofs.law import Law
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.laws import has_law, law_of
 from dpsaddle.study.point import Point, Start
 from dpsaddle.study.predictions import predicted_gap, predicted_spread
 from dpsaddle.support.names import PAPER_METHODS
-from dpsaddle.theory.law import Law
 
 DEFAULT_DATASETS = 8
 

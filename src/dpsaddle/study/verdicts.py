@@ -6,11 +6,11 @@ from typing import get_args
 
 import pandas as pd
 
+from dpsaddle.paper.claims import CLAIMS, Claim
+from dpsaddle.paper.claims.claim import Mend
 from dpsaddle.study.evidence import FAILING, PASSING, Basis, Evidence, combined
 from dpsaddle.study.experiment import Experiment
 from dpsaddle.study.table_files import Tables
-from dpsaddle.theory.claims import CLAIMS, Claim
-from dpsaddle.theory.claims.claim import Mend
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ import math
 from dataclasses import replace
 
 from dpsaddle.methods.base import Plan
+from dpsaddle.paper.rates import crossover_power
 from dpsaddle.study.evidence import BETWEEN, OTHER, SATURATED
 from dpsaddle.study.trial import Trial
-from dpsaddle.theory.exponents import crossover_power
 
 MOST_SHARE_OF_THE_START = 0.2
 MOST_RISE_FROM_NOISE = 1.2

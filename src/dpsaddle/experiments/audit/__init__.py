@@ -13,13 +13,13 @@ from dpsaddle.experiments.audit.sensitivity import step_sensitivity
 from dpsaddle.methods import cost
 from dpsaddle.methods.base import DEFAULT_ETA, Method, Setting, provisional
 from dpsaddle.methods.wrong import RIGHT, applies, with_fault
+from dpsaddle.paper.claims.privacy import CLASSICAL_EPSILON, MODERATE_EPSILON
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.evidence import Evidence, ratios
 from dpsaddle.study.experiment import Bearings, Computation, Rows
 from dpsaddle.study.fields import NUMBER, Count, Eta, Methods, Names, Number, Positive, Word
 from dpsaddle.study.table_files import Tables, select
 from dpsaddle.support.names import PAPER_METHODS
-from dpsaddle.theory.claims.privacy import CLASSICAL_EPSILON, MODERATE_EPSILON
 
 # By method, view, and the range of the claimed epsilon.
 CLAIMS = {

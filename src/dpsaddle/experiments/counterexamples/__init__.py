@@ -2,12 +2,12 @@
 
 from dpsaddle.experiments.counterexamples.cases import CASES, work_out
 from dpsaddle.methods import cost
+from dpsaddle.proofs.certificates import CERTIFICATES
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.evidence import Basis, Evidence, absent
 from dpsaddle.study.experiment import Bearings, Computation, Rows
 from dpsaddle.study.table_files import Tables, select
 from dpsaddle.support.names import PAPER_METHODS
-from dpsaddle.theory.certificates import CERTIFICATES
 
 # A case that does not break such a claim takes nothing from its proof.
 PROVED = {certificate.claim for certificate in CERTIFICATES.values() if certificate.is_sharper}

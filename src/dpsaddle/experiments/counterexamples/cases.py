@@ -15,11 +15,12 @@ from scipy.special import ndtr
 from dpsaddle.experiments.counterexamples import thin_domain as thin
 from dpsaddle.methods.base import DEFAULT_ETA, Setting
 from dpsaddle.methods.builtin import METHODS, look_up
+from dpsaddle.paper import bounds
 from dpsaddle.privacy.accounting import Releases, epsilon_lower
+from dpsaddle.proofs import certified, witnesses
+from dpsaddle.proofs.floor import highest_floor
 from dpsaddle.study.evidence import rounded_down
 from dpsaddle.study.table_files import Row
-from dpsaddle.theory import bounds, witnesses
-from dpsaddle.theory.floor import highest_floor
 
 ROWS = 1024
 
@@ -198,7 +199,7 @@ def long_step() -> Sides:
     s = Setting(2**18, 8, 1.0, L=1e4)
     plan = METHODS["nseg-single"].policy(s)
     steps = plan.iterations, plan.step_size, plan.sigma
-    ours = bounds.nseg_certified_gap(s.M, s.L, s.D, s.d, plan.batch_size, *steps)
+    ours = certified.nseg_gap(s.M, s.L, s.D, s.d, plan.batch_size, *steps)
     printed = bounds.nseg_gap(s.M, s.D, s.d, *steps)
     return Sides(
         ours,

@@ -11,6 +11,7 @@ from dpsaddle.experiments.envelope.worst import Worst, worst_cases
 from dpsaddle.methods.base import Method
 from dpsaddle.methods.wrong import RIGHT
 from dpsaddle.problems.repeated_rows import RepeatedRows
+from dpsaddle.proofs.floor import highest_floor
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.experiment import Bearings, Rows
 from dpsaddle.study.fields import Names, Positives, Shares, Word
@@ -19,7 +20,6 @@ from dpsaddle.study.results import Results
 from dpsaddle.study.sweep import LEAST_FITTED_POINTS, FittedSweep, Size, Variants, Window
 from dpsaddle.study.table_files import Row, Tables
 from dpsaddle.study.trial import Trial
-from dpsaddle.theory.floor import highest_floor
 
 
 class SignalWindow(Window):

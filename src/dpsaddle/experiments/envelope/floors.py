@@ -3,8 +3,8 @@
 import math
 
 from dpsaddle.problems.repeated_rows import RepeatedRows
+from dpsaddle.proofs.floor import gaussian_floor, highest_floor, private_floor, repeated_floor
 from dpsaddle.study.results import Measured
-from dpsaddle.theory.floor import gaussian_floor, highest_floor, private_floor, repeated_floor
 
 NO_FLOORS = dict.fromkeys(("floor", "bayes_floor", "private_floor", "gaussian_floor"), math.nan)
 

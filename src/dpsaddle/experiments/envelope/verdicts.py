@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from dpsaddle.methods.hidden_constants import proved_constant
+from dpsaddle.paper.claims.accuracy import EXPLICIT_BOUNDS
+from dpsaddle.paper.rates import RATES
 from dpsaddle.problems.repeated_rows import RepeatedRows
 from dpsaddle.study.evidence import (
     PLAUSIBLE_FACTOR,
@@ -19,7 +21,6 @@ from dpsaddle.study.evidence import (
 from dpsaddle.study.experiment import Bearings
 from dpsaddle.study.table_files import Tables, select
 from dpsaddle.support.names import CUBE, WORST_CLASS
-from dpsaddle.theory.claims.accuracy import EXPLICIT_BOUNDS, RATES
 
 POPULATION_GAPS = ["strong", "weak"]
 PREDICTED = ["agrees", "inconclusive", "differs"]  # the verdicts of a gap that has a prediction
@@ -27,7 +28,8 @@ JUDGED = ["above", "near", "below"]  # the verdicts of a gap on a floor's own in
 
 
 def evidence(tables: Tables) -> Bearings:
-    for method, claim in RATES.items():
+    for method, rate in RATES.items():
+        claim = rate.statement
         yield f"{claim} (worst case)", _against_formula(tables, method)
         if len(rows := select(tables, "worst", method=method, gap_kind=POPULATION_GAPS)):
             yield EXPLICIT_BOUNDS.get(method, f"{claim} (worst case)"), _against_bounds(rows)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.figure import Figure
 
+from dpsaddle.proofs.floor import fingerprint_allowance
 from dpsaddle.report.facets import (
     add_legend,
     draw_guides,
@@ -18,7 +19,6 @@ from dpsaddle.report.labels import finite, held_fixed, listed, percent_up
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import LIMIT, SECOND, set_title
 from dpsaddle.study.table_files import Tables
-from dpsaddle.theory.floor import fingerprint_allowance
 
 if TYPE_CHECKING:
     from dpsaddle.study.design import Design

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from dpsaddle.paper.rates import RATES, crossover_power
 from dpsaddle.report.facets import (
     add_key,
     add_legend,
@@ -23,7 +24,6 @@ from dpsaddle.report.worst_case import MOST_TELLING_GAP, papers_cases
 from dpsaddle.study.estimators import TOLERANCE
 from dpsaddle.study.table_files import Tables
 from dpsaddle.support.names import IN_WORDS
-from dpsaddle.theory.exponents import PAPER, crossover_power
 
 CURVE_CAPTION = (
     "Each point is the mean gap at one n, d and ε, on the cube from its far corner, with its 95 % "
@@ -66,8 +66,9 @@ def one_curve(tables: Tables) -> Figure:
 
 def _powers(method: str) -> tuple[float, float]:
     """Give the powers of n by which P is divided and the gap is multiplied."""
-    crossover = crossover_power(PAPER[method])
-    return (1.0, 0.0) if crossover is None else (crossover, -PAPER[method]["statistical", "n"])
+    exponents = RATES[method].exponents
+    crossover = crossover_power(exponents)
+    return (1.0, 0.0) if crossover is None else (crossover, -exponents["statistical", "n"])
 
 
 def _draw_curve(ax: Axes, panel: pd.DataFrame) -> None:
@@ -119,7 +120,7 @@ def compare(tables: Tables) -> Figure:
         log_y(ax, rows["floor"])
     add_legend(grid.figure, rows["method"], linestyle="none")
 
-    gaps = grid.data.pivot_table("gap", ["panel", "x"], "method").reindex(columns=list(PAPER))
+    gaps = grid.data.pivot_table("gap", ["panel", "x"], "method").reindex(columns=list(RATES))
     multipass, single = (gaps.filter(like=word).min(axis=1) for word in ("multi", "single"))
     if (multipass < single).all():
         set_title(grid.figure, "At every size shown, a multipass method has the smallest gap")

@@ -14,9 +14,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dpsaddle.cli import main
-from dpsaddle.theory.certificates import CERTIFICATES
-from dpsaddle.theory.gram import Program
-from dpsaddle.theory.linear import inner, is_positive_definite
+from dpsaddle.proofs.certificates import CERTIFICATES
+from dpsaddle.proofs.gram import Program
+from dpsaddle.proofs.linear import inner, is_positive_definite
 
 STORED = Path(__file__).with_name("proofs-1.json")
 

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dpsaddle.errors import InputError, RunError
+from dpsaddle.proofs.certificates import CERTIFICATES, TOLERANCE, label
+from dpsaddle.proofs.gram import Program
 from dpsaddle.support.names import canonical
-from dpsaddle.theory.certificates import CERTIFICATES, TOLERANCE, label
-from dpsaddle.theory.gram import Program
 
 FILE_NAME = "certificate_multipliers.json"
 # A saved bound is rounded, and earlier versions worked it out in floating point.

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from dpsaddle.theory.linear import Form, Vector, exact, inner, is_positive_definite, matrix_of
+from dpsaddle.proofs.linear import Form, Vector, exact, inner, is_positive_definite, matrix_of
 
 ORIGIN = Vector({})
 # The solver is asked for this much room in the dual, so that its rounding cannot spoil the proof.

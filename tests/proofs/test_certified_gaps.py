@@ -1,14 +1,14 @@
 """The certified gaps against plain runs on the unit disc, written as complex numbers."""
 
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from dpsaddle import Ball, VariationalInequality, solve
 from dpsaddle.experiments.certificates import Certificates
-from dpsaddle.theory import bounds
-from dpsaddle.theory.certificates import CERTIFICATES, certificate_verdict
+from dpsaddle.paper import bounds
+from dpsaddle.proofs import certified
+from dpsaddle.proofs.certificates import CERTIFICATES, certificate_verdict
 
 RUNS = 200
 
@@ -71,7 +71,7 @@ def nispp(turn, drift, spread, B, K, lam, nu, sigma):
     ],
 )
 def test_nseg_stays_below_its_bound_and_near_it(turn, drift, spread, B, T, gamma, sigma, share):
-    bound = bounds.nseg_certified_gap(1, turn, 1, 2, B, T, gamma, sigma)
+    bound = certified.nseg_gap(1, turn, 1, 2, B, T, gamma, sigma)
     assert share * bound < nseg(turn, drift, spread, B, T, gamma, sigma) <= bound
 
 
@@ -87,7 +87,7 @@ def test_nseg_stays_below_its_bound_and_near_it(turn, drift, spread, B, T, gamma
     ],
 )
 def test_nispp_stays_below_its_bound_and_near_it(turn, drift, spread, B, K, lam, nu, sigma, share):
-    bound = bounds.nispp_certified_gap(1, turn, 1, 2, B, K, lam, nu, sigma)
+    bound = certified.nispp_gap(1, turn, 1, 2, B, K, lam, nu, sigma)
     assert share * bound < nispp(turn, drift, spread, B, K, lam, nu, sigma) <= bound
 
 
@@ -98,7 +98,7 @@ def test_nsegs_iterates_scatter_no_more_than_bounded_and_nearly_as_much(turn):
         w = project(u - 0.005 * (1j * turn * u + noise(rng, 3)))
         u = project(u - 0.005 * (1j * turn * w + noise(rng, 3)))
         deviations.append(w.std())
-    assert 0.85 < np.mean(deviations) / bounds._nseg_scatter(1, turn, 200, 0.005, 18) <= 1
+    assert 0.85 < np.mean(deviations) / certified._nseg_scatter(1, turn, 200, 0.005, 18) <= 1
 
 
 def test_the_certified_gaps_imply_the_printed_ones_from_the_worst_start():
@@ -106,9 +106,9 @@ def test_the_certified_gaps_imply_the_printed_ones_from_the_worst_start():
     for M, L, D, lam, nu, sigma, share in 10 ** rng.uniform(-3, 3, (3000, 7)):
         d, T = (int(2 ** rng.uniform(0, 20)) for _ in range(2))
         gamma = share / L
-        ours = bounds.nseg_certified_gap(M, L, D, d, 1, T, gamma, sigma)
+        ours = certified.nseg_gap(M, L, D, d, 1, T, gamma, sigma)
         assert ours <= bounds.nseg_gap(M, D, d, T, gamma, sigma)
-        ours = bounds.nispp_certified_gap(M, L, D, d, 1, T, lam, nu, sigma, D)
+        ours = certified.nispp_gap(M, L, D, d, 1, T, lam, nu, sigma, D)
         assert ours <= bounds.nispp_gap(M, L, D, d, T, lam, nu, sigma) * (1 + 1e-12)
 
 
@@ -135,7 +135,7 @@ def test_two_runs_of_nseg_part_no_more_than_bounded(turn):
     for _ in range(T):
         w = project(u - gamma * value(u))
         u, total = project(u - gamma * value(w)), total + w
-    bound = bounds.nseg_certified_stability(1 + turn, turn, n, 2, T, gamma, sigma, 2)
+    bound = certified.nseg_stability(1 + turn, turn, n, 2, T, gamma, sigma, 2)
     assert 0.8 < abs(total[0] - total[1]).mean() / T / bound < 1.03
 
 
@@ -153,10 +153,10 @@ def test_the_solver_finds_nsegs_closed_form_off_the_grid(gamma):
 def test_a_constant_that_is_a_tenth_too_small_is_refused(name, point, monkeypatch):
     assert certificate_verdict(*CERTIFICATES[name].bracket(point)[:2]) == "holds"
     allowance = f"{name.replace('-', '_')}_allowance"
-    true = getattr(bounds, allowance)
-    monkeypatch.setattr(bounds, allowance, lambda *a: 0.9 * true(*a))
-    attained, certified, _ = CERTIFICATES[name].bracket(point)
-    assert 1.05 < attained <= certified
+    true = getattr(certified, allowance)
+    monkeypatch.setattr(certified, allowance, lambda *a: 0.9 * true(*a))
+    attained, proved, _ = CERTIFICATES[name].bracket(point)
+    assert 1.05 < attained <= proved
 
 
 def test_a_sharper_inequality_can_pass_a_theorem_but_not_refute_it():

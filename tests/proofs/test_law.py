@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dpsaddle.problems.centred import CentredGame
+from dpsaddle.proofs import law
 from dpsaddle.study import simulate
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.estimators import mean_of
@@ -17,7 +18,6 @@ from dpsaddle.study.point import Point
 from dpsaddle.study.seeds import algorithm_keys
 from dpsaddle.study.trial import Trial
 from dpsaddle.support.names import PAPER_METHODS
-from dpsaddle.theory import law
 
 J, EYE = np.array([[0.0, 1.0], [-1.0, 0.0]]), np.eye(2)
 

@@ -3,14 +3,14 @@
 The past is fixed, a vector is a random vector, and an inner product is its mean. Operators and
 projections act outcome by outcome, so they keep their properties, and a vector of mean zero is
 orthogonal to whatever is independent of it. docs/certificates.md names each vector and sums the
-steps. Each function gives the worst ratio to the allowance in `bounds`, with L = 1.
+steps. Each function gives the worst ratio to the allowance in `certified`, with L = 1.
 """
 
 from fractions import Fraction
 
-from dpsaddle.theory import bounds
-from dpsaddle.theory.gram import ORIGIN, Monotone, Program, Projection
-from dpsaddle.theory.linear import inner
+from dpsaddle.proofs import certified
+from dpsaddle.proofs.gram import ORIGIN, Monotone, Program, Projection
+from dpsaddle.proofs.linear import inner
 
 
 def nseg_step(program: Program, gamma: Fraction) -> float:
@@ -46,7 +46,7 @@ def nseg_step(program: Program, gamma: Fraction) -> float:
     miss = twin - new_u
     remainder = inner(change, miss) - (inner(miss, miss) + inner(twin, twin)) / 2
     remainder += inner(second_value, w - twin)
-    return program.largest(remainder) / bounds.nseg_step_allowance(float(gamma))
+    return program.largest(remainder) / certified.nseg_step_allowance(float(gamma))
 
 
 def nseg_long_step(program: Program, noise: Fraction) -> float:
@@ -61,14 +61,14 @@ def nseg_long_step(program: Program, noise: Fraction) -> float:
     # What the projections' inequalities for w and the new u leave, wherever those points are.
     w, new_u = program.unknown(1 + noise), program.unknown(1 + noise)
     remainder = inner(second - first, w - new_u) - (inner(w - new_u, w - new_u) + inner(w, w)) / 2
-    return program.largest(remainder) / bounds.nseg_long_step_allowance(1.0, float(noise))
+    return program.largest(remainder) / certified.nseg_long_step_allowance(1.0, float(noise))
 
 
 def nispp_step(program: Program, lam: Fraction, spread: Fraction, inexact: Fraction) -> float:
     """The step starts at w = 0, and D = 1. A batch's error at a fixed point has a root mean square
     of at most `spread`, and nu is `inexact` times spread^2 / lambda."""
     nu, unit = inexact * spread**2 / lam, spread / lam
-    allowance = Fraction(bounds.nispp_step_allowance(1, 1, *map(float, (lam, nu, spread))))
+    allowance = Fraction(certified.nispp_step_allowance(1, 1, *map(float, (lam, nu, spread))))
 
     mean, scatter = program.unknown(unit), program.unknown(unit)
     u, exact = mean + scatter, mean + program.unknown(unit)  # `exact` is the population's step

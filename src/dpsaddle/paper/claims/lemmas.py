@@ -1,6 +1,6 @@
 """The deterministic inequalities."""
 
-from dpsaddle.theory.claims.claim import Claim, Mend
+from dpsaddle.paper.claims.claim import Claim, Mend
 
 _GRID = "A certificate covers all operators, domains and dimensions, but only its grid:"
 _STEPS = f"{_GRID} γL from 0.1 to 0.99"

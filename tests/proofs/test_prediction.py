@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from dpsaddle.methods.base import Setting
 from dpsaddle.methods.builtin import METHODS
 from dpsaddle.methods.hidden_constants import proved_constant
+from dpsaddle.proofs.prediction import Walk, overshoot
 from dpsaddle.study.predictions import theory_at
 from dpsaddle.support.names import PAPER_METHODS
-from dpsaddle.theory.prediction import Walk, overshoot
 
 
 def plain_means(walk, count=4000):

@@ -1,14 +1,8 @@
 """The claims on gaps, cost, stability and lower bounds."""
 
-from dpsaddle.theory.claims.claim import Claim, Mend
+from dpsaddle.paper.claims.claim import Claim, Mend
+from dpsaddle.paper.rates import OPTIMAL_LATEX, RATES
 
-# The paper's statement on each method's gap.
-RATES = {
-    "nseg-single": "Corollary 3.1",
-    "nispp-single": "Corollary 5.1",
-    "nseg-multi": "Theorem 4.4",
-    "nispp-multi": "Theorem 6.4",
-}
 EXPLICIT_BOUNDS = {"nseg-single": "Theorem 3.1", "nispp-single": "Theorem 5.1"}
 
 _WORST = (
@@ -40,10 +34,25 @@ _ATTAINED = (
     "This is about these methods on the instances run, and says nothing of other algorithms. "
     "With a one-point Y the saddle-point gap is this same gap, so it serves Proposition 7.1 too."
 )
-_OPTIMAL = r"$\frac{1}{\sqrt{n}} + \frac{\sqrt{d}}{n \varepsilon}$"
+_OPTIMAL = f"${OPTIMAL_LATEX}$"
 _LOG = r"\ln(1/\eta)"
 _P = rf"where $P = \sqrt{{d {_LOG}}} / \varepsilon$"
 _STRONG = "We measure the strong gap, which is at least the weak one."
+
+
+def _on_the_gap(method: str, in_words: str, opening: str = "The") -> tuple[Claim, Claim]:
+    """State a method's rate twice: by its exponents, and as a bound on every problem."""
+    rate = RATES[method]
+    order = f"{opening} {rate.gap_kind} gap is of order ${rate.table_latex}$."
+    bound = f"On every problem the {rate.gap_kind} gap is at most a constant times "
+    bound += f"${rate.latex}$, {_P}."
+    title = f"The whole gap of {in_words}, on the worst problem"
+    limits = f"{_WORST} {_STRONG}" if rate.gap_kind == "weak" else _WORST
+    return (
+        Claim(rate.statement, f"Rate of {in_words}", order, _RATE),
+        Claim(f"{rate.statement} (worst case)", title, bound, limits),
+    )
+
 
 CLAIMS = (
     Claim(
@@ -77,48 +86,12 @@ CLAIMS = (
         "The certificate is for one step, on all operators but only a grid of parameters; a closed "
         rf"form covers the rest. Both take $\lambda$ and $\sigma$ constant. {_BOUND}",
     ),
-    Claim(
-        "Corollary 5.1",
-        "Rate of single-pass NISPP",
-        r"With the $\sigma$ of Proposition 5.3, the strong gap is of order $n^{-1/3} + "
-        r"\sqrt{d} / (\varepsilon n^{2/3})$.",
-        _RATE,
+    *_on_the_gap(
+        "nseg-single", "single-pass NSEG", rf"Where $\sqrt{{d {_LOG}}} \geq \varepsilon$, the"
     ),
-    Claim(
-        "Corollary 3.1",
-        "Rate of single-pass NSEG",
-        rf"Where $\sqrt{{d {_LOG}}} \geq \varepsilon$, the strong gap is of order "
-        r"$d^{1/4} / \sqrt{n \varepsilon}$.",
-        _RATE,
-    ),
-    Claim(
-        "Corollary 3.1 (worst case)",
-        "The whole gap of single-pass NSEG, on the worst problem",
-        r"On every problem the strong gap is at most a constant times $M D \max(\sqrt{P/n}, P/n)$, "
-        f"{_P}.",
-        _WORST,
-    ),
-    Claim(
-        "Corollary 5.1 (worst case)",
-        "The whole gap of single-pass NISPP, on the worst problem",
-        r"On every problem the strong gap is at most a constant times $(M + L D) D (n^{-1/3} + "
-        rf"P / n^{{2/3}})$, {_P}.",
-        _WORST,
-    ),
-    Claim(
-        "Theorem 4.4 (worst case)",
-        "The whole gap of multipass NSEG, on the worst problem",
-        r"On every problem the weak gap is at most a constant times $(M + L D) D \max(1/\sqrt{n}, "
-        rf"P/n) + M L D / n^{{5/2}}$, {_P}.",
-        f"{_WORST} {_STRONG}",
-    ),
-    Claim(
-        "Theorem 6.4 (worst case)",
-        "The whole gap of multipass NISPP, on the worst problem",
-        r"On every problem the weak gap is at most a constant times $(M + L D) D (1/\sqrt{n} + "
-        rf"P/n)$, {_P}.",
-        f"{_WORST} {_STRONG}",
-    ),
+    *_on_the_gap("nispp-single", "single-pass NISPP", r"With the $\sigma$ of Proposition 5.3, the"),
+    *_on_the_gap("nseg-multi", "multipass NSEG"),
+    *_on_the_gap("nispp-multi", "multipass NISPP"),
     Claim(
         "Corollary 3.1 (cost)",
         "Cost of single-pass NSEG",
@@ -141,7 +114,6 @@ CLAIMS = (
         "random. So no run could contradict it, except by contradicting the bound in the mean.",
         is_testable=False,
     ),
-    Claim("Theorem 4.4", "Rate of multipass NSEG", f"The weak gap is of order {_OPTIMAL}.", _RATE),
     Claim(
         "Theorem 4.4 (cost)",
         "Cost of multipass NSEG",
@@ -200,7 +172,6 @@ CLAIMS = (
         "With high probability the same holds with the first term doubled.",
         _TAIL,
     ),
-    Claim("Theorem 6.4", "Rate of multipass NISPP", f"The weak gap is of order {_OPTIMAL}.", _RATE),
     Claim(
         "Theorem 6.4 (cost)",
         "Cost of multipass NISPP",

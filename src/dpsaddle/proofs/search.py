@@ -7,8 +7,8 @@ from scipy.optimize import differential_evolution
 
 from dpsaddle.engine.streams import derive_key
 from dpsaddle.errors import RunError
-from dpsaddle.theory.instances import GENES, Instances
-from dpsaddle.theory.lemmas import INEQUALITIES
+from dpsaddle.proofs.instances import GENES, Instances
+from dpsaddle.proofs.lemmas import INEQUALITIES
 
 ROUNDING = 1e-12  # taken off each left side, so that a tight inequality does not fail by rounding
 

@@ -8,9 +8,10 @@ import transcription
 from helpers import run_study, verdict_of
 
 from dpsaddle import Box
-from dpsaddle.theory import bounds, certificates, gram, witnesses
-from dpsaddle.theory.certificates import CERTIFICATES, certificate_verdict
-from dpsaddle.theory.gram import ORIGIN, Monotone, Program
+from dpsaddle.paper import bounds
+from dpsaddle.proofs import certificates, gram, witnesses
+from dpsaddle.proofs.certificates import CERTIFICATES, certificate_verdict
+from dpsaddle.proofs.gram import ORIGIN, Monotone, Program
 
 CENTRE = {"name": "c", "kind": "certificates", "grid": "centre"}
 

@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpsaddle.theory import random_steps, witnesses
-from dpsaddle.theory.gram import ORIGIN, Monotone, Program, Projection
-from dpsaddle.theory.linear import Form, Vector, inner
+from dpsaddle.proofs import random_steps, witnesses
+from dpsaddle.proofs.gram import ORIGIN, Monotone, Program, Projection
+from dpsaddle.proofs.linear import Form, Vector, inner
 
 Grid = dict[str, tuple[float, ...]]
 COUNTS = ("s", "batch", "iterations")  # the parameters that are whole numbers

@@ -1,7 +1,7 @@
 """The parts of claims on accuracy and stability that lie outside the paper's own policies."""
 
-from dpsaddle.theory.claims.claim import Claim, Mend
-from dpsaddle.theory.claims.privacy import limit_on_epsilon
+from dpsaddle.paper.claims.claim import Claim, Mend
+from dpsaddle.paper.claims.privacy import limit_on_epsilon
 
 _LOG = r"\ln(1/\eta)"
 _TAIL = (

@@ -8,10 +8,10 @@ from hypothesis.extra.numpy import arrays
 from hypothesis.strategies import floats
 
 from dpsaddle import Box
-from dpsaddle.theory.floor import bayes_floor
-from dpsaddle.theory.instances import GENES, Instances
-from dpsaddle.theory.lemmas import INEQUALITIES
-from dpsaddle.theory.search import ratios
+from dpsaddle.proofs.floor import bayes_floor
+from dpsaddle.proofs.instances import GENES, Instances
+from dpsaddle.proofs.lemmas import INEQUALITIES
+from dpsaddle.proofs.search import ratios
 
 genes = arrays(float, (2, GENES), elements=floats(-1, 1))
 

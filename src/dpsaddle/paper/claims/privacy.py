@@ -1,6 +1,6 @@
 """The claims of privacy."""
 
-from dpsaddle.theory.claims.claim import Claim, Mend
+from dpsaddle.paper.claims.claim import Claim, Mend
 
 CLASSICAL_EPSILON = 1  # up to which the Gaussian mechanism is usually stated
 MODERATE_EPSILON = 10  # where NISPP's claims are cut in two

@@ -6,8 +6,8 @@ import pytest
 from scipy import optimize, special, stats
 
 from dpsaddle.errors import InputError
-from dpsaddle.theory import floor
-from dpsaddle.theory.floor import gaussian_floor, highest_floor, private_floor
+from dpsaddle.proofs import floor
+from dpsaddle.proofs.floor import gaussian_floor, highest_floor, private_floor
 
 
 def sample(n, d, k, replicates=4000):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpsaddle.theory.instances import DIAMETER as D
-from dpsaddle.theory.instances import DIMENSION, Affine, Instances, norm
+from dpsaddle.proofs.instances import DIAMETER as D
+from dpsaddle.proofs.instances import DIMENSION, Affine, Instances, norm
 
 Sides = tuple[np.ndarray, np.ndarray]  # (instances, cases) each; L = 1 throughout
 STEPS = 3

@@ -1,14 +1,6 @@
-"""The paper's explicit bounds for constant parameters, in the paper's letters.
-
-Those named `certified` are sharper bounds of our own, which docs/certificates.md proves.
-"""
+"""Our own bounds, which are sharper than the paper's. docs/certificates.md proves them."""
 
 import math
-
-
-def nseg_gap(M: float, D: float, d: int, T: int, gamma: float, sigma: float) -> float:
-    """Theorem 3.1. It is stated for gamma <= 1 / (sqrt(3) L), and holds for every gamma."""
-    return D**2 / (gamma * T) + 7 * gamma * (M**2 / 2 + d * sigma**2)
 
 
 def nseg_step_allowance(gamma_L: float) -> float:
@@ -21,7 +13,7 @@ def nseg_long_step_allowance(M: float, noise: float) -> float:
     return ((2 * M + noise) ** 2 + noise**2) / 2
 
 
-def nseg_certified_gap(
+def nseg_gap(
     M: float, L: float, R: float, d: int, B: int, T: int, gamma: float, sigma: float
 ) -> float:
     """NSEG's mean strong gap, of a VI or a saddle point, on independent batches of B rows.
@@ -47,7 +39,7 @@ def _nseg_scatter(M: float, L: float, T: int, gamma: float, variance: float) -> 
 
 def nseg_best_step(L: float, R: float, T: int, variance: float) -> float:
     """The gamma of at most 1 / (sqrt(3) L) at which the first and last terms of
-    `nseg_certified_gap` are least. The middle one falls with gamma only on a short path."""
+    `nseg_gap` are least. The middle one falls with gamma only on a short path."""
     # There gamma^2 (1 + gamma L) (1 + 3 gamma L) = R^2 / (T V). This iteration contracts to it.
     free = gamma = R / math.sqrt(T * variance)
     for _ in range(12):
@@ -56,14 +48,6 @@ def nseg_best_step(L: float, R: float, T: int, variance: float) -> float:
 
 
 def nseg_stability(
-    M: float, L: float, D: float, n: int, d: int, T: int, gamma: float, sigma: float
-) -> float:
-    """Theorem 4.3 in expectation; the same for full batches and with replacement."""
-    drift = (4 * M + 2 * L * D + 4 * math.sqrt(d) * sigma + 2 * M / n) * L * gamma**2
-    return T * (drift + 2 * M * gamma / n) + (2 * M * L / n + 2 * L * D) * gamma
-
-
-def nseg_certified_stability(
     M: float, L: float, n: int, d: int, T: int, gamma: float, sigma: float, difference: float
 ) -> float:
     """Bound the mean distance between NSEG's averages on datasets that differ in one row, if that
@@ -75,30 +59,6 @@ def nseg_certified_stability(
     return math.exp(T * h**2 / 2) * (T + 1) * gamma * per_step
 
 
-def nseg_stability_tail(
-    M: float, L: float, D: float, n: int, d: int, T: int, gamma: float, sigma: float, full: bool
-) -> tuple[float, float]:
-    """Theorem 4.3 with high probability: the distance, and the chance of exceeding it.
-
-    The theorem's constant K is not given. It is taken as 0, which can only lower the bound.
-    """
-    theta = 1 / (4 * n)
-    if full:
-        return nseg_stability(M, L, D, n, d, T, gamma, sigma), theta
-    drift = (4 * M + 2 * L * D + 4 * math.sqrt(d) * sigma) * L * T * gamma**2 + 2 * L * D * gamma
-    hits = (1 + 3 * math.log(2 * n / theta)) * 2 * M * T / n
-    return drift + hits * (L * gamma**2 + gamma / T + gamma), theta
-
-
-def nispp_gap(
-    M: float, L: float, D: float, d: int, K: int, lam: float, nu: float, sigma: float
-) -> float:
-    """Theorem 5.1, for K steps of weight 1."""
-    start = 1.5 * lam * D**2 / K
-    sampling = (4 * M**2 + 3 * L**2 * D**2) / lam
-    return nu + start + sampling + 2.5 * lam * d * sigma**2 + M * sigma * math.sqrt(d / K)
-
-
 def nispp_step_allowance(L: float, D: float, lam: float, nu: float, spread: float) -> float:
     """What one step of NISPP adds to the sum of gaps. `spread` is M / sqrt(B)."""
     pull = spread + 2 * L * D
@@ -107,7 +67,7 @@ def nispp_step_allowance(L: float, D: float, lam: float, nu: float, spread: floa
     return nu + pull * scatter - lam * scatter**2 / 2
 
 
-def nispp_certified_gap(
+def nispp_gap(
     M: float,
     L: float,
     R: float,
@@ -132,38 +92,14 @@ def nispp_certified_gap(
     return start + mean_error + step + lam * noise / 2 + output
 
 
-def nispp_stability(M: float, n: int, K: int, lam: float, nu: float) -> float:
-    """Theorem 6.2 in expectation, as stated."""
-    return K * (2 * M / (n * lam) + math.sqrt(4 * nu / lam))
-
-
-def nispp_certified_stability(n: int, K: int, lam: float, nu: float, difference: float) -> float:
-    """Give the same bound as `nseg_certified_stability`, for NISPP."""
+def nispp_stability(n: int, K: int, lam: float, nu: float, difference: float) -> float:
+    """Give the same bound as `nseg_stability`, for NISPP."""
     return (K + 1) / 2 * (difference / (n * lam) + math.sqrt(2 * nu / lam))
-
-
-def nispp_stability_tail(
-    M: float, n: int, K: int, B: int, lam: float, nu: float
-) -> tuple[float, float]:
-    """Theorem 6.2 with high probability: the distance, and the chance of exceeding it."""
-    distance = K * (4 * M / (n * lam) + math.sqrt(4 * nu / lam))
-    return distance, min(1.0, n * math.exp(-K * B / (4 * n)))
-
-
-def nispp_sharp_sensitivity(M: float, B: int, lam: float, nu: float) -> float:
-    """From the proof of Proposition 5.2, before it is rounded up to 4 M / (lambda B)."""
-    exact = M / (lam * B)
-    return exact + math.sqrt(exact**2 + 2 * nu / lam)
 
 
 def row_difference(M: float, L: float, D: float) -> float:
     """Bound the root mean square of the largest distance between two independent rows' operators.
 
-    Half of it can stand for M in `generalisation`, with the stability at that distance.
+    Half of it can stand for M in the paper's `generalisation`, with the stability at that distance.
     """
     return min(2 * M, math.sqrt(2) * M + 2 * L * D)
-
-
-def generalisation(M: float, stability: float, saddle: bool) -> float:
-    """Weak gap minus empirical gap: Proposition 2.2, or 2.1 with dx + dy <= sqrt(2) * distance."""
-    return M * stability * (math.sqrt(2) if saddle else 1.0)

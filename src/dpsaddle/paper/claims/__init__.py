@@ -2,8 +2,8 @@
 
 import re
 
-from dpsaddle.theory.claims import accuracy, edge_cases, lemmas, privacy
-from dpsaddle.theory.claims.claim import Claim
+from dpsaddle.paper.claims import accuracy, edge_cases, lemmas, privacy
+from dpsaddle.paper.claims.claim import Claim
 
 __all__ = ["CLAIMS", "Claim"]
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dpsaddle.theory import bounds
+from dpsaddle.proofs import certified
 
 Field = Callable[[np.ndarray], np.ndarray]
 INSTANCES = 2048
@@ -177,7 +177,7 @@ def nseg_step(gamma: float) -> float:
         w = _project(u - gamma * F(u) - first)
         value = gamma * F(w) + second
         excess += _worst_excess(value, w, u, _project(u - value)) / 4
-    return float(excess.max() / (size**2 * bounds.nseg_step_allowance(gamma)))
+    return float(excess.max() / (size**2 * certified.nseg_step_allowance(gamma)))
 
 
 def nseg_long_step(noise: float) -> float:
@@ -189,7 +189,7 @@ def nseg_long_step(noise: float) -> float:
         w = _project(u - gamma * (np.exp(1j * np.angle(u)) + first))
         value = gamma * (np.exp(1j * np.angle(w)) + second)
         excess += _worst_excess(value, w, u, _project(u - value)) / 4
-    return float(excess.max() / (gamma**2 * bounds.nseg_long_step_allowance(1.0, noise)))
+    return float(excess.max() / (gamma**2 * certified.nseg_long_step_allowance(1.0, noise)))
 
 
 def nispp_step(lam: float, spread: float, inexact: float) -> float:
@@ -201,4 +201,4 @@ def nispp_step(lam: float, spread: float, inexact: float) -> float:
     for e, u in zip(errors, steps, strict=True):
         excess += (lam * _worst_excess((F(u) + e) / lam, u, w, u) - _dot(e, u - mean)) / 2
     nu = inexact * spread**2 / lam
-    return float(excess.max() / bounds.nispp_step_allowance(1.0, 1.0, lam, nu, spread))
+    return float(excess.max() / certified.nispp_step_allowance(1.0, 1.0, lam, nu, spread))

@@ -1,0 +1,79 @@
+"""The compiled loops beside the plain code of `paper/`, on the same rows and noise."""
+
+import itertools
+from typing import get_args
+
+import numpy as np
+
+from dpsaddle.methods import cost
+from dpsaddle.paper.rates import RATES
+from dpsaddle.study.catalog import Catalog
+from dpsaddle.study.datasets import generate
+from dpsaddle.study.evidence import Evidence
+from dpsaddle.study.experiment import Bearings, Computation, Rows
+from dpsaddle.study.fields import Count, Methods, Names, Positive
+from dpsaddle.study.point import Point, Start
+from dpsaddle.study.reference import reference_cost, simulate_plainly
+from dpsaddle.study.rerun import command_of
+from dpsaddle.study.simulate import simulate
+from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.trial import Trial
+from dpsaddle.support.names import PAPER_METHODS
+
+ROUNDING = 1e-10  # in a coordinate of the output
+
+
+class Reference(Computation):
+    methods: Methods = list(PAPER_METHODS)
+    problems: Names = ["cube", "drift-rotation", "matrix-game", "affine", "worst-group"]
+    n: Count = 64
+    d: Count = 6
+    epsilon: Positive = 1.0
+    replicates: Count = 2
+
+    tables = ("reference",)
+
+    def uses(self) -> list[str]:
+        return [*self.methods, *self.problems]
+
+    def _trials(self, catalog: Catalog, seed: int) -> list[Trial]:
+        """Each method meets each problem from both starts, and NISPP with both inner solvers."""
+        trials = []
+        for name, problem, start in itertools.product(self.methods, self.problems, get_args(Start)):
+            has_solver = "inner_solver" in catalog.method(name).supports
+            for solver in ("oe", "fixed-point") if has_solver else ("oe",):
+                keys = {"start": start, "inner_solver": solver, "replicates": self.replicates}
+                point = Point(name, problem, self.n, self.d, self.epsilon, datasets=1, **keys)
+                trials.append(Trial(point, catalog, seed))
+        return trials
+
+    def parts(self, catalog: Catalog) -> dict[str, cost.Cost]:
+        seconds = sum(reference_cost(trial).seconds for trial in self._trials(catalog, 0))
+        return {"runs": cost.Cost(seconds, cost.PROCESS_MB)}
+
+    def compute(self, part: str, catalog: Catalog, seed: int) -> Rows:
+        for trial in self._trials(catalog, seed):
+            arguments = trial, generate(trial), range(self.replicates)
+            compiled, plain = simulate(*arguments), simulate_plainly(*arguments)
+            difference = np.abs(compiled["outputs"] - plain["outputs"]).max()
+            keys = ("method", "problem", "n", "d", "epsilon", "start", "inner_solver")
+            row = {key: getattr(trial.point, key) for key in keys} | {"difference": difference}
+            row["verdict"] = "agrees" if difference <= ROUNDING else "differs"
+            yield "reference", row | {"command": f"{command_of(trial)} --reference"}
+
+    @classmethod
+    def evidence(cls, tables: Tables) -> Bearings:
+        """Compiled code that departs from the plain code is not the paper's method."""
+        for method, rate in RATES.items():
+            if len(rows := select(tables, "reference", method=method)):
+                rows = rows.sort_values("difference", ascending=False, na_position="first")
+                differing = sum(rows["verdict"] == "differs")
+                text = f"The loop and the plain code differ at {differing} of {len(rows)} points."
+                verdict, command = "inconclusive" if differing else "", rows["command"].iloc[0]
+                yield (
+                    rate.statement,
+                    Evidence(verdict, text, "reference", rows, command, "experiment"),
+                )
+
+
+KIND = Reference

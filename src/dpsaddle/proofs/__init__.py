@@ -1,0 +1,1 @@
+"""What we add to the paper: sharper bounds, lower bounds, predicted gaps and certificates."""
