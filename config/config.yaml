@@ -165,7 +165,8 @@ experiments:
     by_method: {}
     reason: These are the methods whose cost is about linear in n.
   - {<<: *million, name: field-million-cube, problem: cube, start: far, reason: ""}
-  - {<<: *field, name: field-privacy, n: 2^10, d: 256, replicates: 4, by_method: {nseg-multi: {replicates: 2}}, reason: ""}
+  - &wide {<<: *field, name: field-privacy, n: 2^10, d: 256, replicates: 4, by_method: {nseg-multi: {replicates: 2}}, reason: ""}
+  - {<<: *wide, name: field-privacy-cube, problem: cube, start: far}
   - {<<: *field, name: field-game, problem: matrix-game, by_method: {nseg-multi: {replicates: 4}}, reason: ""}
 
   # Is the code the paper's method? The cube cannot see the look-ahead or the proximal step. The plain

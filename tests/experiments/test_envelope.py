@@ -162,5 +162,8 @@ def test_the_mean_meets_the_floor_of_the_repeated_rows_and_without_noise_it_does
     floors = tables["worst"].sort_values("eta")["floor"]
     assert floors.iloc[0] / floors.iloc[1] == pytest.approx(2, rel=0.2)
     assert verdict_of(tables, "Proposition 7.2") == "holds"
+    without_logarithm = tables | {"worst": tables["worst"].assign(floor=floors.min())}
+    assert verdict_of(without_logarithm, "Proposition 7.2") == "inconclusive"
+    assert verdict_of(run_study(study | {"etas": 1e-6}), "Proposition 7.2") == "inconclusive"
     monkeypatch.setattr("dpsaddle.methods.noisy_mean.release", lambda *_: None)
     assert verdict_of(run_study(study), "Proposition 7.2") == "fails"

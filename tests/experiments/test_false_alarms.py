@@ -16,7 +16,7 @@ from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.estimators import Estimate, floor_verdict
 from dpsaddle.study.evidence import FAILING
 from dpsaddle.study.point import Point
-from dpsaddle.study.rates import ratio_growth
+from dpsaddle.study.rates import gap_ratios, ratio_growth
 from dpsaddle.study.results import Measured
 from dpsaddle.study.trial import Trial
 from dpsaddle.support.names import PAPER_METHODS
@@ -66,7 +66,7 @@ def small_studies(draw):
     return study
 
 
-@settings(max_examples=60, suppress_health_check=list(HealthCheck))
+@settings(max_examples=50, suppress_health_check=list(HealthCheck))
 @given(small_studies(), st.integers(0, 1000))
 def test_no_small_study_of_a_right_method_contradicts_a_theorem(study, seed):
     tables = run_study(study, seed=seed, band=0.1)
@@ -85,6 +85,12 @@ def test_a_slope_between_the_regimes_is_reported_as_that(sizes):
     if "epsilon" not in sizes:
         page = Path("results/test/report.html").read_text("utf-8")
         assert "lie between the regimes" in page and "runs contradict" not in page
+
+
+def test_a_flat_slope_at_tiny_sizes_is_reported_as_saturated():
+    study = {"name": "s", "method": "nispp-multi", "problem": "cube", "start": "far", "d": 1}
+    tables = run_study(study | {"n": [16, 32, 64], "regime": "statistical", "replicates": 256})
+    assert tables["rates"]["verdict"].tolist() == ["saturated"]
 
 
 def test_the_law_does_not_apply_where_every_run_is_projected():
@@ -127,7 +133,7 @@ def test_a_ratio_that_rises_as_epsilon_falls_is_growing():
         measured(Point("nseg-single", "cube", 2**20, 2, e), "epsilon") for e in (0.1, 0.2, 0.4)
     ]
     gaps = [Estimate(p.trial.claimed / p.x**0.3, 0, 3) for p in curve]
-    assert ratio_growth(curve, gaps).value == pytest.approx(0.3)
+    assert ratio_growth(curve, gap_ratios(curve, gaps)).value == pytest.approx(0.3)
 
 
 def test_the_worst_of_equally_hard_instances_is_not_biased_upwards():

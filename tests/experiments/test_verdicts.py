@@ -13,7 +13,7 @@ from dpsaddle.cli import main
 from dpsaddle.methods import nispp
 from dpsaddle.methods.inner import make_solver
 from dpsaddle.methods.nseg import Nseg
-from dpsaddle.paper import bounds
+from dpsaddle.paper import bounds, policies
 from dpsaddle.problems.constant import Constant
 from dpsaddle.study.evidence import PASSING
 
@@ -163,6 +163,22 @@ def test_no_slope_counts_against_a_rate_but_a_ratio_that_keeps_growing_does(expe
         assert verdict_of(tables, claim) == "inconclusive"
     tables["rates"].loc[own, "ratio_verdict"] = "grows"
     assert verdict_of(tables, claim) == "fails"
+
+
+def test_a_cost_that_outgrows_its_claim_fails(monkeypatch):
+    cost = RATES[3] | {"method": "nispp-multi", "n": [16, 48, 144], "replicates": 8}
+    assert verdict_of(run_study(cost), "Theorem 6.4 (cost)") != "fails"
+    true = policies.nispp_multi
+    monkeypatch.setattr(policies, "nispp_multi", lambda s: true(s)._replace(K=s.n**2))
+    assert verdict_of(run_study(cost), "Theorem 6.4 (cost)") == "fails"
+
+
+def test_nispp_without_privacy_fails_its_rate_if_it_stands_still(monkeypatch):
+    rate = {"name": "r", "method": "nispp-single", "noise": "non-private", "regime": "statistical"}
+    rate |= {"n": [1024, 4096, 16384], "d": 2, "inner_solver": "fixed-point"}
+    assert verdict_of(run_study(rate), "Remark 5.2 (without privacy)") == "reproduced"
+    monkeypatch.setattr(nispp.Nispp, "advance", lambda *_: None)
+    assert verdict_of(run_study(rate), "Remark 5.2 (without privacy)") == "fails"
 
 
 def test_odd_but_valid_studies_get_their_figures_and_page():

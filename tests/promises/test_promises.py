@@ -3,8 +3,11 @@
 import json
 import pickle
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
@@ -13,7 +16,7 @@ from helpers import ROOT, command, refusal, run_guide, run_jobs, snakemake_in
 from dpsaddle.pipeline.loading import plan_study
 from dpsaddle.study.table_files import read_table, read_tables
 
-FIRST, SECOND = RELEASES = [Path(__file__).parent / name for name in ("v0.1", "v0.2")]
+FIRST, SECOND, THIRD = RELEASES = [Path(__file__).parent / f"v0.{k}" for k in (1, 2, 3)]
 
 
 @pytest.fixture(params=RELEASES, ids=lambda release: release.name)
@@ -43,11 +46,12 @@ def test_its_guides_run_with_its_plug_ins(release, guide, tmp_path, monkeypatch)
 
 def test_its_tables_keep_their_columns(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    plan = plan_study(SECOND, [SECOND / "config" / "smoke.yaml"], {})  # it has every kind of both
+    plan = plan_study(THIRD, [THIRD / "config" / "smoke.yaml"], {})  # it has every kind of all
     tables = run_jobs(plan) | {"claims": read_table(plan.folder.claims)}
     for release in RELEASES:
         for name, header in json.loads((release / "columns.json").read_text()).items():
-            assert set(header.split(",")) <= set(tables[name]), name
+            if name != "overfitting":  # to which the smoke study gives no row
+                assert set(header.split(",")) <= set(tables[name]), name
 
 
 def test_its_finished_study_opens_and_is_recomputed_to_the_same_numbers(study, capsys):
@@ -59,6 +63,7 @@ def test_its_finished_study_opens_and_is_recomputed_to_the_same_numbers(study, c
         pd.testing.assert_frame_equal(new[name][old[name].columns], old[name], rtol=1e-6)
 
 
+@pytest.mark.parametrize("release", [FIRST, SECOND], ids=lambda release: release.name)
 def test_its_workflow_asks_for_an_upgrade_that_loses_nothing(study, capsys):
     (slurm := study / "profiles/slurm/config.yaml").parent.mkdir(parents=True, exist_ok=True)
     slurm.write_text("executor: slurm\njobs: 7\n")
@@ -70,6 +75,29 @@ def test_its_workflow_asks_for_an_upgrade_that_loses_nothing(study, capsys):
     assert "rule run_methods:" in snakemake_in(study, "-n")
     assert "not a study folder" in refusal(capsys, "init --upgrade config")
     assert "checkout itself" in refusal(capsys, "init --upgrade", ROOT)
+
+
+@pytest.mark.parametrize("release", [THIRD], ids=lambda release: release.name)
+def test_its_workflow_runs_as_it_is(study):
+    line = [sys.executable, "-m", "snakemake", "--cores", "2", "results/old/table1.md"]
+    subprocess.run(line, check=True, capture_output=True)
+    assert len(read_table(study / "results/old/table1.csv")) == 15
+
+
+def test_its_proofs_are_still_proofs(capsys):
+    saved = THIRD / "study/results/old/certificate_multipliers.json"
+    assert len(command(capsys, "recheck", saved)) == len(json.loads(saved.read_text())["proofs"])
+
+
+def test_its_exported_point_is_written_again(tmp_path, capsys):
+    old = np.load(THIRD / "point.npz")
+    command(capsys, str(old["command"]).removeprefix("dpsaddle "), "--export", tmp_path / "new.npz")
+    new = np.load(tmp_path / "new.npz")
+    for name in old.files:
+        if old[name].dtype.kind == "f":
+            np.testing.assert_allclose(new[name], old[name], rtol=1e-9, atol=1e-12)
+        else:
+            np.testing.assert_array_equal(new[name], old[name])
 
 
 def test_its_schema_and_saved_model_give_the_same_predictions(tmp_path, capsys):
@@ -90,8 +118,9 @@ def test_a_plug_in_keeps_a_name_that_is_now_built_in(tmp_path, capsys):
     assert command(capsys, line)["batch_size"] == 8
 
 
-def test_its_pickled_estimator_gives_the_same_predictions():
-    model, rows, expected = pickle.loads((SECOND / "model" / "estimator.pickle").read_bytes())
+@pytest.mark.parametrize("release", [SECOND, THIRD], ids=lambda release: release.name)
+def test_its_pickled_estimator_gives_the_same_predictions(release):
+    model, rows, expected = pickle.loads((release / "model" / "estimator.pickle").read_bytes())
     assert model.predict_proba(rows)[:, 1] == pytest.approx(expected)
 
 

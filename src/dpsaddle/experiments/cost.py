@@ -4,13 +4,14 @@ import math
 
 from dpsaddle.errors import InputError
 from dpsaddle.methods.base import Method
+from dpsaddle.methods.inner import make_solver
 from dpsaddle.study.catalog import Catalog
 from dpsaddle.study.estimators import weighted_sum
 from dpsaddle.study.evidence import Evidence, absent, exponents
 from dpsaddle.study.experiment import Bearings, Rows
 from dpsaddle.study.point import Point
-from dpsaddle.study.rates import rate_row
-from dpsaddle.study.results import Results
+from dpsaddle.study.rates import growth_columns, rate_row
+from dpsaddle.study.results import Measured, Results
 from dpsaddle.study.sweep import Sweep, Variants
 from dpsaddle.study.table_files import Tables, select
 
@@ -58,10 +59,13 @@ class Cost(Sweep):
                     weighted_sum([1 / math.log(p.x) if has_log else 1], [p.mean("evaluations")])
                     for p in curve
                 ]
-                claim, columns = (
-                    ("statistical", exponent),
-                    {"variant": variant, "over_log_n": has_log},
-                )
+                ratios = [
+                    weighted_sum([p.x**-exponent], [c]) for p, c in zip(curve, counts, strict=True)
+                ]
+                passes = any(p.mean("evaluations").value > _most_evaluations(p) for p in curve)
+                columns = {"variant": variant, "over_log_n": has_log}
+                columns |= growth_columns(curve, ratios, passes, results.band * exponent)
+                claim = "statistical", exponent
                 yield (
                     "rates",
                     rate_row(curve, "evaluations", counts, claim, results.band, **columns),
@@ -75,6 +79,15 @@ class Cost(Sweep):
             )
             yield claim, exponents(rows, "the evaluations' exponent")
         yield "Remark 5.2", _logarithm(tables)
+
+
+def _most_evaluations(p: Measured) -> float:
+    """Give the claimed cost with a constant: twice the power of n, times the iterations within
+    which an inner solver must converge."""
+    s, plan, per_batch = p.trial.setting, p.trial.plan, 1
+    if "inner_solver" in p.trial.method.supports:
+        per_batch += make_solver(s, plan.regularisation, plan.tolerance).most_iterations
+    return 2 * s.n ** (p.trial.method.cost_exponent or 0) * per_batch
 
 
 def _logarithm(tables: Tables) -> Evidence:

@@ -99,7 +99,7 @@ def _worst_case(tables: Tables) -> dict[str, Any] | None:
     slack = (attaining["certified"] / attaining["gap"]).max() if len(attaining) else None
     return {
         "points": len(cases),
-        "constant": rounded_up(ratios.max()),
+        "constant": f"{ratios.max():.3g}",
         "method": IN_WORDS[method],
         "proved": rounded_up(proved_constant(method)),
         "above_bound": sum(cases["certified_verdict"] == "fails"),

@@ -86,18 +86,19 @@ def cells(table: pd.DataFrame) -> list[list[str]]:
 
 def _column(name: str, rows: pd.DataFrame) -> dict[str, str]:
     first, exponents = rows.iloc[0], {(row.regime, row.axis): row for row in rows.itertuples()}
+    constant = first.constant_measured
     largest_epsilon = rows.loc[rows["regime"] == "privacy", "largest_epsilon"].max()
     return {
         "": IN_WORDS[name],
         "statement": RATES[name].statement,
         "claimed gap": f"${RATES[name].table_latex}$ ({RATES[name].gap_kind})",
         **{label: _exponent(exponents.get(key)) for key, label in EXPONENTS.items()},
-        r"its largest $\varepsilon$": _at_most(largest_epsilon),
-        "constant, measured": _at_most(first.constant_measured),
+        r"privacy term, largest $\varepsilon$ run": _at_most(largest_epsilon),
+        "constant, measured": f"{constant:.3g}" if constant > 0 else NOT_MEASURED,
         "proved for $L = 0$": _at_most(first.constant_proved_at_zero_l),
         "proved for any $L$": _at_most(first.constant_proved),
         "claimed cost": f"${RATES[name].cost_latex}$",
-        "its exponent": _against(
+        "cost, in $n$": _against(
             first.cost_claimed, f"{first.cost_fitted:.2f}", first.cost_verdict
         ),
     }

@@ -88,36 +88,56 @@ def gap_rate_row(
     if trials[0].method.implements == "nseg-multi":
         repaired = [trial.predicted_with_noise("repaired") for trial in trials]
         row["predicted_repaired"] = predicted_exponent(curve, repaired)
-    if trials[0].setting.P and math.isfinite(trials[0].claimed):
-        row["largest_ratio"] = max(ratio.value for ratio in _ratios(curve, gaps))
-        row["ratio_growth"] = ratio_growth(curve, gaps).value
-        row["ratio_verdict"] = ratio_verdict(curve, gaps, band * abs(claim[1]))
+    if math.isfinite(trials[0].claimed):
+        ratios = gap_ratios(curve, gaps)
+        row["largest_ratio"] = max(ratio.value for ratio in ratios)
+        row |= growth_columns(curve, ratios, passes_proved_bound(curve, gaps), band * abs(claim[1]))
     if row["verdict"] != "reproduced" and row["ratio_verdict"] != "grows":
         row["verdict"] = why_outside(trials, claim[0]) or row["verdict"]
     return row
 
 
-def ratio_growth(curve: Sequence[Measured], gaps: Sequence[Estimate]) -> Estimate:
-    """Fit the exponent of the gap over the claimed formula, in n, d or 1 / epsilon."""
-    growth = exponent_of(curve, _ratios(curve, gaps))
+def gap_ratios(curve: Sequence[Measured], gaps: Sequence[Estimate]) -> list[Estimate]:
+    """Divide each gap by its claimed formula. Without privacy that is Remark 5.2's."""
+    settings = [p.trial.setting for p in curve]
+    formulas = [
+        p.trial.claimed if s.P else s.M * s.D / math.sqrt(s.n)
+        for p, s in zip(curve, settings, strict=True)
+    ]
+    return [weighted_sum([1 / formula], [gap]) for formula, gap in zip(formulas, gaps, strict=True)]
+
+
+def ratio_growth(curve: Sequence[Measured], ratios: Sequence[Estimate]) -> Estimate:
+    """Fit the exponent of a ratio to the claimed formula, in n, d or 1 / epsilon."""
+    growth = exponent_of(curve, ratios)
     return weighted_sum([-1], [growth]) if curve[0].axis == "epsilon" else growth
 
 
-def ratio_verdict(curve: Sequence[Measured], gaps: Sequence[Estimate], limit: float) -> str:
+def growth_columns(
+    curve: Sequence[Measured], ratios: Sequence[Estimate], passes_bound: bool, limit: float
+) -> Row:
     """Say whether the ratio keeps growing, by an exponent above `limit`.
 
-    It rises steeply between the regimes and then levels off. So where a bound with a constant is
-    proved, a gap must also have passed that bound.
+    It may rise steeply over some sizes and then level off. So the quantity must also have passed
+    a bound with a constant, if one is known.
     """
-    pairs = [(gap, _most_that_is_proved(p)) for p, gap in zip(curve, gaps, strict=True)]
-    has_passed = any(math.isnan(most) or gap.interval(LEVEL)[0] > most for gap, most in pairs)
     order = sorted(range(len(curve)), key=lambda k: curve[k].x)
     halves = order[: len(order) // 2 + 1], order[(len(order) - 1) // 2 :]
-    growths = [ratio_growth([curve[k] for k in half], [gaps[k] for k in half]) for half in halves]
-    if has_passed and all(growth.interval(LEVEL)[0] > limit for growth in growths):
-        return "grows"
-    is_level = ratio_growth(curve, gaps).interval()[1] <= limit
-    return "bounded" if is_level or not has_passed else "inconclusive"
+    parts = [ratio_growth([curve[k] for k in half], [ratios[k] for k in half]) for half in halves]
+    whole = ratio_growth(curve, ratios)
+    if not passes_bound or whole.interval()[1] <= limit:
+        verdict = "bounded"
+    elif all(part.interval(LEVEL)[0] > limit for part in parts):
+        verdict = "grows"
+    else:
+        verdict = "inconclusive"
+    return {"ratio_growth": whole.value, "ratio_verdict": verdict}
+
+
+def passes_proved_bound(curve: Sequence[Measured], gaps: Sequence[Estimate]) -> bool:
+    """Say whether some gap is above our bound, or there is no such bound."""
+    pairs = zip(gaps, map(_most_that_is_proved, curve), strict=True)
+    return any(math.isnan(most) or gap.interval(LEVEL)[0] > most for gap, most in pairs)
 
 
 def _most_that_is_proved(p: Measured) -> float:
@@ -126,10 +146,6 @@ def _most_that_is_proved(p: Measured) -> float:
     if not implements or math.isnan(constant := proved_constant(implements)):
         return math.nan
     return p.trial.papers_bound if p.trial.is_bounded(p.gap_kind) else constant * p.trial.claimed
-
-
-def _ratios(curve: Sequence[Measured], gaps: Sequence[Estimate]) -> list[Estimate]:
-    return [weighted_sum([1 / p.trial.claimed], [gap]) for p, gap in zip(curve, gaps, strict=True)]
 
 
 def _values(curve: Sequence[Measured], axis: str) -> list[float]:

@@ -18,14 +18,13 @@ MOST_RISE_FROM_NOISE = 1.2
 def regime_of(trial: Trial) -> str:
     """Give `privacy` or `statistical`, or else why neither exponent should show."""
     s, gap = trial.setting, _expected_gap(trial, trial.plan)
+    if not gap <= MOST_SHARE_OF_THE_START * s.M * trial.reach:
+        return SATURATED
     power = crossover_power(trial.method.exponents)
     if power is None or s.n**power <= s.P:
-        regime = "privacy"
-    elif gap <= MOST_RISE_FROM_NOISE * _expected_gap(trial, replace(trial.plan, sigma=0.0)):
-        regime = "statistical"
-    else:
-        return BETWEEN
-    return regime if gap <= MOST_SHARE_OF_THE_START * s.M * trial.reach else SATURATED
+        return "privacy"
+    without_noise = _expected_gap(trial, replace(trial.plan, sigma=0.0))
+    return "statistical" if gap <= MOST_RISE_FROM_NOISE * without_noise else BETWEEN
 
 
 def why_outside(trials: list[Trial], regime: str) -> str:

@@ -6,7 +6,7 @@ from dpsaddle.experiments.envelope.worst import Worst
 from dpsaddle.methods.wrong import RIGHT
 from dpsaddle.study.estimators import Estimate
 from dpsaddle.study.point import AXES
-from dpsaddle.study.rates import gap_rate_row, ratio_growth, ratio_verdict
+from dpsaddle.study.rates import gap_rate_row, gap_ratios, ratio_growth
 from dpsaddle.study.results import Measured
 from dpsaddle.study.sweep import LEAST_FITTED_POINTS
 from dpsaddle.study.table_files import Row
@@ -38,9 +38,9 @@ class Fit:
             "fault": last.trial.point.fault or RIGHT,
             "check": "worst case's ratio",
             "axis": self.axis,
-            **ratio_growth(self.curve, self.gaps).columns("found"),
+            **ratio_growth(self.curve, gap_ratios(self.curve, self.gaps)).columns("found"),
             "expected": 0.0,
-            "caught": ratio_verdict(self.curve, self.gaps, band * abs(self.theory)) == "grows",
+            "caught": self.rate_row(band)["ratio_verdict"] == "grows",
             "command": last.point.command,
         }
 

@@ -1,5 +1,6 @@
 """What the worst cases say about the paper's upper and lower bounds."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.paper.claims.accuracy import EXPLICIT_BOUNDS
 from dpsaddle.paper.rates import RATES
 from dpsaddle.problems.repeated_rows import RepeatedRows
+from dpsaddle.study.estimators import DEFAULT_BAND, Estimate, fit_exponent
 from dpsaddle.study.evidence import (
     PLAUSIBLE_FACTOR,
     Evidence,
@@ -135,18 +137,26 @@ def _against_floors(tables: Tables) -> Evidence:
 def _against_empirical_floor(tables: Tables) -> Evidence:
     """The floor of the repeated rows has the logarithm that Proposition 7.2 claims."""
     rows = select(tables, "worst", problem=RepeatedRows.name, floor_verdict=JUDGED)
-    rows = rows[rows["floor"] > 0] if len(rows) else rows
+    if len(rows):
+        n, d, epsilon, eta = (rows[key] for key in ("n", "d", "epsilon", "eta"))
+        is_covered = (epsilon <= 1) & (eta <= epsilon**2 / d) & (-np.log(eta) <= d)
+        rows = rows[is_covered & (8 * epsilon * n >= d) & (rows["floor"] > 0)]
     if rows.empty:
-        return absent("the empirical gap on repeated rows")
+        return absent("the empirical gap on repeated rows, at sizes that the claim covers")
     rows = rows.assign(ratio=rows["gap"] / rows["floor"]).sort_values("ratio", kind="stable")
-    term = np.minimum(1, np.sqrt(-rows["d"] * np.log(rows["eta"])) / (rows["n"] * rows["epsilon"]))
-    constant = rounded_down((rows["floor"] / term / rows["largest_gap"]).min(), digits=3)
+    logarithm = -np.log(rows["eta"])
+    scaled = rows["floor"] / rows["largest_gap"] * rows["n"] * rows["epsilon"] / np.sqrt(rows["d"])
+    constant = rounded_down((scaled / np.sqrt(logarithm)).min(), digits=3)
     text = (
-        f"At the sizes run, with η from {rows['eta'].min():g} to {rows['eta'].max():g}, every "
-        f"private algorithm has a worst empirical gap of at least {constant} MD √(d ln(1/η))/(nε)."
+        f"At the sizes run, every private algorithm has a worst empirical gap of at least "
+        f"{constant} MD √(d ln(1/η))/(nε)."
     )
-    catches = f"a floor {rows['ratio'].min():.2g} times too high"
-    return _judged_by_floor(rows, text, catches, is_shown=True)
+    power = fit_exponent(list(logarithm), [Estimate(value, 0.0, 1) for value in scaled]).value
+    if math.isfinite(power):
+        span = f"{rows['eta'].max():.0e} to {rows['eta'].min():.0e}"
+        text += f" From η = {span} that floor grows as ln(1/η) to the power {power:.2f}."
+    catches = f"a floor without the logarithm, or one {rows['ratio'].min():.2g} times too high"
+    return _judged_by_floor(rows, text, catches, is_shown=power >= (1 - DEFAULT_BAND) / 2)
 
 
 def _judged_by_floor(rows: pd.DataFrame, text: str, catches: str, is_shown: bool) -> Evidence:

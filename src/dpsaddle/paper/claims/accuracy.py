@@ -197,11 +197,12 @@ CLAIMS = (
     Claim(
         "Proposition 7.2",
         "Lower bound for empirical VIs",
-        rf"For $\varepsilon \leq 1$, $d$ above ${_LOG}$ and $n$ above $d / (8 \varepsilon)$, every "
-        rf"private algorithm has an empirical gap of order at least $\sqrt{{d {_LOG}}} / "
-        r"(n \varepsilon)$ on some constant operator.",
+        rf"For $\varepsilon \leq 1$, $\eta \leq \varepsilon^2 / d$, $d \geq {_LOG}$ and "
+        r"$n \geq d / (8 \varepsilon)$, every private algorithm has an empirical gap of order "
+        rf"at least $\sqrt{{d {_LOG}}} / (n \varepsilon)$ on some constant operator.",
         "The floor is derived on paper, in docs/lower-bounds.md, and runs can only contradict it. "
-        "The paper claims the bound for a smaller n too, which our construction does not reach.",
+        "The paper also claims the bound for a smaller n, and for any η well below 1/n, which our "
+        "construction does not reach.",
     ),
     Claim(
         "Theorem 7.2",

@@ -100,7 +100,7 @@ CLAIMS = (
             "range",
             "The logarithm in the lower bound of Proposition 7.2 is false in few dimensions.",
             rf"It is stated for $d$ of order at least ${_LOG}$. We show it there for $n$ of "
-            r"order at least $d / \varepsilon$.",
+            r"order at least $d / \varepsilon$, and $\eta \leq \varepsilon^2 / d$.",
             "Proposition 7.2",
             "None. Theorem 7.2 is stated up to logarithms.",
         ),
