@@ -1,6 +1,5 @@
 """The guides' code runs, and the docs agree with the files that they describe."""
 
-import math
 import re
 import tomllib
 
@@ -15,7 +14,7 @@ from dpsaddle.report.summary import summary
 from dpsaddle.report.wrong_methods import matrix
 from dpsaddle.study.config import Study
 from dpsaddle.study.evidence import FAILING, PASSING
-from dpsaddle.study.table_files import read_tables, select
+from dpsaddle.study.table_files import read_table, read_tables, select
 from dpsaddle.study.verdicts import findings
 from dpsaddle.support.names import PAPER_METHODS
 
@@ -64,31 +63,46 @@ def words_of(page):
 def test_the_readmes_findings_are_those_of_the_published_tables(published):
     tables, found = published
     readme, numbers = words_of("README.md"), summary(tables, found)
-    worst, terms, wrong = numbers["worst"], numbers["terms"], matrix(tables, PAPER_METHODS)
-    at_one, at_a_quarter = numbers["learner"]
-    tuned_on = select(tables, "shares", method=learner.NAME, problem=list(TUNED_ON), epsilon=1)
+    worst, table, wrong = numbers["worst"], numbers["table_one"], matrix(tables, PAPER_METHODS)
+    prediction, law = numbers["prediction"], numbers["law"]
     for words in (
-        f"at most {worst['constant']} times the paper's formula",
-        f"in {worst['reproduced']} of {worst['slopes']} fits",
+        f"All {table['reproduced']} exponents",
+        f"We measured them at ε ≤ {table['epsilon']:g},",
+        f"that took ε ≤ {table['nispp_epsilon']}.",
+        f"reached {worst['constant']} times its formula**, for {worst['method']}",
+        f"allows that method {worst['proved']} times",
+        f"is at most {worst['slack']} times its gap",
         f"the real ε is at least {numbers['real_epsilon']['nseg-transcript']}.",
         f"gap {numbers['better_pass']['factor']} times smaller",
-        f"is within {math.ceil(numbers['law']['miss'])} % of that value",
-        f"{terms['reproduced']} of {terms['exponents']} [exponents]",
+        f"none of {prediction['points'] + law['points']} measured points differs",
         f"each of {wrong.faults} deliberately wrong methods",
+    ):
+        assert words in readme
+    assert table["reproduced"] == table["claimed"] and law["points"] == len(tables["laws"])
+    assert worst["above_bound"] == numbers["floors"]["below"] == 0
+    assert prediction["differing"] == law["differing"] == numbers["reference"]["differing"] == 0
+    assert (wrong.uncaught, wrong.false_alarms) == ([], 0)
+    for rows in (tables["gaps"], tables["worst"]):
+        papers = rows[rows["method"].isin(PAPER_METHODS)]
+        assert (papers["bound"] / papers["gap"].abs()).min() >= 3 and "least three times" in readme
+
+
+def test_the_readmes_shares_are_those_of_the_published_table():
+    shares = {"shares": read_table(ROOT / "results" / "published" / "learner" / "shares.csv")}
+    at_one, at_a_quarter = summary(shares, [])["learner"]
+    tuned_on = select(shares, "shares", method=learner.NAME, problem=list(TUNED_ON), epsilon=1)
+    for words in (
         f"gets {100 * tuned_on['share'].mean():.0f} % of the way",
         f"and {at_one['share']} % on eight others",
         f"those eight average {at_a_quarter['share']} %",
     ):
-        assert words in readme
-    assert worst["others"] == ["multipass NSEG's is inconclusive"] and worst["below_floor"] == 0
-    assert (wrong.uncaught, wrong.false_alarms) == ([], 0)
-    assert (tables["gaps"]["bound"] / tables["gaps"]["gap"]).min() >= 7 and "seven times" in readme
+        assert words in words_of("README.md")
 
 
 def test_the_corrections_are_counted_alike_everywhere(published):
-    assert summary(*published)["severities"] == {"result": 1, "range": 4, "wording": 5}
+    assert summary(*published)["severities"] == {"result": 1, "range": 4, "wording": 4}
     assert "Four narrow the range" in words_of("README.md")
-    assert "Four more narrow the range of a statement, and five" in words_of("docs/errata.md")
+    assert "Four more narrow the range of a statement, and four" in words_of("docs/errata.md")
 
 
 def test_every_published_repair_names_a_check_and_those_of_ours_pass(published):

@@ -131,6 +131,11 @@ def test_the_gaussian_mean_is_above_both_floors_and_a_mean_without_noise_is_not(
     assert verdict_of(leaky, "Theorem 7.2") == "fails"
 
 
+def test_the_gaussian_mean_attains_the_bayes_floor_on_the_floors_own_instance():
+    (row,) = run_study(FLOORS | {"n": "2^18", "d": 2, "replicates": 8000})["worst"].itertuples()
+    assert row.gap == pytest.approx(row.floor, rel=0.05) and row.floor_verdict == "near"
+
+
 def test_a_grid_and_another_problem_get_their_figures_and_the_page():
     few = {"methods": ["nseg-single", "nispp-multi"], "method": None, "replicates": 2}
     few = {key: value for key, value in (CLASS | few).items() if value}

@@ -60,7 +60,11 @@ def test_its_finished_study_opens_and_is_recomputed_to_the_same_numbers(study, c
 
     new, old = run_jobs(plan_study(study, [], {})), read_tables(Path("kept"))
     for name in ("gaps", "empirical", "privacy"):
-        pd.testing.assert_frame_equal(new[name][old[name].columns], old[name], rtol=1e-6)
+        # That instance's signal was corrected, as docs/upgrading.md says.
+        kept = [variant != "floor's prior" for variant in old[name].get("variant", old[name].index)]
+        pd.testing.assert_frame_equal(
+            new[name][old[name].columns][kept], old[name][kept], rtol=1e-6
+        )
 
 
 @pytest.mark.parametrize("release", [FIRST, SECOND], ids=lambda release: release.name)

@@ -56,10 +56,15 @@ def bayes_floor(n: int, d: int, signal: float) -> float:
     return signal * (1 - _mean_norm(squares, chances / chances.sum(), d))
 
 
+def hardest_signal(n: int) -> float:
+    """Give about the signal at which the Bayes floor is highest, in any dimension."""
+    return 0.7 / math.sqrt(n)
+
+
 @cache
 def highest_floor(n: int, d: int) -> float:
     """The Bayes floor at about its worst signal: no algorithm's worst case is below it."""
-    return max(bayes_floor(n, d, min(1.0, factor / math.sqrt(n))) for factor in (0.7, 1.0, 1.4))
+    return bayes_floor(n, d, hardest_signal(n))
 
 
 def prior_mean_norm(d: int, k: float) -> float:

@@ -31,7 +31,7 @@ def number(value: float) -> str:
 def axis_value(axis: str, value: float) -> str:
     """A value of n, d or epsilon."""
     if axis == "epsilon":
-        is_unit_fraction = value < 0.2 and math.log2(value).is_integer()
+        is_unit_fraction = value < 1 and math.log2(value).is_integer()
         return f"1/{1 / value:.0f}" if is_unit_fraction else number(value)
     if axis == "n" and value >= 2**10 and math.log2(value).is_integer():
         return power(2, int(math.log2(value)))

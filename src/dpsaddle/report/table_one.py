@@ -113,7 +113,7 @@ def _exponent(row: Any) -> str:
 
 
 def _against(claimed: float, measured: str, verdict: str) -> str:
-    claim = f"(${Fraction(claimed).limit_denominator(12)}$)"
+    claim = f"$({Fraction(claimed).limit_denominator(12)})$"
     if "nan" in measured:
         return f"{verdict} {claim}"
     return f"${measured}$ {claim} {TICK if verdict == 'reproduced' else verdict}"

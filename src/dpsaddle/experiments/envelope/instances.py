@@ -7,7 +7,7 @@ from dpsaddle.methods.base import provisional
 from dpsaddle.problems.constant import Constant
 from dpsaddle.problems.drift import DriftRotation
 from dpsaddle.problems.repeated_rows import RepeatedRows
-from dpsaddle.proofs.floor import best_repetition, private_floor
+from dpsaddle.proofs.floor import best_repetition, hardest_signal, private_floor
 from dpsaddle.study.sweep import Variants, with_options
 from dpsaddle.study.trial import Trial
 
@@ -72,4 +72,4 @@ def _prior_of_floor(trial: Trial) -> dict[str, Any]:
     floor = private_floor(s.n, s.d, s.epsilon, s.eta)
     if floor.gap > BAYES_FLOOR / math.sqrt(s.n):
         return {"prior": "beta", "signal": float(f"{1 / math.sqrt(2 * floor.k + 1):.6g}")}
-    return {"prior": "signs", "signal": float(f"{1 / math.sqrt(s.n):.6g}")}
+    return {"prior": "signs", "signal": float(f"{hardest_signal(s.n):.6g}")}
