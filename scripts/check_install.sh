@@ -17,22 +17,24 @@ git clone --quiet "$checkout" clone
 case "${1:-newest}" in
     locked) cp clone/requirements.lock constraints ;;
     lowest) sed -nE 's/^    "([a-z0-9-]+)>=([0-9.]+).*/\1==\2/p' clone/pyproject.toml > constraints ;;
-    newest | conda) touch constraints ;;
+    newest) touch constraints ;;
+    conda) ;;
     *) echo "expected locked, lowest, newest or conda" >&2; exit 2 ;;
 esac
 
 bin=$scratch/env/bin
 if [ "${1:-}" = conda ]; then
     "${CONDA:-micromamba}" env create --quiet --yes --prefix "$scratch/env" --file clone/environment.yml
-    export PIP_NO_DEPS=1  # so that pip cannot make up for a gap in environment.yml
+    options=(--no-deps)  # so that pip cannot make up for a gap in environment.yml
 else
     "${PYTHON:-python3}" -m venv env
+    options=(-c constraints)
 fi
 if [ "${2:-wheel}" = wheel ]; then
     "$bin/pip" wheel --quiet --no-deps --wheel-dir dist ./clone
-    "$bin/pip" install --quiet -c constraints dist/*.whl
+    "$bin/pip" install --quiet "${options[@]}" dist/*.whl
 else
-    "$bin/pip" install --quiet -c constraints "git+file://$scratch/clone"
+    "$bin/pip" install --quiet "${options[@]}" "git+file://$scratch/clone"
 fi
 # Conda's files are links to its own cache, which must stay writable.
 [ "${1:-}" = conda ] || chmod -R a-w env
