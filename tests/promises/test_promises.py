@@ -14,6 +14,7 @@ import yaml
 from helpers import ROOT, command, refusal, run_guide, run_jobs, snakemake_in
 
 from dpsaddle.pipeline.loading import plan_study
+from dpsaddle.plugin import jit
 from dpsaddle.study.table_files import read_table, read_tables
 
 FIRST, SECOND, THIRD = RELEASES = [Path(__file__).parent / f"v0.{k}" for k in (1, 2, 3)]
@@ -137,3 +138,10 @@ def test_its_lemma_instances_keep_their_meaning(capsys):
         assert again["verdict"] == instance["verdict"]
         for key in ("worst_ratio", "left", "right"):
             assert again[key] == pytest.approx(instance[key], rel=1e-6, abs=1e-12)
+
+
+def test_jit_still_takes_numbas_options():
+    element = jit(lambda values, place: values[place], boundscheck=True)
+    assert element(np.arange(3.0), 2) == 2
+    with pytest.raises(IndexError):
+        element(np.arange(3.0), 3)

@@ -67,14 +67,18 @@ def prepare_compiler() -> None:
     cpu_target.target_context.refresh()
 
 
-def jit(function: Function) -> Function:
-    """Compile a loop on first use and cache it on disk. It must not allocate arrays."""
+def jit(function: Function, **options: Any) -> Function:
+    """Compile a loop on first use, with any further options of Numba. It must not allocate arrays.
+
+    Only our own loops are cached on disk, since a user's may read constants from any other file.
+    """
     if numba.config.DISABLE_JIT:
         return cast(Function, lambda *_: require_compiler())
     # Unless it is told not to, Numba inlines all that an inlined function calls.
-    options = {"forceinline": False, "no_cfunc_wrapper": True, **OPTIONS}
+    options = {"forceinline": False, "no_cfunc_wrapper": True, **OPTIONS, **options}
+    is_ours = function.__module__.startswith("dpsaddle.")
     with own_cache():
-        dispatcher = numba.njit(cache=True, **options)(function)
+        dispatcher = numba.njit(cache=is_ours, **options)(function)
     compile_signature = dispatcher.compile
 
     @wraps(compile_signature)

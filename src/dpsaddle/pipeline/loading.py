@@ -1,7 +1,6 @@
 """From config files, and settings that override them, to a planned study."""
 
 from collections.abc import Mapping, Sequence
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,6 @@ from dpsaddle.study.config import Study
 from dpsaddle.study.design import Design
 from dpsaddle.study.loading import parse_config, read_config
 
-LIBRARIES = ("numpy", "scipy", "numba", "dp-accounting", "cvxpy", "pandas")
 PUBLISHED = "published"
 
 
@@ -31,10 +29,8 @@ def plan_study(
     _require_unpublished(study.name)
 
     design = Design(study, [*(path.parent for path in reversed(configs)), Path.cwd(), root])
-    # Snakemake itself notices a change to a conda environment.
-    libraries = "conda" if in_conda else " ".join(map(version, LIBRARIES))
     shown = [str(p.relative_to(root)) if p.is_relative_to(root) else p.name for p in configs]
-    return Planner(design, libraries, shown)
+    return Planner(design, in_conda, shown)
 
 
 def _part_of(study: Study, names: str) -> Study:

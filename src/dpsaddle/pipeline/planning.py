@@ -18,6 +18,7 @@ from dpsaddle.study.design import Design
 from dpsaddle.study.experiment import Experiment
 from dpsaddle.study.folder import StudyFolder
 from dpsaddle.study.lanes import cost_of
+from dpsaddle.study.plugin_files import helpers_of
 from dpsaddle.study.sweep import Sweep
 from dpsaddle.support.files import PACKAGE
 
@@ -33,11 +34,11 @@ KINDS = PACKAGE / "experiments"
 class Planner:
     """`jobs` is in an order in which they can run. Their paths are from the working folder."""
 
-    def __init__(self, design: Design, libraries: str, configs: Sequence[str]) -> None:
+    def __init__(self, design: Design, in_conda: bool, configs: Sequence[str]) -> None:
         self.design, self.folder = design, StudyFolder(design.study.name)
         self.jobs: list[Job] = []
         self.stamps: dict[Path, str] = {}
-        self.sources = Sources(libraries)
+        self.sources = Sources(in_conda)
         self._rows: dict[str, list[Path]] = {}  # the files that hold each experiment's rows
 
         for experiment in design.experiments.values():
@@ -200,7 +201,8 @@ class Planner:
         and the plug-ins and data of `experiments`."""
         step, experiments = step or rule, list(experiments)
         sources = [PACKAGE / "pipeline" / "steps" / f"{step}.py", *modules]
-        sources += map(self.design.catalog.locate, self._plugins(experiments))
+        for plugin in map(self.design.catalog.locate, self._plugins(experiments)):
+            sources += [plugin, *sorted(helpers_of(plugin))]
         sources += self._data_files(experiments)
         job = Job(
             rule,

@@ -1,13 +1,9 @@
 """Methods and problems by name: the built-in ones, and those in a study's plug-in files."""
 
-import hashlib
 import inspect
 import json
-import sys
-import traceback
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from dpsaddle.errors import InputError
@@ -21,6 +17,7 @@ from dpsaddle.problems.cube import Cube
 from dpsaddle.problems.drift import DriftRotation
 from dpsaddle.problems.groups import BUILT_IN_DATA, ChiSquare, Cvar, WorstGroup
 from dpsaddle.problems.repeated_rows import RepeatedRows
+from dpsaddle.study.plugin_files import load_plugin
 from dpsaddle.support.names import PAPER_METHODS, SAFE_NAME, SAFE_NAME_RULE, canonical
 
 PROBLEMS: dict[str, type[Problem]] = {
@@ -109,7 +106,7 @@ class Catalog:
         return self.locate(str(data)) if is_table and data not in BUILT_IN_DATA else None
 
     def _register(self, plugin: str) -> None:
-        module = _load_module(self.locate(plugin))
+        module = load_plugin(self.locate(plugin))
         found = [
             item
             for item in vars(module).values()
@@ -150,22 +147,3 @@ def _with_the_papers_claims(own: type[Method], plugin: str) -> type[Method]:
         raise InputError(f"{plugin}: {own.__name__} lacks advance")
     names = {"implements": claimed, "__module__": own.__module__}
     return type(own.__name__, (own, type(METHODS[claimed])), names)
-
-
-def _load_module(path: Path) -> ModuleType:
-    # Named by content, so that no cache can serve compiled code from an earlier version.
-    source = path.read_bytes()
-    name = f"dpsaddle_plugin_{hashlib.sha256(source).hexdigest()[:16]}"
-    if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = str(path)
-        try:
-            exec(compile(source, path, "exec"), vars(module))
-        except Exception as error:
-            del sys.modules[name]
-            frames = [
-                f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)
-            ]
-            where = f", line {frames[-1].lineno}" if frames else ""
-            raise InputError(f"{path.name}{where}: {type(error).__name__}: {error}") from None
-    return sys.modules[name]

@@ -1,0 +1,82 @@
+"""Load a plug-in's file, with the user's own modules that it imports."""
+
+import hashlib
+import sys
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from types import ModuleType
+
+from dpsaddle.errors import InputError
+from dpsaddle.support.imports import imported_names, module_files
+
+
+def load_plugin(path: Path) -> ModuleType:
+    helpers = helpers_of(path)
+    # Named by content, so that neither Python nor Numba can serve an earlier version.
+    sources = [file.read_bytes() for file in (path, *sorted(helpers))]
+    name = f"dpsaddle_plugin_{hashlib.sha256(b''.join(sources)).hexdigest()[:16]}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path)
+        try:
+            with _imported_afresh(set(helpers.values()), _folders_of(path) if helpers else []):
+                exec(compile(sources[0], path, "exec"), vars(module))
+        except Exception as error:
+            del sys.modules[name]
+            frames = [
+                f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)
+            ]
+            where = f", line {frames[-1].lineno}" if frames else ""
+            raise InputError(f"{path.name}{where}: {type(error).__name__}: {error}") from None
+    return sys.modules[name]
+
+
+def helpers_of(plugin: Path) -> dict[Path, str]:
+    """Give the user's files that it imports, directly or not, each with its top-level name."""
+    helpers: dict[Path, str] = {}
+    waiting = [plugin]
+    while waiting:
+        with suppress(SyntaxError):  # loading the plug-in reports it
+            for name in imported_names(waiting.pop()):
+                found = set(_files_of(name, _folders_of(plugin))) - {plugin, *helpers}
+                helpers |= dict.fromkeys(found, name.split(".")[0])
+                waiting += found
+    return helpers
+
+
+def _folders_of(plugin: Path) -> list[Path]:
+    return [plugin.parent, Path.cwd()]
+
+
+def _files_of(name: str, folders: Iterable[Path]) -> list[Path]:
+    """A package counts whole, so its relative imports need not be followed."""
+    top = name.split(".")[0]
+    if top == "dpsaddle":
+        return []
+    for folder in folders:
+        if (folder / top / "__init__.py").is_file():
+            return list((folder / top).rglob("*.py"))
+        if found := module_files([name], folder):
+            return found
+    return []
+
+
+@contextmanager
+def _imported_afresh(names: set[str], folders: list[Path]) -> Iterator[None]:
+    """Give one plug-in its own copy of these modules, as another's may have the same names."""
+
+    def take_out() -> dict[str, ModuleType]:
+        loaded = [name for name in sys.modules if name.split(".")[0] in names]
+        return {name: sys.modules.pop(name) for name in loaded}
+
+    hidden = take_out()
+    sys.path[:0] = map(str, folders)
+    try:
+        yield
+    finally:
+        for folder in folders:
+            sys.path.remove(str(folder))
+        take_out()
+        sys.modules.update(hidden)
