@@ -14,7 +14,7 @@ from dpsaddle.engine.streams import derive_key
 from dpsaddle.models.evaluation import log_losses
 from dpsaddle.models.shares import HELD_OUT, Scorer, design, minimax
 from dpsaddle.models.surveys import Survey, labelled
-from dpsaddle.study.estimators import mean_of
+from dpsaddle.study.analyse.estimators import mean_of
 
 ROWS, SMALL_GROUPS = 7000, (70, 280, 1120)  # to train on
 FEATURES = ["a", "b", "c", "d"]

@@ -21,11 +21,11 @@ from dpsaddle.methods.driver import drive, make_draws
 from dpsaddle.problems.datasets import MeanRows
 from dpsaddle.problems.mirrored import Mirrored
 from dpsaddle.problems.repeated import Repeated
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.datasets import generate
-from dpsaddle.study.point import Point
-from dpsaddle.study.simulate import simulate
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.datasets import generate
+from dpsaddle.study.run.simulate import simulate
 
 N, REPEATS, SECONDS = 512, 5, 0.15
 

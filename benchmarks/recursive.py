@@ -9,12 +9,12 @@ import itertools
 import numpy as np
 
 from dpsaddle.methods.recursive import Recursive
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.datasets import generate
-from dpsaddle.study.measure import measure
-from dpsaddle.study.point import Point
-from dpsaddle.study.simulate import simulate
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.datasets import generate
+from dpsaddle.study.run.measure import measure
+from dpsaddle.study.run.simulate import simulate
 
 CONSTANTS = (0.25, 0.5, 1, 2, 4, 8, 48)
 SIZES = ((2**10, 32), (2**12, 4), (2**15, 8))

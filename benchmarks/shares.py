@@ -13,8 +13,8 @@ from scoring import OURS, SEED, cell, gains_of, parser_of, print_header, print_r
 
 from dpsaddle.models import learner, surveys
 from dpsaddle.models.shares import shares
-from dpsaddle.study.estimators import mean_of, weighted_sum
-from dpsaddle.study.evidence import signed
+from dpsaddle.study.analyse.estimators import mean_of, weighted_sum
+from dpsaddle.study.analyse.evidence import signed
 
 TUNING_SPLITS = 4
 SETS = {"tuned on": surveys.TUNED_ON, "set aside": surveys.SET_ASIDE}

@@ -5,7 +5,7 @@ from pathlib import Path
 import yaml
 
 from dpsaddle.experiments.registry import kinds
-from dpsaddle.study.config_schema import config_schema
+from dpsaddle.study.config.schema import config_schema
 from dpsaddle.support.files import write_text
 
 SCHEMA = Path(__file__).parents[1] / "workflow" / "schemas" / "config.schema.yaml"

@@ -19,11 +19,11 @@ from dpsaddle.experiments.registry import kinds
 from dpsaddle.methods.base import Setting
 from dpsaddle.pipeline.execution import Task, execute
 from dpsaddle.pipeline.loading import plan_study
-from dpsaddle.study.datasets import generate
-from dpsaddle.study.measure import measure
-from dpsaddle.study.simulate import simulate
-from dpsaddle.study.table_files import read_tables
-from dpsaddle.study.verdicts import findings
+from dpsaddle.study.analyse.table_files import read_tables
+from dpsaddle.study.analyse.verdicts import findings
+from dpsaddle.study.run.datasets import generate
+from dpsaddle.study.run.measure import measure
+from dpsaddle.study.run.simulate import simulate
 
 ROOT = Path(__file__).parents[1]
 

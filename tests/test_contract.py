@@ -18,7 +18,7 @@ from dpsaddle.methods.wrong import with_fault
 from dpsaddle.privacy.accounting import epsilon_upper
 from dpsaddle.problems.constant import Constant
 from dpsaddle.problems.datasets import Rows
-from dpsaddle.study.catalog import Catalog
+from dpsaddle.study.config.catalog import Catalog
 
 
 def pytest_generate_tests(metafunc):

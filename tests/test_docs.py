@@ -12,10 +12,10 @@ from dpsaddle.models import learner
 from dpsaddle.models.surveys import TUNED_ON
 from dpsaddle.report.summary import summary
 from dpsaddle.report.wrong_methods import matrix
-from dpsaddle.study.config import Study
-from dpsaddle.study.evidence import FAILING, PASSING
-from dpsaddle.study.table_files import read_table, read_tables, select
-from dpsaddle.study.verdicts import findings
+from dpsaddle.study.analyse.evidence import FAILING, PASSING
+from dpsaddle.study.analyse.table_files import read_table, read_tables, select
+from dpsaddle.study.analyse.verdicts import findings
+from dpsaddle.study.config.top_level import Study
 from dpsaddle.support.names import PAPER_METHODS
 
 DOCS = [*ROOT.glob("*.md"), ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -108,8 +108,10 @@ def test_the_corrections_are_counted_alike_everywhere(published):
 def test_every_published_repair_names_a_check_and_those_of_ours_pass(published):
     _, found = published
     verdicts = {finding.claim.name: finding.verdict for finding in found}
-    mends = [finding.mend for finding in found if finding.verdict in FAILING]
-    assert all(mend.repair_checked_by for mend in mends)
-    checks = {name for mend in mends for name in mend.repair_checked_by.split("; ")}
+    corrections = [finding.correction for finding in found if finding.verdict in FAILING]
+    assert all(correction.repair_checked_by for correction in corrections)
+    checks = {
+        name for correction in corrections for name in correction.repair_checked_by.split("; ")
+    }
     ours = {name: verdicts[name] for name in checks & verdicts.keys()}
     assert ours and {name: v for name, v in ours.items() if v not in PASSING} == {}

@@ -6,9 +6,9 @@ from dpsaddle.engine.streams import derive_key
 from dpsaddle.methods.driver import drive
 from dpsaddle.methods.steps import add_scaled
 from dpsaddle.problems.repeated import Repeated
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.point import Point
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.trial import Trial
 
 
 @pytest.mark.parametrize("lanes", [8, 16, 21])

@@ -35,7 +35,7 @@ def test_each_case_decides_its_claims_and_has_a_command(tmp_path, monkeypatch, c
     for name, case in CASES.items():
         for claim in case.claims:
             assert found[claim] == rows["verdict"][name] or name in ("nseg-average", "long-step")
-            assert (claims[claim].mend is not None) == (found[claim] == "fails")
+            assert (claims[claim].correction is not None) == (found[claim] == "fails")
     capsys.readouterr()
     again = command(capsys, rows["command"]["short-run"].removeprefix("dpsaddle "))
     assert again["short-run"]["ratio"] == pytest.approx(rows["ratio"]["short-run"])
@@ -127,9 +127,11 @@ def test_the_laplace_mean_has_its_closed_form():
 
 
 def test_one_fact_is_counted_under_a_claim_that_has_its_own_mend():
-    mends = {claim.name: claim.mend for claim in CLAIMS if claim.mend}
-    roots = {mend.same_fact_as for mend in mends.values()} - {""}
-    assert roots and not any(mends[root].same_fact_as for root in roots)
+    corrections = {claim.name: claim.correction for claim in CLAIMS if claim.correction}
+    roots = {correction.same_fact_as for correction in corrections.values()} - {""}
+    assert roots and not any(corrections[root].same_fact_as for root in roots)
     assert all(
-        m.severity == mends[m.same_fact_as].severity for m in mends.values() if m.same_fact_as
+        m.severity == corrections[m.same_fact_as].severity
+        for m in corrections.values()
+        if m.same_fact_as
     )

@@ -13,10 +13,10 @@ from dpsaddle.paper import bounds
 from dpsaddle.pipeline.loading import plan_study
 from dpsaddle.problems.cube import Cube
 from dpsaddle.proofs import certified
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.estimators import Estimate, exponent_verdict, fit_exponent
-from dpsaddle.study.point import AXES, Point
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.analyse.estimators import Estimate, exponent_verdict, fit_exponent
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.point import AXES, Point
+from dpsaddle.study.config.trial import Trial
 from dpsaddle.support.names import PAPER_METHODS
 
 CUBE = {"name": "c", "kind": "envelope", "problem": "cube", "start": "far"}

@@ -11,9 +11,9 @@ from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.methods.nseg import NsegSingle
 from dpsaddle.problems.drift import DriftRotation
 from dpsaddle.problems.signs import SignProblem
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.point import Point
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.trial import Trial
 from dpsaddle.support.names import PAPER_METHODS
 
 CLASS = {"name": "w", "kind": "envelope", "problem": "drift-rotation", "method": "nseg-single"}

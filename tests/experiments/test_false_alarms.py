@@ -12,13 +12,13 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from dpsaddle.experiments.envelope.worst import worst_cases
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.estimators import Estimate, floor_verdict
-from dpsaddle.study.evidence import FAILING
-from dpsaddle.study.point import Point
-from dpsaddle.study.rates import gap_ratios, ratio_growth
-from dpsaddle.study.results import Measured
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.analyse.estimators import Estimate, floor_verdict
+from dpsaddle.study.analyse.evidence import FAILING
+from dpsaddle.study.analyse.rates import gap_ratios, ratio_growth
+from dpsaddle.study.analyse.results import Measured
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.trial import Trial
 from dpsaddle.support.names import PAPER_METHODS
 
 LARGEST_N = {"nseg-single": 2**17, "nseg-multi": 2**7, "nispp-single": 2**18, "nispp-multi": 2**11}

@@ -12,7 +12,7 @@ from dpsaddle.report import kinds as figure_modules
 from dpsaddle.support.files import PACKAGE
 
 KIND = """
-from dpsaddle.study.sweep import Sweep
+from dpsaddle.study.config.sweep import Sweep
 
 class Toy(Sweep):
     factor: float = 1.0
@@ -20,7 +20,7 @@ class Toy(Sweep):
 
     def rows(self, results):
         for point in results.points:
-            yield "toy", point.row(scaled=self.factor * point.claimed_gap.value)
+            yield "toy", point.row(scaled=self.factor * point.mean_gap.value)
 
 KIND = Toy
 """

@@ -15,7 +15,7 @@ from dpsaddle.methods.inner import make_solver
 from dpsaddle.methods.nseg import Nseg
 from dpsaddle.paper import bounds, policies
 from dpsaddle.problems.constant import Constant
-from dpsaddle.study.evidence import PASSING
+from dpsaddle.study.analyse.evidence import PASSING
 
 NSEG = {"method": "nseg-single", "regime": "privacy", "n": "2^16", "d": 8, "epsilon": 1}
 RATES = [

@@ -12,7 +12,7 @@ from dpsaddle.methods.gap_bounds import Replay
 from dpsaddle.methods.nseg_batch import NsegBatch, OptimisticBatch
 from dpsaddle.problems.constant import Constant
 from dpsaddle.problems.datasets import Rows
-from dpsaddle.study.catalog import PROBLEMS, Catalog
+from dpsaddle.study.config.catalog import PROBLEMS, Catalog
 
 RUNS, N = 40, 400
 OPTIONS = {"drift-rotation": {"rotation": 0.2, "drift": 0.05}, "constant": {"signal": 0.02}}

@@ -50,7 +50,7 @@ def test_the_flag_gives_the_same_gaps_and_counts(point, capsys, monkeypatch):
     monkeypatch.chdir(ROOT)
     line = f"run --d 6 --epsilon 0.5 --replicates 2 --method {point}"
     compiled = command(capsys, line)
-    monkeypatch.setattr("dpsaddle.study.simulate.drive", None)  # so the flag cannot be ignored
+    monkeypatch.setattr("dpsaddle.study.run.simulate.drive", None)  # so the flag cannot be ignored
     plain = command(capsys, line, "--reference")
     numbers = {key: value for key, value in plain.items() if isinstance(value, int | float)}
     assert "evaluations" in numbers

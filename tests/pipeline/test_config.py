@@ -8,7 +8,7 @@ from dpsaddle.experiments.registry import kinds
 from dpsaddle.pipeline.loading import plan_study
 from dpsaddle.privacy import accounting
 from dpsaddle.privacy.calibration import smallest_multiplier
-from dpsaddle.study.config_schema import config_schema
+from dpsaddle.study.config.schema import config_schema
 
 CLEAN = """\
 name: trial

@@ -9,7 +9,7 @@ from helpers import ROOT, jobs_of, plan_of, run_job, run_jobs
 
 from dpsaddle import RunError
 from dpsaddle.pipeline import sources
-from dpsaddle.study.stamps import write_stamp
+from dpsaddle.study.run.stamps import write_stamp
 
 SMALL = {"name": "a", "kind": "comparison", "method": "nseg-single", "n": [64, 128], "d": 2}
 

@@ -17,11 +17,11 @@ from dpsaddle.problems.constant import Constant, ConstantSaddle
 from dpsaddle.problems.groups import ChiSquare, Cvar, WorstGroup
 from dpsaddle.problems.mirrored import Mirrored
 from dpsaddle.problems.sign_data import SignRows, SignStream
-from dpsaddle.study import datasets
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.measure import grid_gaps
-from dpsaddle.study.point import Point
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run import datasets
+from dpsaddle.study.run.measure import grid_gaps
 
 
 def inside(domain, w):

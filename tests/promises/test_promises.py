@@ -15,7 +15,7 @@ from helpers import ROOT, command, refusal, run_guide, run_jobs, snakemake_in
 
 from dpsaddle.pipeline.loading import plan_study
 from dpsaddle.plugin import jit
-from dpsaddle.study.table_files import read_table, read_tables
+from dpsaddle.study.analyse.table_files import read_table, read_tables
 
 FIRST, SECOND, THIRD = RELEASES = [Path(__file__).parent / f"v0.{k}" for k in (1, 2, 3)]
 

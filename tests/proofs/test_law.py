@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 
 from dpsaddle.problems.centred import CentredGame
 from dpsaddle.proofs import law
-from dpsaddle.study import simulate
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.estimators import mean_of
-from dpsaddle.study.point import Point
-from dpsaddle.study.seeds import algorithm_keys
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.analyse.estimators import mean_of
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run import simulate
+from dpsaddle.study.run.seeds import algorithm_keys
 from dpsaddle.support.names import PAPER_METHODS
 
 J, EYE = np.array([[0.0, 1.0], [-1.0, 0.0]]), np.eye(2)

@@ -11,7 +11,7 @@ from dpsaddle.methods.base import Setting
 from dpsaddle.methods.builtin import METHODS
 from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.proofs.prediction import Walk, overshoot
-from dpsaddle.study.predictions import theory_at
+from dpsaddle.study.analyse.predictions import theory_at
 from dpsaddle.support.names import PAPER_METHODS
 
 

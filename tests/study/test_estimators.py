@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dpsaddle.study.estimators import (
+from dpsaddle.study.analyse.estimators import (
     Estimate,
     exponent_verdict,
     fit_exponent,

@@ -6,7 +6,7 @@ import pytest
 from helpers import jobs_of, plan_of
 
 from dpsaddle import InputError
-from dpsaddle.study.plugin_files import helpers_of, load_plugin
+from dpsaddle.study.config.plugin_files import helpers_of, load_plugin
 
 LOOP = """
 import helper

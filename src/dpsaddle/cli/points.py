@@ -76,7 +76,7 @@ def _point_options(add: Callable, method: str | None = None) -> None:
 
 def plan(options: Namespace) -> Output:
     from dpsaddle.methods.base import Setting
-    from dpsaddle.study.catalog import Catalog
+    from dpsaddle.study.config.catalog import Catalog
 
     catalog = Catalog(options.plugin)
     setting = Setting(**picked(options, "n", "d", "M", "L", "D", "full_batch", *METHOD_KEYS))
@@ -119,16 +119,16 @@ def _outlook(method: "Method", setting: "Setting") -> Output:
 
 def run(options: Namespace) -> Output:
     from dpsaddle.methods.cost import QUICK
-    from dpsaddle.study.catalog import Catalog
-    from dpsaddle.study.datasets import generate
-    from dpsaddle.study.estimators import mean_of
-    from dpsaddle.study.export import require_exportable, write_export
-    from dpsaddle.study.lanes import cost_of
-    from dpsaddle.study.measure import measure
-    from dpsaddle.study.point import Point
-    from dpsaddle.study.reference import reference_cost, simulate_plainly
-    from dpsaddle.study.simulate import simulate
-    from dpsaddle.study.trial import Trial
+    from dpsaddle.study.analyse.estimators import mean_of
+    from dpsaddle.study.config.catalog import Catalog
+    from dpsaddle.study.config.point import Point
+    from dpsaddle.study.config.trial import Trial
+    from dpsaddle.study.run.datasets import generate
+    from dpsaddle.study.run.export import require_exportable, write_export
+    from dpsaddle.study.run.lanes import cost_of
+    from dpsaddle.study.run.measure import measure
+    from dpsaddle.study.run.reference import reference_cost, simulate_plainly
+    from dpsaddle.study.run.simulate import simulate
     from dpsaddle.support.progress import progress_bar
 
     given = {

@@ -45,7 +45,7 @@ def init(options: Namespace) -> Output:
 
 def lemma(options: Namespace) -> Output:
     from dpsaddle.proofs.search import replay
-    from dpsaddle.study.folder import read_json
+    from dpsaddle.study.run.folder import read_json
 
     output = {}
     try:
@@ -68,7 +68,7 @@ def lemma(options: Namespace) -> Output:
 
 def recheck(options: Namespace) -> Output:
     from dpsaddle.proofs import saved
-    from dpsaddle.study.folder import read_json
+    from dpsaddle.study.run.folder import read_json
 
     return saved.recheck(read_json(Path(options.file)), options.claim)
 
@@ -81,7 +81,7 @@ def counterexample(options: Namespace) -> Output:
 
 
 def verify(options: Namespace) -> Output:
-    from dpsaddle.study.verify import compare
+    from dpsaddle.study.analyse.verify import compare
 
     output = compare(Path(options.results), Path(options.reference))
     count = len(output["differences"])

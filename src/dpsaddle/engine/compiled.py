@@ -15,7 +15,7 @@ import numba
 import numpy as np
 from filelock import FileLock
 
-from dpsaddle.engine.pieces import Piece
+from dpsaddle.engine.inlining import InlinedFunction
 from dpsaddle.errors import InputError
 from dpsaddle.support.files import PACKAGE, cache_root
 
@@ -92,4 +92,4 @@ def jit(function: Function, **options: Any) -> Function:
 
 def inlined(function: Function) -> Function:
     """`jit` for a small helper, whose call would cost more than its body."""
-    return cast(Function, Piece(function, jit(function), OPTIONS))
+    return cast(Function, InlinedFunction(function, jit(function), OPTIONS))

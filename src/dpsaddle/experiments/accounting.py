@@ -6,11 +6,11 @@ import pandas as pd
 
 from dpsaddle.errors import InputError
 from dpsaddle.paper.claims.privacy import CLASSICAL_EPSILON, MODERATE_EPSILON
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.evidence import Evidence, absent, combined
-from dpsaddle.study.experiment import Bearings
-from dpsaddle.study.sweep import Sweep
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.evidence import Evidence, absent, combined
+from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import EvidenceByClaim
+from dpsaddle.study.config.sweep import Sweep
 
 
 class Accounting(Sweep):
@@ -21,7 +21,7 @@ class Accounting(Sweep):
             raise InputError("d or noise: kind accounting needs noise, and sweeps epsilon or n")
 
     @classmethod
-    def evidence(cls, tables: Tables) -> Bearings:
+    def evidence(cls, tables: Tables) -> EvidenceByClaim:
         def stated(method: str, noise: str = "paper") -> pd.DataFrame:
             return select(tables, "privacy", method=method, noise=noise, full_batch=False)
 

@@ -1,10 +1,10 @@
 """The paper's noise against calibrated noise, and against a retuned step."""
 
 from dpsaddle.methods.base import Method
-from dpsaddle.study.experiment import Rows
-from dpsaddle.study.point import Point
-from dpsaddle.study.results import Results
-from dpsaddle.study.sweep import Sweep, Variants
+from dpsaddle.study.analyse.results import Results
+from dpsaddle.study.config.experiment import RowsByTable
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.sweep import Sweep, Variants
 
 
 class Calibration(Sweep):
@@ -16,7 +16,7 @@ class Calibration(Sweep):
             variants["calibrated, retuned"] = {"noise": "calibrated", "tuning": "bound"}
         return variants
 
-    def rows(self, results: Results) -> Rows:
+    def rows(self, results: Results) -> RowsByTable:
         for place in results.places():
             paper = place["paper"]
             for p in place.values():
@@ -24,8 +24,8 @@ class Calibration(Sweep):
                 yield (
                     "calibration",
                     p.row(
-                        **p.claimed_gap.columns("gap"),
-                        ratio_to_paper=p.claimed_gap.value / paper.claimed_gap.value,
+                        **p.mean_gap.columns("gap"),
+                        ratio_to_paper=p.mean_gap.value / paper.mean_gap.value,
                         epsilon_upper=p.epsilon_upper,
                         sigma=plan.sigma,
                         step_size=plan.step_size,

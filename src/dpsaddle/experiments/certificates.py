@@ -9,11 +9,11 @@ import pandas as pd
 from dpsaddle.methods import cost
 from dpsaddle.proofs.certificates import CERTIFICATES, TOLERANCE, certificate_verdict, label
 from dpsaddle.proofs.saved import FILE_NAME, Proof
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.evidence import Evidence, absent, combined
-from dpsaddle.study.experiment import Bearings, Computation, Rows
-from dpsaddle.study.fields import Word
-from dpsaddle.study.table_files import Row, Tables, select
+from dpsaddle.study.analyse.evidence import Evidence, absent, combined
+from dpsaddle.study.analyse.table_files import Row, Tables, select
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import Computation, EvidenceByClaim, RowsByTable
+from dpsaddle.study.config.fields import Word
 
 
 class Certificates(Computation):
@@ -29,7 +29,7 @@ class Certificates(Computation):
         seconds = cost.SOLVER_IMPORT_SECONDS + cost.PROGRAM_SECONDS * len(self._points())
         return {"programs": cost.Cost(seconds, cost.PROCESS_MB)}
 
-    def compute(self, part: str, catalog: Catalog, seed: int) -> Rows:
+    def compute(self, part: str, catalog: Catalog, seed: int) -> RowsByTable:
         for name, point in self._points():
             attained, certified, multipliers = CERTIFICATES[name].bracket(point)
             where = {
@@ -47,7 +47,7 @@ class Certificates(Computation):
         return {FILE_NAME: {"proofs": rows.get("proofs", [])}}
 
     @classmethod
-    def evidence(cls, tables: Tables) -> Bearings:
+    def evidence(cls, tables: Tables) -> EvidenceByClaim:
         for claim, is_sharper in {c.claim: c.is_sharper for c in CERTIFICATES.values()}.items():
             rows = select(tables, "certificates", claim=claim)
             if len(rows):

@@ -2,12 +2,12 @@
 
 from typing import ClassVar
 
-from dpsaddle.study.experiment import Rows
-from dpsaddle.study.rates import gap_rate_row, predicted_exponent
-from dpsaddle.study.results import Measured, Results
-from dpsaddle.study.sweep import FittedSweep
-from dpsaddle.study.table_files import Row
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.analyse.rates import gap_rate_row, predicted_exponent
+from dpsaddle.study.analyse.results import Measured, Results
+from dpsaddle.study.analyse.table_files import Row
+from dpsaddle.study.config.experiment import RowsByTable
+from dpsaddle.study.config.sweep import FittedSweep
+from dpsaddle.study.config.trial import Trial
 
 
 class Comparison(FittedSweep):
@@ -18,11 +18,11 @@ class Comparison(FittedSweep):
             return "table-1"
         return "control" if trial.point.noise == "printed" else "other"
 
-    def rows(self, results: Results) -> Rows:
+    def rows(self, results: Results) -> RowsByTable:
         for curve in results.curves():
             if claim := self.claimed(curve[0].trial.method):
                 role = self.role(curve[0].trial, curve[0].gap_kind)
-                gaps, columns = [p.claimed_gap for p in curve], _by_the_law(curve)
+                gaps, columns = [p.mean_gap for p in curve], _by_the_law(curve)
                 yield (
                     "rates",
                     gap_rate_row(curve, "gap", gaps, claim, results.band, role=role, **columns),

@@ -5,15 +5,15 @@ import math
 from dpsaddle.errors import InputError
 from dpsaddle.methods.base import Method
 from dpsaddle.methods.inner import make_solver
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.estimators import weighted_sum
-from dpsaddle.study.evidence import Evidence, absent, exponents
-from dpsaddle.study.experiment import Bearings, Rows
-from dpsaddle.study.point import Point
-from dpsaddle.study.rates import growth_columns, rate_row
-from dpsaddle.study.results import Measured, Results
-from dpsaddle.study.sweep import Sweep, Variants
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.estimators import weighted_sum
+from dpsaddle.study.analyse.evidence import Evidence, absent, exponents
+from dpsaddle.study.analyse.rates import growth_columns, rate_row
+from dpsaddle.study.analyse.results import Measured, Results
+from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import EvidenceByClaim, RowsByTable
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.sweep import Sweep, Variants
 
 CLAIMS = {
     "nseg-single": "Corollary 3.1 (cost)",
@@ -23,7 +23,7 @@ CLAIMS = {
 }
 
 
-class Cost(Sweep):
+class CostSweep(Sweep):
     tables = ("cost", "rates")
     rank = 1
 
@@ -37,7 +37,7 @@ class Cost(Sweep):
             return {"": {}}
         return {solver: {"inner_solver": solver} for solver in ("oe", "fixed-point")}
 
-    def rows(self, results: Results) -> Rows:
+    def rows(self, results: Results) -> RowsByTable:
         for p in results.points:
             count, plan = p.mean("evaluations"), p.trial.plan
             per_step = count.value / (plan.batch_size * plan.iterations)
@@ -47,7 +47,7 @@ class Cost(Sweep):
                     **count.columns("evaluations"),
                     batch_evaluations_per_step=per_step,
                     gap_kind=p.gap_kind,
-                    gap=p.claimed_gap.value,
+                    gap=p.mean_gap.value,
                     command=p.command,
                 ),
             )
@@ -72,7 +72,7 @@ class Cost(Sweep):
                 )
 
     @classmethod
-    def evidence(cls, tables: Tables) -> Bearings:
+    def evidence(cls, tables: Tables) -> EvidenceByClaim:
         for method, claim in CLAIMS.items():
             rows = select(
                 tables, "rates", method=method, quantity="evaluations", variant=["", "oe"]
@@ -106,4 +106,4 @@ def _logarithm(tables: Tables) -> Evidence:
     )
 
 
-KIND = Cost
+KIND = CostSweep

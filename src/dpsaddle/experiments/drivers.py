@@ -1,10 +1,10 @@
 """What drives the gap: the same runs without noise, and then without sampling."""
 
 from dpsaddle.methods.base import Method
-from dpsaddle.study.experiment import Rows
-from dpsaddle.study.point import Point
-from dpsaddle.study.results import Results
-from dpsaddle.study.sweep import Sweep, Variants
+from dpsaddle.study.analyse.results import Results
+from dpsaddle.study.config.experiment import RowsByTable
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.sweep import Sweep, Variants
 
 
 class Drivers(Sweep):
@@ -14,7 +14,7 @@ class Drivers(Sweep):
         start_up = {"noise": "zero", "data": "population"}
         return {"full": {}, "no noise": {"noise": "zero"}, "no noise, population": start_up}
 
-    def rows(self, results: Results) -> Rows:
+    def rows(self, results: Results) -> RowsByTable:
         """Differences between variants, so the parts add up to the gap; one can be negative."""
         for place in results.places():
             full, quiet, exact = (place[v] for v in ("full", "no noise", "no noise, population"))
@@ -22,10 +22,10 @@ class Drivers(Sweep):
                 "drivers",
                 full.row(
                     gap_kind=full.gap_kind,
-                    **full.claimed_gap.columns("gap"),
-                    start_up=exact.claimed_gap.value,
-                    sampling=quiet.claimed_gap.value - exact.claimed_gap.value,
-                    privacy_noise=full.claimed_gap.value - quiet.claimed_gap.value,
+                    **full.mean_gap.columns("gap"),
+                    start_up=exact.mean_gap.value,
+                    sampling=quiet.mean_gap.value - exact.mean_gap.value,
+                    privacy_noise=full.mean_gap.value - quiet.mean_gap.value,
                     strong_gap=full.mean("strong").value,
                 ),
             )

@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from dpsaddle.errors import InputError
 from dpsaddle.methods.base import Method
 from dpsaddle.methods.wrong import FAULTS, RIGHT, applies
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.estimators import (
+from dpsaddle.study.analyse.estimators import (
     LEVEL,
     Estimate,
     agreement_verdict,
@@ -19,12 +18,13 @@ from dpsaddle.study.estimators import (
     inequality_verdict,
     weighted_sum,
 )
-from dpsaddle.study.experiment import Rows
-from dpsaddle.study.fields import Names, ProblemKeys
-from dpsaddle.study.point import Point
-from dpsaddle.study.results import Measured, Results
-from dpsaddle.study.sweep import FittedSweep, Variants
-from dpsaddle.study.windows import why_outside
+from dpsaddle.study.analyse.results import Measured, Results
+from dpsaddle.study.analyse.windows import why_outside
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import RowsByTable
+from dpsaddle.study.config.fields import Names, ProblemKeys
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.sweep import FittedSweep, Variants
 
 Check = tuple[str, Measured, Estimate, float, bool]  # name, where, found, expected, caught
 
@@ -46,7 +46,7 @@ class Faults(FittedSweep):
             fault: {"fault": "" if fault == RIGHT else fault} for fault in self._faults_of(method)
         }
 
-    def rows(self, results: Results) -> Rows:
+    def rows(self, results: Results) -> RowsByTable:
         # A wrong method may stray out of the law's range, so the right one's runs decide that.
         right = [p for p in results.points if p.trial.law and not p.trial.point.fault]
         lawless = {(p.trial.point.method, p.x) for p in right if not p.is_in_laws_range}
@@ -72,7 +72,7 @@ class Faults(FittedSweep):
         """A check catches a method only by a whole interval on the wrong side."""
         first, where = curve[0], "" if self.step_factor == 1 else ", long steps"
         if claim := self.claimed(first.trial.method):
-            fit = fit_exponent([p.x for p in curve], [p.claimed_gap for p in curve])
+            fit = fit_exponent([p.x for p in curve], [p.mean_gap for p in curve])
             verdict = exponent_verdict(claim[1], *fit.interval(LEVEL), band)
             has_no_slope = math.isnan(fit.value)  # the gap vanishes
             is_in_regime = not why_outside([p.trial for p in curve], claim[0])

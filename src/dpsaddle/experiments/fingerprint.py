@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from dpsaddle.methods.base import Method
 from dpsaddle.proofs.floor import fingerprint_allowance
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.evidence import ratios
-from dpsaddle.study.experiment import Bearings, Rows
-from dpsaddle.study.point import Point
-from dpsaddle.study.results import Results
-from dpsaddle.study.sweep import Sweep, Variants, with_options
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.evidence import ratios
+from dpsaddle.study.analyse.results import Results
+from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import EvidenceByClaim, RowsByTable
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.sweep import Sweep, Variants, with_options
 
 
 class Fingerprint(Sweep):
@@ -26,7 +26,7 @@ class Fingerprint(Sweep):
         exact = {"non-private": prior | {"noise": "non-private"}}
         return {"": prior} | (exact if point.method == "noisy-mean" else {})
 
-    def rows(self, results: Results) -> Rows:
+    def rows(self, results: Results) -> RowsByTable:
         """A private run gets its accounted epsilon, and the non-private mean the claimed one."""
         for p in results.points:
             s, is_private = p.trial.setting, p.trial.plan.sigma > 0
@@ -39,7 +39,7 @@ class Fingerprint(Sweep):
             )
 
     @classmethod
-    def evidence(cls, tables: Tables) -> Bearings:
+    def evidence(cls, tables: Tables) -> EvidenceByClaim:
         if len(select(tables, "fingerprint")):
             what = "for these methods, the fingerprint over what privacy allows"
             piece = ratios(tables, "fingerprint", what, ("statistic", "limit"), private=True)

@@ -4,19 +4,19 @@ import math
 
 from dpsaddle.methods.base import Method
 from dpsaddle.proofs.floor import bayes_floor
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.estimators import floor_verdict
-from dpsaddle.study.evidence import ratios
-from dpsaddle.study.experiment import Bearings, Rows
-from dpsaddle.study.point import Point
-from dpsaddle.study.results import Results
-from dpsaddle.study.sweep import Sweep, Variants, with_options
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.estimators import floor_verdict
+from dpsaddle.study.analyse.evidence import ratios
+from dpsaddle.study.analyse.results import Results
+from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import EvidenceByClaim, RowsByTable
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.sweep import Sweep, Variants, with_options
 
 VERDICTS = {"above": "holds", "near": "inconclusive", "below": "fails"}
 
 
-class Floor(Sweep):
+class FloorSweep(Sweep):
     rule = "run_lower_bounds"
     tables = ("floor",)
     rank = 4
@@ -27,7 +27,7 @@ class Floor(Sweep):
     def variants(self, point: Point, method: Method) -> Variants:
         return {"": with_options(point, prior="signs", signal=(point.n or 1) ** -0.5)}
 
-    def rows(self, results: Results) -> Rows:
+    def rows(self, results: Results) -> RowsByTable:
         for p in results.points:
             s, gap = p.trial.setting, p.mean("strong")
             least, bound = (
@@ -48,11 +48,11 @@ class Floor(Sweep):
             )
 
     @classmethod
-    def evidence(cls, tables: Tables) -> Bearings:
+    def evidence(cls, tables: Tables) -> EvidenceByClaim:
         what = "the Bayes floor over the mean gap"
         if len(select(tables, "floor")):  # a gap below the floor would show a fault in our runs
             piece = ratios(tables, "floor", what, ("floor", "gap"))
             yield "Theorem 7.2 (statistical term attained)", piece.unless_failing()
 
 
-KIND = Floor
+KIND = FloorSweep

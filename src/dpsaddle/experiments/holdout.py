@@ -4,11 +4,11 @@ import math
 
 from dpsaddle.methods.base import Method
 from dpsaddle.problems.groups import WorstGroup
-from dpsaddle.study.estimators import Estimate
-from dpsaddle.study.experiment import Rows
-from dpsaddle.study.point import Point
-from dpsaddle.study.results import Measured, Results
-from dpsaddle.study.sweep import Sweep, Variants
+from dpsaddle.study.analyse.estimators import Estimate
+from dpsaddle.study.analyse.results import Measured, Results
+from dpsaddle.study.config.experiment import RowsByTable
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.sweep import Sweep, Variants
 
 
 class Holdout(Sweep):
@@ -17,7 +17,7 @@ class Holdout(Sweep):
     def variants(self, point: Point, method: Method) -> Variants:
         return {"": {"data": "training"}}
 
-    def rows(self, results: Results) -> Rows:
+    def rows(self, results: Results) -> RowsByTable:
         for p in results.points:
             for loss in ("worst_group_loss", "mean_loss"):
                 columns = p.mean(loss).columns("loss")
@@ -26,7 +26,7 @@ class Holdout(Sweep):
                 yield from _references(results.points[0])
 
 
-def _references(p: Measured) -> Rows:
+def _references(p: Measured) -> RowsByTable:
     problem = p.trial.problem
     assert isinstance(problem, WorstGroup)
     for name, model in problem.reference_models().items():

@@ -11,10 +11,10 @@ from dpsaddle.models.shares import HELD_OUT, Scorer, shares
 from dpsaddle.models.surveys import SURVEYS, TUNED_ON, load
 from dpsaddle.models.training import Trained, train, train_by_solve
 from dpsaddle.problems.groups import DEFAULT_RADIUS
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.estimators import mean_of
-from dpsaddle.study.experiment import Computation, Rows
-from dpsaddle.study.fields import Eta, Methods, Names, Positives, Replicates
+from dpsaddle.study.analyse.estimators import mean_of
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import Computation, RowsByTable
+from dpsaddle.study.config.fields import Eta, Methods, Names, Positives, Replicates
 from dpsaddle.support.names import PAPER_METHODS
 from dpsaddle.userdata.labelled import LabelledTable
 
@@ -57,7 +57,7 @@ class Learners(Computation):
         batch_ns = plan.batch_size * (cost.BUILT_IN_ROW_NS + USUAL_D)
         return cost.loop_seconds(setting, plan, 1, 1, batch_ns, plan.batch_size * cost.ROW_FETCH_NS)
 
-    def compute(self, part: str, catalog: Catalog, seed: int) -> Rows:
+    def compute(self, part: str, catalog: Catalog, seed: int) -> RowsByTable:
         for name in self.surveys:
             table = load(name)
             scorer = Scorer(name, [table] * self.replicates, seed)

@@ -9,11 +9,11 @@ from pydantic import Field
 from dpsaddle.methods import cost
 from dpsaddle.proofs.lemmas import INEQUALITIES
 from dpsaddle.proofs.search import search
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.evidence import Evidence
-from dpsaddle.study.experiment import Bearings, Computation, Rows
-from dpsaddle.study.fields import NUMBER, Count, Number
-from dpsaddle.study.table_files import Row, Tables, select
+from dpsaddle.study.analyse.evidence import Evidence
+from dpsaddle.study.analyse.table_files import Row, Tables, select
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import Computation, EvidenceByClaim, RowsByTable
+from dpsaddle.study.config.fields import NUMBER, Count, Number
 
 INSTANCE_KEYS = ("left", "right", "instance", "genes")
 
@@ -29,7 +29,7 @@ class Lemmas(Computation):
         seconds = self.instances * self.generations * cost.SEARCH_INSTANCE_SECONDS
         return {"search": cost.Cost(seconds, cost.PROCESS_MB)}
 
-    def compute(self, part: str, catalog: Catalog, seed: int) -> Rows:
+    def compute(self, part: str, catalog: Catalog, seed: int) -> RowsByTable:
         for name, inequality in INEQUALITIES.items():
             if inequality.is_searched:
                 found = search(name, self.instances, self.generations, seed)
@@ -41,7 +41,7 @@ class Lemmas(Computation):
         return {"lemma_instances.json": {"instances": rows.get("instances", [])}}
 
     @classmethod
-    def evidence(cls, tables: Tables) -> Bearings:
+    def evidence(cls, tables: Tables) -> EvidenceByClaim:
         """A search can refute a claim. How near it comes otherwise is luck, and passes nothing."""
         for claim in dict.fromkeys(inequality.claim for inequality in INEQUALITIES.values()):
             names = [name for name, inequality in INEQUALITIES.items() if inequality.claim == claim]

@@ -1,11 +1,11 @@
 """The strong and the weak gap of the same runs on the centred game, each beside its law."""
 
 from dpsaddle.errors import InputError
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.experiment import Rows
-from dpsaddle.study.fields import ProblemKeys
-from dpsaddle.study.results import Results
-from dpsaddle.study.sweep import Sweep
+from dpsaddle.study.analyse.results import Results
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import RowsByTable
+from dpsaddle.study.config.fields import ProblemKeys
+from dpsaddle.study.config.sweep import Sweep
 
 
 class Parting(Sweep):
@@ -22,7 +22,7 @@ class Parting(Sweep):
         if self.problem.get("mirrored") is False or (self.datasets or 2) % 2:
             raise InputError("datasets: the weak gap's law needs mirrored pairs of them")
 
-    def rows(self, results: Results) -> Rows:
+    def rows(self, results: Results) -> RowsByTable:
         for p in results.points:
             for gap_kind in ("strong", "weak"):
                 yield "laws", p.law_row(gap_kind) | {"role": "other"}

@@ -11,12 +11,12 @@ from dpsaddle.errors import InputError
 from dpsaddle.methods import cost
 from dpsaddle.methods.base import Method, Plan, Setting
 from dpsaddle.problems.centred import CentredGame
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.estimators import TOLERANCE
-from dpsaddle.study.experiment import Computation, Rows
-from dpsaddle.study.fields import NUMBER, Counts, Eta, Number, Positive, Positives
-from dpsaddle.study.laws import law_of
-from dpsaddle.study.table_files import Row
+from dpsaddle.study.analyse.estimators import TOLERANCE
+from dpsaddle.study.analyse.laws import law_of
+from dpsaddle.study.analyse.table_files import Row
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import Computation, RowsByTable
+from dpsaddle.study.config.fields import NUMBER, Counts, Eta, Number, Positive, Positives
 from dpsaddle.support.names import PAPER_METHODS
 
 # The search for a crossover. Near its end, NISPP's accuracy reaches rounding error.
@@ -48,7 +48,7 @@ class Practice(Computation):
         )
         return {"laws": cost.Cost(laws * cost.LAW_SECONDS, cost.PROCESS_MB)}
 
-    def compute(self, part: str, catalog: Catalog, seed: int) -> Rows:
+    def compute(self, part: str, catalog: Catalog, seed: int) -> RowsByTable:
         methods = [catalog.method(name) for name in PAPER_METHODS]
         for d, epsilon in itertools.product(self.d, self.epsilon):
             game = CentredGame(d, self.offset)

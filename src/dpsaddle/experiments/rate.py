@@ -5,11 +5,11 @@ import pandas as pd
 from dpsaddle.experiments.comparison import Comparison
 from dpsaddle.paper.claims.accuracy import EXPLICIT_BOUNDS
 from dpsaddle.paper.rates import RATES
-from dpsaddle.study.evidence import NOT_APPLICABLE, Evidence, exponents, ratios, tally
-from dpsaddle.study.experiment import Bearings, Rows
-from dpsaddle.study.results import Results
-from dpsaddle.study.table_files import Tables, select
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.analyse.evidence import NOT_APPLICABLE, Evidence, exponents, ratios, tally
+from dpsaddle.study.analyse.results import Results
+from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.config.experiment import EvidenceByClaim, RowsByTable
+from dpsaddle.study.config.trial import Trial
 
 
 class Rate(Comparison):
@@ -27,14 +27,14 @@ class Rate(Comparison):
             return "term"
         return super().role(trial, gap_kind)
 
-    def rows(self, results: Results) -> Rows:
+    def rows(self, results: Results) -> RowsByTable:
         yield from super().rows(results)
         for p in results.points:
             if p.trial.law_gap(p.gap_kind) > 0:
                 yield "laws", p.law_row(p.gap_kind) | {"role": self.role(p.trial, p.gap_kind)}
 
     @classmethod
-    def evidence(cls, tables: Tables) -> Bearings:
+    def evidence(cls, tables: Tables) -> EvidenceByClaim:
         for name, rate in RATES.items():
             claim = rate.statement
             rows = select(tables, "rates", method=name, role="table-1")

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from dpsaddle.errors import InputError
 from dpsaddle.methods.base import Method
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.estimators import LEVEL, weighted_sum
-from dpsaddle.study.evidence import ratios
-from dpsaddle.study.experiment import Bearings, Rows
-from dpsaddle.study.point import Point
-from dpsaddle.study.results import Results
-from dpsaddle.study.sweep import Sweep, Variants, with_options
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.estimators import LEVEL, weighted_sum
+from dpsaddle.study.analyse.evidence import ratios
+from dpsaddle.study.analyse.results import Results
+from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import EvidenceByClaim, RowsByTable
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.sweep import Sweep, Variants, with_options
 
 IDENTITY_PRECISION = 0.2  # of its sides; a wider interval decides nothing
 
@@ -29,7 +29,7 @@ class Reduction(Sweep):
         weak = resampled | {"datasets": max(point.datasets or 8, 2)}
         return {"empirical gap of B": resampled | {"datasets": 1}, "weak gap of A": weak}
 
-    def rows(self, results: Results) -> Rows:
+    def rows(self, results: Results) -> RowsByTable:
         for place in results.places():
             left, right = (
                 place["empirical gap of B"].mean("strong"),
@@ -59,7 +59,7 @@ class Reduction(Sweep):
             )
 
     @classmethod
-    def evidence(cls, tables: Tables) -> Bearings:
+    def evidence(cls, tables: Tables) -> EvidenceByClaim:
         if len(select(tables, "reduction")):
             what = "as a test of our code, the left side over the right"
             piece = ratios(tables, "reduction", what, ("empirical_gap_of_b", "weak_gap_of_a"))

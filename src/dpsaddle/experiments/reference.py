@@ -7,17 +7,17 @@ import numpy as np
 
 from dpsaddle.methods import cost
 from dpsaddle.paper.rates import RATES
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.datasets import generate
-from dpsaddle.study.evidence import Evidence
-from dpsaddle.study.experiment import Bearings, Computation, Rows
-from dpsaddle.study.fields import Count, Methods, Names, Positive
-from dpsaddle.study.point import Point, Start
-from dpsaddle.study.reference import reference_cost, simulate_plainly
-from dpsaddle.study.rerun import command_of
-from dpsaddle.study.simulate import simulate
-from dpsaddle.study.table_files import Tables, select
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.analyse.evidence import Evidence
+from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import Computation, EvidenceByClaim, RowsByTable
+from dpsaddle.study.config.fields import Count, Methods, Names, Positive
+from dpsaddle.study.config.point import Point, Start
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.datasets import generate
+from dpsaddle.study.run.reference import reference_cost, simulate_plainly
+from dpsaddle.study.run.rerun import command_of
+from dpsaddle.study.run.simulate import simulate
 from dpsaddle.support.names import PAPER_METHODS
 
 ROUNDING = 1e-10  # in a coordinate of the output
@@ -51,7 +51,7 @@ class Reference(Computation):
         seconds = sum(reference_cost(trial).seconds for trial in self._trials(catalog, 0))
         return {"runs": cost.Cost(seconds, cost.PROCESS_MB)}
 
-    def compute(self, part: str, catalog: Catalog, seed: int) -> Rows:
+    def compute(self, part: str, catalog: Catalog, seed: int) -> RowsByTable:
         for trial in self._trials(catalog, seed):
             arguments = trial, generate(trial), range(self.replicates)
             compiled, plain = simulate(*arguments), simulate_plainly(*arguments)
@@ -62,7 +62,7 @@ class Reference(Computation):
             yield "reference", row | {"command": f"{command_of(trial)} --reference"}
 
     @classmethod
-    def evidence(cls, tables: Tables) -> Bearings:
+    def evidence(cls, tables: Tables) -> EvidenceByClaim:
         """Compiled code that departs from the plain code is not the paper's method."""
         for method, rate in RATES.items():
             if len(rows := select(tables, "reference", method=method)):

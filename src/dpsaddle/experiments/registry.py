@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from dpsaddle import experiments
-from dpsaddle.study.experiment import Experiment
+from dpsaddle.study.config.experiment import Experiment
 
 
 def kinds() -> dict[str, type[Experiment]]:

@@ -11,15 +11,15 @@ from dpsaddle.errors import InputError
 from dpsaddle.methods.base import Method
 from dpsaddle.paper import bounds
 from dpsaddle.paper.rates import STABILITY, Exponents
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.evidence import ratios
-from dpsaddle.study.experiment import Bearings, Rows
-from dpsaddle.study.point import Point
-from dpsaddle.study.rates import rate_row
-from dpsaddle.study.results import Measured, Results
-from dpsaddle.study.sweep import FittedSweep, Variants
-from dpsaddle.study.table_files import Row, Tables
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.analyse.evidence import ratios
+from dpsaddle.study.analyse.rates import rate_row
+from dpsaddle.study.analyse.results import Measured, Results
+from dpsaddle.study.analyse.table_files import Row, Tables
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import EvidenceByClaim, RowsByTable
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.sweep import FittedSweep, Variants
+from dpsaddle.study.config.trial import Trial
 from dpsaddle.support.names import PAPER_METHODS
 
 
@@ -42,7 +42,7 @@ class Stability(FittedSweep):
                 )
         return trials
 
-    def rows(self, results: Results) -> Rows:
+    def rows(self, results: Results) -> RowsByTable:
         for place in results.places():
             yield "stability", _distance(place["neighbours"])
             yield "generalisation", _generalisation(place["sampled"], place["neighbours"])
@@ -58,7 +58,7 @@ class Stability(FittedSweep):
                 )
 
     @classmethod
-    def evidence(cls, tables: Tables) -> Bearings:
+    def evidence(cls, tables: Tables) -> EvidenceByClaim:
         for claim, saddle in (("Proposition 2.1", True), ("Proposition 2.2", False)):
             wanted: dict[str, Any] = {"saddle": saddle, "method": [*PAPER_METHODS]}
             what = "the mean of ⟨F − F_S, A(S) − w⟩, over M δ,"

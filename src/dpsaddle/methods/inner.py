@@ -234,7 +234,8 @@ def solve_step(
 
         all_open, results = remaining == lanes, (state.calls, iteration + 2, new_z, scratch[solved])
         closed = _close_certified(lanes, measured, limit, all_open, open_lanes, *results)
-        at, to = to, SPARE if at == solved else at
+        free = SPARE if at == solved else at  # the solutions must not be overwritten
+        at, to = to, free
         if closed:
             if all_open:  # the first solutions stay where they are
                 solved = at

@@ -16,8 +16,8 @@ from filelock import FileLock
 
 from dpsaddle.errors import InputError, RunError
 from dpsaddle.pipeline.sources import fingerprint, last_change, sources_of
-from dpsaddle.study.folder import StudyFolder
-from dpsaddle.study.stamps import record_of, stamp_on, write_stamp
+from dpsaddle.study.run.folder import StudyFolder
+from dpsaddle.study.run.stamps import record_of, stamp_on, write_stamp
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,8 @@ from dpsaddle.pipeline.job import Job, seconds_to_the_end
 from dpsaddle.pipeline.loading import plan_study
 from dpsaddle.pipeline.outlook import Outlook
 from dpsaddle.pipeline.starter import open_starter
-from dpsaddle.study.folder import StudyFolder
-from dpsaddle.study.stamps import stamp_on
+from dpsaddle.study.run.folder import StudyFolder
+from dpsaddle.study.run.stamps import stamp_on
 from dpsaddle.support.files import workflow_home
 
 LAUNCHER = Path(__file__).with_name("launch.py")

@@ -7,9 +7,9 @@ from typing import Any
 from dpsaddle.errors import InputError
 from dpsaddle.experiments.registry import kinds
 from dpsaddle.pipeline.planning import Planner
-from dpsaddle.study.config import Study
-from dpsaddle.study.design import Design
-from dpsaddle.study.loading import parse_config, read_config
+from dpsaddle.study.config.design import Design
+from dpsaddle.study.config.loading import parse_config, read_config
+from dpsaddle.study.config.top_level import Study
 
 PUBLISHED = "published"
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from dpsaddle.methods import cost
 from dpsaddle.pipeline.job import Job, seconds_to_the_end
-from dpsaddle.study.config import Study
-from dpsaddle.study.evidence import FAILING, PASSING
-from dpsaddle.study.folder import StudyFolder
-from dpsaddle.study.table_files import read_table
+from dpsaddle.study.analyse.evidence import FAILING, PASSING
+from dpsaddle.study.analyse.table_files import read_table
+from dpsaddle.study.config.top_level import Study
+from dpsaddle.study.run.folder import StudyFolder
 from dpsaddle.support.progress import duration
 
 

@@ -13,13 +13,13 @@ from dpsaddle.pipeline.schedule import parts_of
 from dpsaddle.pipeline.sources import Sources, sources_of
 from dpsaddle.report.figures import plots_of
 from dpsaddle.report.plot import Plot
-from dpsaddle.study.assembly import TIMINGS
-from dpsaddle.study.design import Design
-from dpsaddle.study.experiment import Experiment
-from dpsaddle.study.folder import StudyFolder
-from dpsaddle.study.lanes import cost_of
-from dpsaddle.study.plugin_files import helpers_of
-from dpsaddle.study.sweep import Sweep
+from dpsaddle.study.analyse.assembly import TIMINGS
+from dpsaddle.study.config.design import Design
+from dpsaddle.study.config.experiment import Experiment
+from dpsaddle.study.config.plugin_files import helpers_of
+from dpsaddle.study.config.sweep import Sweep
+from dpsaddle.study.run.folder import StudyFolder
+from dpsaddle.study.run.lanes import cost_of
 from dpsaddle.support.files import PACKAGE
 
 # The rule that makes a sweep's rows, after the rule that runs it.

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from dpsaddle.study.lanes import cost_of, side_by_side
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.lanes import cost_of, side_by_side
 
 SMALLEST_EFFICIENT_GROUP = 4
 

@@ -5,7 +5,7 @@ import pandas as pd
 from dpsaddle.paper.rates import OPTIMAL_LATEX, RATES
 from dpsaddle.report.labels import held_fixed, number
 from dpsaddle.report.style import in_order
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.support.names import CUBE, WORST_CLASS
 
 # What is proved of each method's gap, and its evaluations.

@@ -13,11 +13,11 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import INK, SMALL_TEXT, in_order, set_title, use_theme
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.support.files import atomic
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 FOOTER_CHARACTERS = 120
 FOOTER_LINE_INCHES = 0.16

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dpsaddle.study.evidence import signed
+from dpsaddle.study.analyse.evidence import signed
 
 AXIS_LABELS = {"n": "rows n", "d": "dimension d", "epsilon": "privacy ε", "log": "ln(1/η)"}
 SYMBOLS = {"n": "n", "d": "d", "epsilon": "ε"}

@@ -19,11 +19,11 @@ from dpsaddle.report.pictures import pictures
 from dpsaddle.report.provenance import provenance
 from dpsaddle.report.summary import corrections, group_of, summary
 from dpsaddle.report.wrong_methods import matrix
-from dpsaddle.study.design import Design
-from dpsaddle.study.folder import StudyFolder
-from dpsaddle.study.sweep import Sweep
-from dpsaddle.study.table_files import read_tables, select
-from dpsaddle.study.verdicts import Finding, findings
+from dpsaddle.study.analyse.table_files import read_tables, select
+from dpsaddle.study.analyse.verdicts import Finding, findings
+from dpsaddle.study.config.design import Design
+from dpsaddle.study.config.sweep import Sweep
+from dpsaddle.study.run.folder import StudyFolder
 from dpsaddle.support.files import write_text
 from dpsaddle.support.names import PAPER_METHODS
 

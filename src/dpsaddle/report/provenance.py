@@ -7,10 +7,10 @@ from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from dpsaddle.study.assembly import TIMINGS
-from dpsaddle.study.design import Design
-from dpsaddle.study.folder import StudyFolder
-from dpsaddle.study.table_files import read_table
+from dpsaddle.study.analyse.assembly import TIMINGS
+from dpsaddle.study.analyse.table_files import read_table
+from dpsaddle.study.config.design import Design
+from dpsaddle.study.run.folder import StudyFolder
 from dpsaddle.support.progress import duration
 
 PACKAGES = (

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from dpsaddle.study.table_files import Tables
+from dpsaddle.study.analyse.table_files import Tables
 from dpsaddle.support.names import PAPER_METHODS
 
 HEADLINE = ["table-1", "term", "strong-gap"]  # the roles of the exponents of the paper's methods

@@ -13,8 +13,8 @@ from dpsaddle.paper.claims.claim import Severity
 from dpsaddle.report.field import compared, hardest
 from dpsaddle.report.table_one import NOT_MEASURED, exponent_table
 from dpsaddle.report.worst_case import papers_cases
-from dpsaddle.study.estimators import TOLERANCE
-from dpsaddle.study.evidence import (
+from dpsaddle.study.analyse.estimators import TOLERANCE
+from dpsaddle.study.analyse.evidence import (
     BETWEEN,
     FAILING,
     NOT_APPLICABLE,
@@ -25,8 +25,8 @@ from dpsaddle.study.evidence import (
     rounded_down,
     rounded_up,
 )
-from dpsaddle.study.table_files import Tables, select
-from dpsaddle.study.verdicts import Finding
+from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.analyse.verdicts import Finding
 from dpsaddle.support.names import CUBE, IN_WORDS, PAPER_METHODS
 
 NEAR_THE_BEST = 2
@@ -46,7 +46,7 @@ def corrections(found: list[Finding]) -> list[list[Finding]]:
     """The failing claims, gravest first, with those that fail for one reason together."""
     together: dict[str, list[Finding]] = {}
     for finding in (f for f in found if f.verdict in FAILING):
-        name = finding.mend.same_fact_as if finding.mend else ""
+        name = finding.correction.same_fact_as if finding.correction else ""
         together.setdefault(name or finding.claim.name, []).append(finding)
     groups = [sorted(same, key=lambda f: f.claim.name != name) for name, same in together.items()]
     return sorted(groups, key=lambda same: get_args(Severity).index(same[0].severity))

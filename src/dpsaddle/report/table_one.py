@@ -8,10 +8,10 @@ import pandas as pd
 
 from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.paper.rates import RATES
-from dpsaddle.study.estimators import exponent_verdict
-from dpsaddle.study.evidence import rounded_up
-from dpsaddle.study.folder import StudyFolder
-from dpsaddle.study.table_files import Row, Tables, select, write_table
+from dpsaddle.study.analyse.estimators import exponent_verdict
+from dpsaddle.study.analyse.evidence import rounded_up
+from dpsaddle.study.analyse.table_files import Row, Tables, select, write_table
+from dpsaddle.study.run.folder import StudyFolder
 from dpsaddle.support.files import write_text
 from dpsaddle.support.names import IN_WORDS, PAPER_METHODS
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.support.names import CUBE, IN_WORDS, PAPER_METHODS, WORST_CLASS
 
 MOST_TELLING_GAP = 0.2  # of M D, which no gap exceeds

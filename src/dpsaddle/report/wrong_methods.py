@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from dpsaddle.methods.wrong import FAULTS, RIGHT
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.table_files import Tables, select
 
 # The page's columns, each with a word by which its checks are known in faults.csv.
 CHECKS = {

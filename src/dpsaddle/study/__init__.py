@@ -1,1 +1,1 @@
-"""What all kinds of experiment share: config, points, running, estimators, tables, verdicts."""
+"""What all kinds of experiment share: reading a config, running its points, analysing them."""

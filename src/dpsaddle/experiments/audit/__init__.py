@@ -14,11 +14,11 @@ from dpsaddle.methods import cost
 from dpsaddle.methods.base import DEFAULT_ETA, Method, Setting, provisional
 from dpsaddle.methods.wrong import RIGHT, applies, with_fault
 from dpsaddle.paper.claims.privacy import CLASSICAL_EPSILON, MODERATE_EPSILON
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.evidence import Evidence, ratios
-from dpsaddle.study.experiment import Bearings, Computation, Rows
-from dpsaddle.study.fields import NUMBER, Count, Eta, Methods, Names, Number, Positive, Word
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.evidence import Evidence, ratios
+from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import Computation, EvidenceByClaim, RowsByTable
+from dpsaddle.study.config.fields import NUMBER, Count, Eta, Methods, Names, Number, Positive, Word
 from dpsaddle.support.names import PAPER_METHODS
 
 # By method, view, and the range of the claimed epsilon.
@@ -84,12 +84,12 @@ class Audit(Computation):
                 parts[name + FAULTS_PART] = replace(one, seconds=count * one.seconds)
         return parts
 
-    def compute(self, part: str, catalog: Catalog, seed: int) -> Rows:
+    def compute(self, part: str, catalog: Catalog, seed: int) -> RowsByTable:
         if part in self.methods:
             return self._right(catalog.method(part), seed)
         return self._wrong(catalog.method(part.removesuffix(FAULTS_PART)), seed)
 
-    def _right(self, method: Method, seed: int) -> Rows:
+    def _right(self, method: Method, seed: int) -> RowsByTable:
         about = {"method": method.name}
         about |= self.model_dump(include={"noise", "n", "d", "epsilon", "eta"})
         for row in audit(method, self.setting(), self.runs, seed):
@@ -99,7 +99,7 @@ class Audit(Computation):
         for row in step_sensitivity(method, self.setting(), seed):
             yield "sensitivity", about | row
 
-    def _wrong(self, method: Method, seed: int) -> Rows:
+    def _wrong(self, method: Method, seed: int) -> RowsByTable:
         for fault in self._faults_of(method):
             wrong = method if fault == RIGHT else with_fault(method, fault)
             (row,) = audit(wrong, self.setting(), self.fault_runs, seed, ("transcript",))
@@ -111,7 +111,7 @@ class Audit(Computation):
             yield "faults", what | found | outcome | {"command": ""}
 
     @classmethod
-    def evidence(cls, tables: Tables) -> Bearings:
+    def evidence(cls, tables: Tables) -> EvidenceByClaim:
         for claim, (method, view, low, high) in CLAIMS.items():
             rows = select(tables, "audit", method=method, view=view, noise="paper")
             if len(rows) and len(rows := rows[rows["epsilon"].between(low, high, "right")]):

@@ -3,10 +3,10 @@
 from dpsaddle.experiments.counterexamples.cases import CASES, work_out
 from dpsaddle.methods import cost
 from dpsaddle.proofs.certificates import CERTIFICATES
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.evidence import Basis, Evidence, absent
-from dpsaddle.study.experiment import Bearings, Computation, Rows
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.evidence import Basis, Evidence, absent
+from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import Computation, EvidenceByClaim, RowsByTable
 from dpsaddle.support.names import PAPER_METHODS
 
 # A case that does not break such a claim takes nothing from its proof.
@@ -23,13 +23,13 @@ class Counterexamples(Computation):
     def parts(self, catalog: Catalog) -> dict[str, cost.Cost]:
         return {"cases": cost.Cost(cost.CASES_SECONDS, cost.PROCESS_MB)}
 
-    def compute(self, part: str, catalog: Catalog, seed: int) -> Rows:
+    def compute(self, part: str, catalog: Catalog, seed: int) -> RowsByTable:
         for name in CASES:
             command = f"dpsaddle counterexample {name}"
             yield "counterexamples", {"case": name} | work_out(name) | {"command": command}
 
     @classmethod
-    def evidence(cls, tables: Tables) -> Bearings:
+    def evidence(cls, tables: Tables) -> EvidenceByClaim:
         for name, case in CASES.items():
             rows = select(tables, "counterexamples", case=name)
             piece = absent("the case that is set against it")

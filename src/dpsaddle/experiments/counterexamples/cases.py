@@ -19,8 +19,8 @@ from dpsaddle.paper import bounds
 from dpsaddle.privacy.accounting import Releases, epsilon_lower
 from dpsaddle.proofs import certified, witnesses
 from dpsaddle.proofs.floor import highest_floor
-from dpsaddle.study.evidence import rounded_down
-from dpsaddle.study.table_files import Row
+from dpsaddle.study.analyse.evidence import rounded_down
+from dpsaddle.study.analyse.table_files import Row
 
 ROWS = 1024
 

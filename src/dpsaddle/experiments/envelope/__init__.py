@@ -12,14 +12,14 @@ from dpsaddle.methods.base import Method
 from dpsaddle.methods.wrong import RIGHT
 from dpsaddle.problems.repeated_rows import RepeatedRows
 from dpsaddle.proofs.floor import highest_floor
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.experiment import Bearings, Rows
-from dpsaddle.study.fields import Names, Positives, Shares, Word
-from dpsaddle.study.point import Point
-from dpsaddle.study.results import Results
-from dpsaddle.study.sweep import LEAST_FITTED_POINTS, FittedSweep, Size, Variants, Window
-from dpsaddle.study.table_files import Row, Tables
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.analyse.results import Results
+from dpsaddle.study.analyse.table_files import Row, Tables
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import EvidenceByClaim, RowsByTable
+from dpsaddle.study.config.fields import Names, Positives, Shares, Word
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.sweep import LEAST_FITTED_POINTS, FittedSweep, Size, Variants, Window
+from dpsaddle.study.config.trial import Trial
 
 
 class SignalWindow(Window):
@@ -107,7 +107,7 @@ class Envelope(FittedSweep):
                 )
         return trials
 
-    def rows(self, results: Results) -> Rows:
+    def rows(self, results: Results) -> RowsByTable:
         cases, tables = worst_cases(results.points), self.own_tables()
         fits = self._fits(cases)
         if "faults" in tables:
@@ -134,7 +134,7 @@ class Envelope(FittedSweep):
         return fits
 
     @classmethod
-    def evidence(cls, tables: Tables) -> Bearings:
+    def evidence(cls, tables: Tables) -> EvidenceByClaim:
         return verdicts.evidence(tables)
 
 

@@ -4,7 +4,7 @@ import math
 
 from dpsaddle.problems.repeated_rows import RepeatedRows
 from dpsaddle.proofs.floor import gaussian_floor, highest_floor, private_floor, repeated_floor
-from dpsaddle.study.results import Measured
+from dpsaddle.study.analyse.results import Measured
 
 NO_FLOORS = dict.fromkeys(("floor", "bayes_floor", "private_floor", "gaussian_floor"), math.nan)
 

@@ -8,8 +8,8 @@ from dpsaddle.problems.constant import Constant
 from dpsaddle.problems.drift import DriftRotation
 from dpsaddle.problems.repeated_rows import RepeatedRows
 from dpsaddle.proofs.floor import best_repetition, hardest_signal, private_floor
-from dpsaddle.study.sweep import Variants, with_options
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.config.sweep import Variants, with_options
+from dpsaddle.study.config.trial import Trial
 
 # In units of one over the length of a run's path. Slower members hardly move the gap, and faster
 # ones are all alike. A contraction only helps a method.

@@ -11,13 +11,13 @@ import numpy as np
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from dpsaddle.errors import InputError
-from dpsaddle.study.fields import NUMBER, Model, Number, Positives
-from dpsaddle.study.sweep import Size
+from dpsaddle.study.config.fields import NUMBER, ConfigSection, Number, Positives
+from dpsaddle.study.config.sweep import Size
 
 LEAST_SEPARATION = 0.02  # of the axes' logarithms, in their least independent direction
 
 
-class Scale(Model):
+class Scale(ConfigSection):
     """P is each of `times`, multiplied by n to this `power`."""
 
     times: Positives

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 from dpsaddle.experiments.envelope.worst import Worst
 from dpsaddle.methods.wrong import RIGHT
-from dpsaddle.study.estimators import Estimate
-from dpsaddle.study.point import AXES
-from dpsaddle.study.rates import gap_rate_row, gap_ratios, ratio_growth
-from dpsaddle.study.results import Measured
-from dpsaddle.study.sweep import LEAST_FITTED_POINTS
-from dpsaddle.study.table_files import Row
+from dpsaddle.study.analyse.estimators import Estimate
+from dpsaddle.study.analyse.rates import gap_rate_row, gap_ratios, ratio_growth
+from dpsaddle.study.analyse.results import Measured
+from dpsaddle.study.analyse.table_files import Row
+from dpsaddle.study.config.point import AXES
+from dpsaddle.study.config.sweep import LEAST_FITTED_POINTS
 
 
 @dataclass(frozen=True)

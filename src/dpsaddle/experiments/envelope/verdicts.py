@@ -10,8 +10,8 @@ from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.paper.claims.accuracy import EXPLICIT_BOUNDS
 from dpsaddle.paper.rates import RATES
 from dpsaddle.problems.repeated_rows import RepeatedRows
-from dpsaddle.study.estimators import DEFAULT_BAND, Estimate, fit_exponent
-from dpsaddle.study.evidence import (
+from dpsaddle.study.analyse.estimators import DEFAULT_BAND, Estimate, fit_exponent
+from dpsaddle.study.analyse.evidence import (
     PLAUSIBLE_FACTOR,
     Evidence,
     absent,
@@ -20,8 +20,8 @@ from dpsaddle.study.evidence import (
     rounded_up,
     tally,
 )
-from dpsaddle.study.experiment import Bearings
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.config.experiment import EvidenceByClaim
 from dpsaddle.support.names import CUBE, WORST_CLASS
 
 POPULATION_GAPS = ["strong", "weak"]
@@ -29,7 +29,7 @@ PREDICTED = ["agrees", "inconclusive", "differs"]  # the verdicts of a gap that 
 JUDGED = ["above", "near", "below"]  # the verdicts of a gap on a floor's own instance
 
 
-def evidence(tables: Tables) -> Bearings:
+def evidence(tables: Tables) -> EvidenceByClaim:
     for method, rate in RATES.items():
         claim = rate.statement
         yield f"{claim} (worst case)", _against_formula(tables, method)

@@ -10,7 +10,7 @@ import numpy as np
 from dpsaddle.experiments.envelope.floors import NO_FLOORS, floors_at
 from dpsaddle.experiments.envelope.instances import PRIOR, has_hardest_rotation
 from dpsaddle.problems.cube import Cube
-from dpsaddle.study.estimators import (
+from dpsaddle.study.analyse.estimators import (
     Estimate,
     agreement_verdict,
     floor_verdict,
@@ -18,13 +18,13 @@ from dpsaddle.study.estimators import (
     mean_of,
     weighted_sum,
 )
-from dpsaddle.study.measure import member_gap
-from dpsaddle.study.point import Point
-from dpsaddle.study.rerun import command_of
-from dpsaddle.study.results import Measured
-from dpsaddle.study.table_files import Row
-from dpsaddle.study.trial import Trial
-from dpsaddle.study.windows import regime_of
+from dpsaddle.study.analyse.results import Measured
+from dpsaddle.study.analyse.table_files import Row
+from dpsaddle.study.analyse.windows import regime_of
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.measure import member_gap
+from dpsaddle.study.run.rerun import command_of
 from dpsaddle.support.names import WORST_CLASS
 
 FOLDS = 4

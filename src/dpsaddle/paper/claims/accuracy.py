@@ -1,6 +1,6 @@
 """The claims on gaps, cost, stability and lower bounds."""
 
-from dpsaddle.paper.claims.claim import Claim, Mend
+from dpsaddle.paper.claims.claim import Claim, Correction
 from dpsaddle.paper.rates import OPTIMAL_LATEX, RATES
 
 EXPLICIT_BOUNDS = {"nseg-single": "Theorem 3.1", "nispp-single": "Theorem 5.1"}
@@ -136,7 +136,7 @@ CLAIMS = (
         r"The same rate with $B \lambda$ in place of $B^2 \lambda^2$ in $\sigma^2$, as the "
         r"corollary prints it.",
         "It tests a misprint, not the method: the corollary's proof uses Proposition 5.3's noise.",
-        Mend(
+        Correction(
             "misprint",
             "wording",
             "The noise of Corollary 5.1 is misprinted, and as printed is far too large.",

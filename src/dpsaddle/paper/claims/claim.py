@@ -8,7 +8,7 @@ Flaw = Literal["misprint", "missing hypothesis", "gap in a proof's accounting", 
 Severity = Literal["result", "range", "wording"]
 
 
-class Mend(NamedTuple):
+class Correction(NamedTuple):
     """What a claim's failure costs. It is shown only if the evidence shows that failure."""
 
     flaw: Flaw
@@ -25,6 +25,6 @@ class Claim(NamedTuple):
     title: str
     statement: str
     limits: str  # what our evidence cannot show
-    mend: Mend | None = None
+    correction: Correction | None = None
     is_testable: bool = True  # false if no check of it could fail
     is_repair: bool = False  # our statement, and not the paper's

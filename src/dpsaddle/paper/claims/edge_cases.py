@@ -1,6 +1,6 @@
 """The parts of claims on accuracy and stability that lie outside the paper's own policies."""
 
-from dpsaddle.paper.claims.claim import Claim, Mend
+from dpsaddle.paper.claims.claim import Claim, Correction
 from dpsaddle.paper.claims.privacy import limit_on_epsilon
 
 _LOG = r"\ln(1/\eta)"
@@ -21,7 +21,7 @@ CLAIMS = (
         r"If each player's gradient is Lipschitz in that player's own variable, with constants "
         r"$L_x$ and $L_y$, the operator is $\sqrt{L_x^2 + L_y^2}$-Lipschitz.",
         "It faults one sentence. The assumptions listed just before it are the right ones.",
-        Mend(
+        Correction(
             "missing hypothesis",
             "wording",
             "The sentence after equation (2.1) leaves out how each player's gradient depends on "
@@ -57,7 +57,7 @@ CLAIMS = (
         "The same with steps that grow",
         "The bound in the mean holds for any sequence of step sizes.",
         "The case has L = 0 and no projection.",
-        Mend(
+        Correction(
             "false statement",
             "range",
             "The stability bound of Theorem 4.3 is false if the step sizes rise.",
@@ -79,7 +79,7 @@ CLAIMS = (
         "The same with fewer steps than rows",
         rf"After $T < n$ steps {_TAIL}",
         "The case has L = 0 and no projection. The bound in the mean is not in question.",
-        Mend(
+        Correction(
             "missing hypothesis",
             "range",
             "The high-probability bound of Theorem 4.3 is false for runs with fewer steps than "
@@ -95,7 +95,7 @@ CLAIMS = (
         "The same lower bound in few dimensions",
         rf"The lower bound $\sqrt{{d {_LOG}}} / (n \varepsilon)$ also holds where $d < {_LOG}$.",
         "It shows that the logarithm needs a hypothesis on d. The case has d = 1.",
-        Mend(
+        Correction(
             "missing hypothesis",
             "range",
             "The logarithm in the lower bound of Proposition 7.2 is false in few dimensions.",

@@ -1,6 +1,6 @@
 """The deterministic inequalities."""
 
-from dpsaddle.paper.claims.claim import Claim, Mend
+from dpsaddle.paper.claims.claim import Claim, Correction
 
 _GRID = "A certificate covers all operators, domains and dimensions, but only its grid:"
 _STEPS = f"{_GRID} γL from 0.1 to 0.99"
@@ -11,7 +11,7 @@ _DRIFT = (
 )
 _RE_INDEXED = r"the same with $z_{T+1}$, the point after $T$ iterations, on the left."
 _WITH_FACTOR = r"Operator extrapolation has $\|z_T - w^*\|^2 \leq 4 \kappa^{-T} \|z_1 - w^*\|^2$."
-_CONSTANT = Mend(
+_CONSTANT = Correction(
     "misprint",
     "wording",
     "The convergence bound of the inner solver, Algorithm 3, lacks a constant factor.",
@@ -41,7 +41,7 @@ CLAIMS = (
         "Expansion of a trajectory, as printed",
         f"Two runs on different Lipschitz operators {_DRIFT}",
         "The case uses operators that the paper never meets.",
-        Mend(
+        Correction(
             "missing hypothesis",
             "wording",
             "Lemma 4.2 does not repeat the standing assumption that the operators are monotone.",

@@ -1,6 +1,6 @@
 """The claims of privacy."""
 
-from dpsaddle.paper.claims.claim import Claim, Mend
+from dpsaddle.paper.claims.claim import Claim, Correction
 
 CLASSICAL_EPSILON = 1  # up to which the Gaussian mechanism is usually stated
 MODERATE_EPSILON = 10  # where NISPP's claims are cut in two
@@ -18,7 +18,7 @@ _ABOVE_MODERATE = rf"The same for $\varepsilon > {MODERATE_EPSILON}$."
 _NSEG_MULTI = rf"$\sigma^2 = 8 M^2 {_LOG} / \varepsilon^2$"
 _NSEG_REPAIRED = rf"$\sigma^2 = 16 M^2 {_LOG} / \varepsilon^2$"
 
-_LARGE_EPSILON = Mend(
+_LARGE_EPSILON = Correction(
     "missing hypothesis",
     "range",
     "Several statements are made for every ε, and are false once ε is large.",
@@ -27,7 +27,7 @@ _LARGE_EPSILON = Mend(
     "Proposition 2.3; Theorem 2.2; Proposition 3.1; Proposition 5.3; Theorem 6.4 (privacy)",
     "They inherit that limit, and keep their rates.",
 )
-_MORE_NOISE = Mend(
+_MORE_NOISE = Correction(
     "gap in a proof's accounting",
     "result",
     "Multipass NSEG is less private than claimed, because its proof counts only one of the two "
@@ -39,7 +39,7 @@ _MORE_NOISE = Mend(
 )
 
 
-def limit_on_epsilon(checked_by: str, repair: str = "") -> Mend:
+def limit_on_epsilon(checked_by: str, repair: str = "") -> Correction:
     """For another statement that lacks the same hypothesis."""
     return _LARGE_EPSILON._replace(
         repair=repair or rf"It is stated for $\varepsilon \leq {CLASSICAL_EPSILON}$.",

@@ -1,8 +1,8 @@
 """Gather one table from the experiments that have rows in it."""
 
 from dpsaddle.pipeline.execution import Task
-from dpsaddle.study.assembly import assemble, read_rows
-from dpsaddle.study.table_files import write_table
+from dpsaddle.study.analyse.assembly import assemble, read_rows
+from dpsaddle.study.analyse.table_files import write_table
 
 
 def run(task: Task) -> None:

@@ -2,9 +2,9 @@
 
 from dpsaddle.experiments.registry import experiment_of
 from dpsaddle.pipeline.execution import Task
-from dpsaddle.study.assembly import write_rows
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.experiment import Computation
+from dpsaddle.study.analyse.assembly import write_rows
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import Computation
 
 
 def run(task: Task) -> None:

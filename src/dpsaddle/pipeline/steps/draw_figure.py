@@ -5,7 +5,7 @@ from pkgutil import resolve_name
 from dpsaddle.pipeline.execution import Task
 from dpsaddle.report.figures import write_figure
 from dpsaddle.report.plot import Plot
-from dpsaddle.study.assembly import tables_of
+from dpsaddle.study.analyse.assembly import tables_of
 
 
 def run(task: Task) -> None:

@@ -1,10 +1,10 @@
 """Write an experiment's points with their datasets."""
 
 from dpsaddle.pipeline.execution import Task
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.dataset_files import write_datasets
-from dpsaddle.study.point import Point
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.dataset_files import write_datasets
 
 
 def run(task: Task) -> None:

@@ -2,9 +2,9 @@
 
 from dpsaddle.experiments.registry import kinds
 from dpsaddle.pipeline.execution import Task
-from dpsaddle.study.folder import write_json
-from dpsaddle.study.table_files import read_table, write_table
-from dpsaddle.study.verdicts import claims_table, findings
+from dpsaddle.study.analyse.table_files import read_table, write_table
+from dpsaddle.study.analyse.verdicts import claims_table, findings
+from dpsaddle.study.run.folder import write_json
 from dpsaddle.support.files import file_hash
 
 

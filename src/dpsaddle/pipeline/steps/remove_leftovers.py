@@ -5,8 +5,8 @@ from pathlib import Path
 
 from dpsaddle.errors import InputError
 from dpsaddle.pipeline.execution import Task
-from dpsaddle.study.folder import StudyFolder, read_json
-from dpsaddle.study.stamps import stamped_files
+from dpsaddle.study.run.folder import StudyFolder, read_json
+from dpsaddle.study.run.stamps import stamped_files
 from dpsaddle.support.files import write_text
 
 

@@ -3,13 +3,13 @@
 import json
 
 from dpsaddle.pipeline.execution import Task
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.dataset_files import read_point
-from dpsaddle.study.lanes import cost_of
-from dpsaddle.study.measure import measure
-from dpsaddle.study.rerun import command_of
-from dpsaddle.study.simulate import simulate
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.dataset_files import read_point
+from dpsaddle.study.run.lanes import cost_of
+from dpsaddle.study.run.measure import measure
+from dpsaddle.study.run.rerun import command_of
+from dpsaddle.study.run.simulate import simulate
 from dpsaddle.support.files import write_text
 
 

@@ -2,8 +2,8 @@
 
 from dpsaddle.experiments.registry import kind_named
 from dpsaddle.pipeline.execution import Task
-from dpsaddle.study.assembly import read_rows
-from dpsaddle.study.folder import write_json
+from dpsaddle.study.analyse.assembly import read_rows
+from dpsaddle.study.run.folder import write_json
 
 
 def run(task: Task) -> None:

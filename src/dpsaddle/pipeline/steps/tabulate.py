@@ -8,13 +8,13 @@ from dpsaddle.errors import RunError
 from dpsaddle.experiments.registry import experiment_of
 from dpsaddle.pipeline.execution import Task
 from dpsaddle.privacy.accounting import CannotAccountError
-from dpsaddle.study.assembly import write_rows
-from dpsaddle.study.catalog import Catalog
-from dpsaddle.study.point_tables import point_rows
-from dpsaddle.study.results import Measured, Results
-from dpsaddle.study.simulate import joined
-from dpsaddle.study.sweep import Sweep
-from dpsaddle.study.trial import Trial
+from dpsaddle.study.analyse.assembly import write_rows
+from dpsaddle.study.analyse.point_tables import point_rows
+from dpsaddle.study.analyse.results import Measured, Results
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.sweep import Sweep
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.simulate import joined
 
 
 def run(task: Task) -> None:

@@ -2,7 +2,7 @@
 
 from dpsaddle.pipeline.execution import Task
 from dpsaddle.report.table_one import write_table_one
-from dpsaddle.study.table_files import read_table
+from dpsaddle.study.analyse.table_files import read_table
 
 
 def run(task: Task) -> None:

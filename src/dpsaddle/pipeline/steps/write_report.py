@@ -3,8 +3,8 @@
 from dpsaddle.experiments.registry import kinds
 from dpsaddle.pipeline.execution import Task
 from dpsaddle.report.page import write_page
-from dpsaddle.study.design import Design
-from dpsaddle.study.loading import parse_config
+from dpsaddle.study.config.design import Design
+from dpsaddle.study.config.loading import parse_config
 
 
 def run(task: Task) -> None:

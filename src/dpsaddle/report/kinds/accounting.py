@@ -9,10 +9,10 @@ from dpsaddle.report.facets import add_legend, facets, label_panel, log_y, panel
 from dpsaddle.report.labels import SYMBOLS, axis_value, listed, number
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import GUIDE, in_order, look, set_title
-from dpsaddle.study.table_files import Tables
+from dpsaddle.study.analyse.table_files import Tables
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 CAPTION = (
     "The real ε of all a run's releases, over the claimed ε: a claim holds below the dashed line. "

@@ -18,10 +18,10 @@ from dpsaddle.report.facets import (
 from dpsaddle.report.labels import number
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import GREY, GUIDE, in_order, look, palette, set_title
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.table_files import Tables, select
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 PROVEN_CAPTION = (
     "Each bar is a lower bound on ε at 95 % confidence, from telling two neighbouring "

@@ -8,10 +8,10 @@ from dpsaddle.report.facets import add_legend, draw_means, facets, label_panel, 
 from dpsaddle.report.labels import finite, held_fixed, listed, span
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import FIRST, SECOND, THIRD, set_title
-from dpsaddle.study.table_files import Tables
+from dpsaddle.study.analyse.table_files import Tables
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 CAPTION = (
     "Mean gap, with 95 % intervals, with the paper's noise, with calibrated noise, and with the "

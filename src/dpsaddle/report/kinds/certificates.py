@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 from dpsaddle.report.facets import add_key, add_legend, row_chart
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import GREY, GUIDE, INK, RED, Style, set_title
-from dpsaddle.study.evidence import combined
-from dpsaddle.study.table_files import Tables
+from dpsaddle.study.analyse.evidence import combined
+from dpsaddle.study.analyse.table_files import Tables
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 CAPTION = (
     "Over a grid of parameters, the worst ratio lies between a real instance and a bound "

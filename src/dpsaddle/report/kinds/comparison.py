@@ -29,10 +29,10 @@ from dpsaddle.report.labels import (
 )
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import INK, set_title
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.table_files import Tables, select
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 CAPTION = (
     "Mean gaps with 95 % intervals. The paper gives no rate for the strong gap of the "

@@ -21,10 +21,10 @@ from dpsaddle.report.facets import (
 from dpsaddle.report.labels import fraction, listed, reproduced
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import FIRST, SECOND, look, set_title
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.table_files import Tables, select
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 CAPTION = (
     "Counted evaluations of single rows' operators, in all and for each step. The claimed order "

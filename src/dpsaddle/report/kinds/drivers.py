@@ -10,10 +10,10 @@ from dpsaddle.report.labels import held_fixed, listed, span
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.selections import claimed_gaps
 from dpsaddle.report.style import FIRST, SECOND, THIRD, set_title
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.table_files import Tables, select
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 CAPTION = (
     "With the population operator and no noise, only the start-up remains. Data adds "

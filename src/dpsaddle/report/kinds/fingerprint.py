@@ -18,10 +18,10 @@ from dpsaddle.report.facets import (
 from dpsaddle.report.labels import finite, held_fixed, listed, percent_up
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import LIMIT, SECOND, set_title
-from dpsaddle.study.table_files import Tables
+from dpsaddle.study.analyse.table_files import Tables
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 CAPTION = (
     "How strongly the output correlates with its own rows, with 95 % intervals. The "

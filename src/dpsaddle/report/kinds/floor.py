@@ -16,10 +16,10 @@ from dpsaddle.report.facets import (
 from dpsaddle.report.labels import finite, held_fixed, listed, span
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import INK, LIMIT, set_title
-from dpsaddle.study.table_files import Tables
+from dpsaddle.study.analyse.table_files import Tables
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 CAPTION = (
     "Each coordinate's mean sign is ±1/√n at random. No algorithm's mean gap can be below the "

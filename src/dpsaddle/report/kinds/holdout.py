@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from dpsaddle.report.facets import add_legend, draw_means, facets, label_panel, panels
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import GUIDE, set_title
-from dpsaddle.study.table_files import Tables
+from dpsaddle.study.analyse.table_files import Tables
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 CAPTION = (
     "Logistic loss on rows that were set aside, with 95 % intervals over the algorithm's "

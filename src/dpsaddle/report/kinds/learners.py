@@ -9,12 +9,12 @@ from matplotlib.ticker import PercentFormatter
 from dpsaddle.report.facets import add_legend, draw_means, facets, label_panel, panels
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import GUIDE, set_title
-from dpsaddle.study.estimators import Estimate, weighted_sum
-from dpsaddle.study.evidence import signed
-from dpsaddle.study.table_files import Tables
+from dpsaddle.study.analyse.estimators import Estimate, weighted_sum
+from dpsaddle.study.analyse.evidence import signed
+from dpsaddle.study.analyse.table_files import Tables
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 CAPTION = (
     "A model's share is how far it gets, in held-out worst-group log loss, from the best constant "

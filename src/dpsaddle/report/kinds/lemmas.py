@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from dpsaddle.report.facets import add_legend, row_chart
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import GUIDE, INK, Style, set_title
-from dpsaddle.study.table_files import Tables
+from dpsaddle.study.analyse.table_files import Tables
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 CAPTION = "Left side over right side, at worst. A ratio above 1 is a counterexample."
 

@@ -17,10 +17,10 @@ from dpsaddle.report.facets import (
 from dpsaddle.report.labels import held_fixed
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import Style, set_title
-from dpsaddle.study.table_files import Tables
+from dpsaddle.study.analyse.table_files import Tables
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 CAPTION = (
     "Both gaps of the same runs on the centred game, with 95 % intervals; the lines are their "

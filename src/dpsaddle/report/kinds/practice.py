@@ -10,10 +10,10 @@ from dpsaddle.report.facets import add_legend, draw_means, facets, label_panel, 
 from dpsaddle.report.labels import power
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import GUIDE, set_title
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.table_files import Tables, select
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 COSTS_CAPTION = (
     "From the exact law on the centred game, with its solution off the centre; nothing is run. "

@@ -23,13 +23,13 @@ from dpsaddle.report.labels import SYMBOLS, fitted, fraction, held_fixed, listed
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.selections import HEADLINE, claimed_gaps, ordered_fits
 from dpsaddle.report.style import GUIDE, INK, Style, look, set_title
-from dpsaddle.study.evidence import largest_miss, rounded_up, signed
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.evidence import largest_miss, rounded_up, signed
+from dpsaddle.study.analyse.table_files import Tables, select
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
-    from dpsaddle.study.sweep import FittedSweep
-    from dpsaddle.study.trial import Trial
+    from dpsaddle.study.config.design import Design
+    from dpsaddle.study.config.sweep import FittedSweep
+    from dpsaddle.study.config.trial import Trial
 
 TABLE_CAPTION = (
     "Each row is the exponent of one term of the gap in n, d or ε, divided by the claimed one, "
@@ -57,7 +57,7 @@ def _table_plot(design: "Design") -> Plot:
 
 
 def _law_plots(design: "Design") -> list[Plot]:
-    from dpsaddle.study.laws import has_law
+    from dpsaddle.study.analyse.laws import has_law
 
     def is_lawful(sweep: Any, trial: "Trial") -> bool:
         # Only mirrored datasets give the weak gap a law.

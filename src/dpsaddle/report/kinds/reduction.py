@@ -9,10 +9,10 @@ from dpsaddle.report.facets import add_legend, draw_means, facets, label_panel, 
 from dpsaddle.report.labels import held_fixed, listed, percent_up
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import FIRST, Style, set_title
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.table_files import Tables, select
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 CAPTION = "Both sides of the identity in Lemma 7.1, from independent runs, with 95 % intervals."
 SERIES: dict[str, Style] = {

@@ -19,10 +19,10 @@ from dpsaddle.report.facets import (
 from dpsaddle.report.labels import finite, fitted, held_fixed, listed, percent_up
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import LIMIT, Style, set_title
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.table_files import Tables, select
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 STABILITY_CAPTION = (
     "Distance between coupled runs on a hard pair of neighbouring datasets, against "

@@ -13,10 +13,10 @@ from dpsaddle.report.facets import add_legend, draw_means, facets, label_panel, 
 from dpsaddle.report.labels import SYMBOLS, fraction, held_fixed, listed, span
 from dpsaddle.report.plot import Plot
 from dpsaddle.report.style import GUIDE, set_title
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.table_files import Tables, select
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 CAPTION = (
     "The gap from its flat start onwards, and beside it the slope between neighbouring points, "

@@ -9,7 +9,7 @@ from dpsaddle.report.plot import Plot
 from dpsaddle.support.names import CUBE, LATER_METHODS, PAPER_METHODS, WORST_CLASS
 
 if TYPE_CHECKING:
-    from dpsaddle.study.design import Design
+    from dpsaddle.study.config.design import Design
 
 # By name: the section, the title, the caption, and the function that draws it.
 FIGURES: dict[str, tuple[Any, ...]] = {

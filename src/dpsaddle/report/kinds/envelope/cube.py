@@ -21,8 +21,8 @@ from dpsaddle.report.kinds.envelope.lower_bounds import shade_floor
 from dpsaddle.report.labels import SYMBOLS, axis_value, fraction, held_fixed, number
 from dpsaddle.report.style import GUIDE, Style, by_method, set_title
 from dpsaddle.report.worst_case import MOST_TELLING_GAP, papers_cases
-from dpsaddle.study.estimators import TOLERANCE
-from dpsaddle.study.table_files import Tables
+from dpsaddle.study.analyse.estimators import TOLERANCE
+from dpsaddle.study.analyse.table_files import Tables
 from dpsaddle.support.names import IN_WORDS
 
 CURVE_CAPTION = (
@@ -72,7 +72,7 @@ def _powers(method: str) -> tuple[float, float]:
 
 
 def _draw_curve(ax: Axes, panel: pd.DataFrame) -> None:
-    from dpsaddle.study.predictions import theory_at  # which loads the compiler
+    from dpsaddle.study.analyse.predictions import theory_at  # which loads the compiler
 
     method = panel["method"].iloc[0]
     in_p, in_gap = _powers(method)

@@ -22,8 +22,8 @@ from dpsaddle.report.facets import (
 )
 from dpsaddle.report.labels import AXIS_LABELS, SYMBOLS, axis_value, fraction, held_fixed, number
 from dpsaddle.report.style import INK, LIMIT, SECOND, WIDTH, Style, by_method, set_title
-from dpsaddle.study.evidence import rounded_up, signed
-from dpsaddle.study.table_files import Tables, select
+from dpsaddle.study.analyse.evidence import rounded_up, signed
+from dpsaddle.study.analyse.table_files import Tables, select
 
 CAPTION = (
     "Each point is the mean gap on the problem that is hardest for that method at that size, with "

@@ -7,7 +7,7 @@ from dpsaddle.report.facets import add_legend, draw_means, facets, log_y, panels
 from dpsaddle.report.field import hardest
 from dpsaddle.report.labels import held_fixed, span
 from dpsaddle.report.style import LIMIT, Style, set_title
-from dpsaddle.study.table_files import Tables
+from dpsaddle.study.analyse.table_files import Tables
 from dpsaddle.support.names import CUBE
 
 CAPTION = (

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from dpsaddle.report.facets import add_legend, draw_means, facets, guide, label_panel, log_y, panels
 from dpsaddle.report.labels import held_fixed
 from dpsaddle.report.style import GUIDE, LIMIT, set_title
-from dpsaddle.study.table_files import Tables
+from dpsaddle.study.analyse.table_files import Tables
 
 CAPTION = (
     "Mean gaps with 95 % intervals, on constant operators that are drawn so that no private "

@@ -1,0 +1,1 @@
+"""From measured gaps to estimates, exponents, tables and verdicts."""

@@ -1,0 +1,50 @@
+"""Which term of a claimed rate should show at a point.
+
+The rule reads the method's parameters and never a measured gap. docs/worst-case.md has its reasons.
+"""
+
+import math
+from dataclasses import replace
+
+from dpsaddle.methods.base import Plan
+from dpsaddle.paper.rates import crossover_power
+from dpsaddle.study.analyse.evidence import BETWEEN, OTHER, SATURATED
+from dpsaddle.study.config.trial import Trial
+
+MOST_SHARE_OF_THE_START = 0.2
+MOST_RISE_FROM_NOISE = 1.2
+
+
+def regime_of(trial: Trial) -> str:
+    """Give `privacy` or `statistical`, or else why neither exponent should show."""
+    s, gap = trial.setting, _expected_gap(trial, trial.plan)
+    if not gap <= MOST_SHARE_OF_THE_START * s.M * trial.reach:
+        return SATURATED
+    power = crossover_power(trial.method.exponents)
+    if power is None or s.n**power <= s.P:
+        return "privacy"
+    without_noise = _expected_gap(trial, replace(trial.plan, sigma=0.0))
+    return "statistical" if gap <= MOST_RISE_FROM_NOISE * without_noise else BETWEEN
+
+
+def why_outside(trials: list[Trial], regime: str) -> str:
+    """Say why a slope over these points need not be the regime's exponent; empty if it should be.
+
+    The rule is for the paper's methods. Where there is an exact law, each term is taken alone.
+    """
+    if not trials[0].method.implements or trials[0].law or not trials[0].setting.P:
+        return ""
+    found = {regime_of(trial) for trial in trials} - {regime}
+    return next((reason for reason in (BETWEEN, SATURATED) if reason in found), OTHER * bool(found))
+
+
+def _expected_gap(trial: Trial, plan: Plan) -> float:
+    """On the cube this is the prediction, and elsewhere roughly the gap of a hard instance."""
+    if math.isfinite(predicted := trial.predicted_with(plan)):
+        return predicted
+    s = trial.setting
+    noise = plan.sigma / (plan.step if trial.method.releases == "iterate" else 1)
+    start_up = trial.reach**2 / (2 * plan.step * plan.iterations)
+    on_a_drift = start_up + plan.step * s.d * noise**2 / 4
+    on_a_rotation = s.D / 2 * math.sqrt(2 * s.M**2 / s.n + 2 * s.d * noise**2 / plan.iterations)
+    return max(on_a_drift, on_a_rotation)

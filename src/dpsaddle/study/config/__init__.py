@@ -1,0 +1,1 @@
+"""From a config file to its points, with their names looked up and checked."""

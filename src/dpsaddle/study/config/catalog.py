@@ -1,0 +1,149 @@
+"""Methods and problems by name: the built-in ones, and those in a study's plug-in files."""
+
+import inspect
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from dpsaddle.errors import InputError
+from dpsaddle.methods.base import Method
+from dpsaddle.methods.builtin import METHODS, look_up
+from dpsaddle.problems.affine import Affine, Bilinear, MatrixGame
+from dpsaddle.problems.base import Problem
+from dpsaddle.problems.centred import CentredGame
+from dpsaddle.problems.constant import Constant, ConstantSaddle, ResampledConstant
+from dpsaddle.problems.cube import Cube
+from dpsaddle.problems.drift import DriftRotation
+from dpsaddle.problems.groups import BUILT_IN_DATA, ChiSquare, Cvar, WorstGroup
+from dpsaddle.problems.repeated_rows import RepeatedRows
+from dpsaddle.study.config.plugin_files import load_plugin
+from dpsaddle.support.names import PAPER_METHODS, SAFE_NAME, SAFE_NAME_RULE, canonical
+
+PROBLEMS: dict[str, type[Problem]] = {
+    family.name: family
+    for family in (
+        *(Constant, ConstantSaddle, ResampledConstant, RepeatedRows, Cube),
+        *(Bilinear, MatrixGame, Affine, CentredGame, DriftRotation, WorstGroup, Cvar, ChiSquare),
+    )
+}
+# A plug-in may have had one of these names before we did, and then keeps it.
+NEWER_NAMES = (
+    "nseg-certified",
+    "optimistic-batch",
+    "dp-sgda",
+    "recursive",
+    "recursive-printed",
+    "drift-rotation",
+    "cube",
+    "constant-repeated",
+)
+
+
+class Catalog:
+    """A relative path is looked for in each of `roots` in turn."""
+
+    def __init__(self, plugins: Sequence[str] = (), roots: Sequence[str | Path] = (".",)) -> None:
+        self.methods, self.problems, self.roots = dict(METHODS), dict(PROBLEMS), roots
+        self.plugin_of: dict[str, str] = {}
+        self._made: dict[str, Problem] = {}
+        for plugin in dict.fromkeys(plugins):
+            self._register(plugin)
+
+    def locate(self, path: str) -> Path:
+        for root in self.roots:
+            if (found := Path(root) / Path(path).expanduser()).is_file():
+                return found.resolve()
+        raise InputError(f"there is no file {path!r}")
+
+    def method(self, name: str) -> Method:
+        return look_up("method", name, self.methods)
+
+    def plugins_for(self, names: Iterable[str]) -> list[str]:
+        """The files that define any of these methods and problems."""
+        return list(dict.fromkeys(self.plugin_of[n] for n in names if n in self.plugin_of))
+
+    def options(self, name: str, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The family's options, with the defaults filled in."""
+        defaults: dict[str, Any] = {}
+        for family in look_up("problem", name, self.problems).__mro__[:-1]:
+            if constructor := vars(family).get("__init__"):
+                parameters = list(inspect.signature(constructor).parameters.values())[2:]
+                named = [p for p in parameters if p.kind is not p.VAR_KEYWORD]
+                defaults = {p.name: p.default for p in named} | defaults
+                if named == parameters:  # it passes no **options on to its parent
+                    break
+        if unknown := given.keys() - defaults.keys():
+            choices = ", ".join(defaults) or "none"
+            raise InputError(f"{name} has no option {min(unknown)!r}; its options are {choices}")
+        for key, default in defaults.items():
+            if default is inspect.Parameter.empty and key not in given:
+                raise InputError(f"{name} needs the option {key!r}")
+            if isinstance(default, float) and not isinstance(given.get(key, 0), int | float):
+                raise InputError(f"{key} must be a number, not {given[key]!r}")
+        return defaults | dict(given)
+
+    def problem(self, name: str, d: int | None, options: Mapping[str, Any]) -> Problem:
+        identity = json.dumps([name, d, options], sort_keys=True)
+        if identity not in self._made:
+            arguments = self.options(name, options)
+            if path := self.data_file(name, options):
+                arguments["data"] = str(path)
+            family: Any = look_up("problem", name, self.problems)
+            if d is None and not issubclass(family, WorstGroup):
+                raise InputError(f"d is needed for the problem {name}")
+            problem = family(d, **arguments)
+            if unset := [key for key in ("domain", "M", "L", "width") if not hasattr(problem, key)]:
+                raise InputError(f"the problem {name} does not set {', '.join(unset)}")
+            if d not in (None, problem.domain.dimension):
+                raise InputError(f"d must be {problem.domain.dimension} for this problem, not {d}")
+            self._made[identity] = problem
+        return self._made[identity]
+
+    def data_file(self, name: str, options: Mapping[str, Any]) -> Path | None:
+        data = options.get("data", BUILT_IN_DATA[0])
+        is_table = issubclass(look_up("problem", name, self.problems), WorstGroup)
+        return self.locate(str(data)) if is_table and data not in BUILT_IN_DATA else None
+
+    def _register(self, plugin: str) -> None:
+        module = load_plugin(self.locate(plugin))
+        found = [
+            item
+            for item in vars(module).values()
+            if isinstance(item, type) and issubclass(item, Method | Problem)
+            if item.__module__ == module.__name__ and "name" in vars(item)
+        ]
+        if not found:
+            raise InputError(f"{plugin} defines no Method or Problem with a `name`")
+        for item in found:
+            name = canonical(item.name)
+            if not SAFE_NAME.fullmatch(str(item.name)):
+                raise InputError(f"{plugin}: name {item.name!r}: {SAFE_NAME_RULE}")
+            is_free = name in NEWER_NAMES and name not in self.plugin_of
+            if (name in self.methods or name in self.problems) and not is_free:
+                raise InputError(f"{plugin}: the name {name!r} is taken")
+            if issubclass(item, Method) and item.implements:
+                item = _with_the_papers_claims(item, plugin)
+            if lacking := sorted(item.__abstractmethods__):
+                raise InputError(f"{plugin}: {item.__name__} lacks {', '.join(lacking)}")
+            if issubclass(item, Method):
+                if item.gap_kind not in ("strong", "weak"):
+                    raise InputError(f"{plugin}: gap_kind must be 'strong' or 'weak'")
+                if item.releases not in ("operator", "iterate"):
+                    raise InputError(f"{plugin}: releases must be 'operator' or 'iterate'")
+                self.methods[name] = item()
+            else:
+                self.problems[name] = item
+            self.plugin_of[name] = plugin
+
+
+def _with_the_papers_claims(own: type[Method], plugin: str) -> type[Method]:
+    """It keeps what it defines, and takes the rest from the method that it implements."""
+    claimed = canonical(own.implements)
+    if claimed not in PAPER_METHODS:
+        choices = ", ".join(PAPER_METHODS)
+        raise InputError(f"{plugin}: implements must be one of {choices}, not {own.implements!r}")
+    if "advance" in own.__abstractmethods__:  # or the checks would be of our loop
+        raise InputError(f"{plugin}: {own.__name__} lacks advance")
+    names = {"implements": claimed, "__module__": own.__module__}
+    return type(own.__name__, (own, type(METHODS[claimed])), names)

@@ -1,0 +1,79 @@
+"""A study with its names looked up: every experiment's points and parts, checked."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from dpsaddle.errors import InputError
+from dpsaddle.methods.cost import QUICK, Cost
+from dpsaddle.study.analyse.assembly import HEADERS
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import Computation
+from dpsaddle.study.config.sweep import Sweep
+from dpsaddle.study.config.top_level import Study
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.lanes import cost_of
+
+
+class Design:
+    """A relative path to a plug-in or data file is looked for in each of `roots` in turn."""
+
+    def __init__(self, study: Study, roots: Sequence[str | Path]) -> None:
+        self.study = study
+        self.experiments = {e.name: e for e in sorted(study.experiments, key=lambda e: e.name)}
+        try:
+            self.catalog = Catalog(study.plugins, roots)
+        except InputError as error:
+            raise InputError(f"key 'plugins': {error}") from None
+        self.trials: dict[str, list[Trial]] = {}  # of the sweeps
+        self.parts: dict[str, dict[str, Cost]] = {}  # of the computations
+        for name, experiment in self.experiments.items():
+            try:
+                if isinstance(experiment, Sweep):
+                    self.trials[name] = experiment.trials(self.catalog, study.seed)
+                    for trial in self.trials[name]:
+                        self._check(trial, experiment.is_run)
+                elif isinstance(experiment, Computation):
+                    self.parts[name] = experiment.parts(self.catalog)
+                    for part, cost in self.parts[name].items():
+                        self._require_affordable(part, cost)
+            except InputError as error:
+                raise InputError(f"experiment {name!r}: {error}") from None
+
+    def names_of(self, kind: str) -> list[str]:
+        return [name for name, experiment in self.experiments.items() if experiment.kind == kind]
+
+    def sweep(self, name: str) -> Sweep:
+        experiment = self.experiments[name]
+        assert isinstance(experiment, Sweep)
+        return experiment
+
+    def sources_of_tables(self) -> dict[str, list[str]]:
+        """For each table, the experiments that have rows in it, in the order of those rows."""
+        own = {name for e in self.experiments.values() for name in e.own_tables()}
+        sources: dict[str, list[str]] = {name: [] for name in (*HEADERS, *sorted(own))}
+        for name, experiment in self.experiments.items():
+            for table in experiment.point_tables() if isinstance(experiment, Sweep) else ():
+                sources[table].append(name)
+        for experiment in sorted(self.experiments.values(), key=lambda e: e.rank):
+            for table in experiment.own_tables():
+                sources[table].append(experiment.name)
+        return sources
+
+    def _check(self, trial: Trial, is_run: bool) -> None:
+        point = trial.point
+        if trial.datasets > 1 and point.options.get("prior", "none") != "none":
+            raise InputError(
+                "datasets: under a prior each dataset has its own population, so use 1"
+            )
+        if point.noise == "calibrated":
+            trial.outline.require_calibratable(trial.setting)
+        if is_run:
+            what = f"n = {trial.setting.n} for {point.method}"
+            self._require_affordable(what, cost_of(trial, point.replicates, QUICK))
+
+    def _require_affordable(self, what: str, cost: Cost) -> None:
+        keys = ("max_minutes", "max_memory_mb")
+        try:
+            cost.require_within(self.study.max_minutes, self.study.max_memory_mb, keys)
+        except InputError as error:
+            raise InputError(f"{what}: {error}") from None

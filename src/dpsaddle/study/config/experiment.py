@@ -1,0 +1,67 @@
+"""What a kind of experiment provides. Each kind is a module of `dpsaddle.experiments`."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+from pydantic import model_validator
+
+from dpsaddle.methods.cost import Cost
+from dpsaddle.study.analyse.evidence import Evidence
+from dpsaddle.study.analyse.table_files import Row, Tables
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.fields import ConfigSection, Name
+
+RowsByTable = Iterator[tuple[str, Row]]  # each with the name of its table
+EvidenceByClaim = Iterator[tuple[str, Evidence]]  # each with the name of its claim
+
+
+class Experiment(ConfigSection):
+    """The fields are its keys. A kind subclasses `Sweep` or `Computation`."""
+
+    name: Name
+    kind: str = "rate"
+
+    rule: ClassVar[str]  # of the workflow, which does its work
+    tables: ClassVar[tuple[str, ...]] = ()  # that it makes rows for
+    rank: ClassVar[int] = 0  # rows and evidence of a lower rank come first
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_cancelled_keys(cls, data: Any) -> Any:
+        """`key: null` cancels a key that a YAML merge brought from another kind."""
+        if not isinstance(data, dict):
+            return data
+        return {k: value for k, value in data.items() if value is not None or k in cls.model_fields}
+
+    def own_tables(self) -> tuple[str, ...]:
+        """Those of `tables` that it fills with these keys."""
+        return self.tables
+
+    def uses(self) -> list[str]:
+        """The methods and problems whose code its work depends on."""
+        return []
+
+    @classmethod
+    def documents(cls, rows: dict[str, list[Row]]) -> dict[str, dict[str, Any]]:
+        """JSON files beside the tables, by name, from the rows of this kind's experiments."""
+        return {}
+
+    @classmethod
+    def evidence(cls, tables: Tables) -> EvidenceByClaim:
+        """What its tables say about the paper's claims. It is asked even if a study lacks them."""
+        return iter(())
+
+
+class Computation(Experiment):
+    """An experiment that computes its rows itself, in one job for each of its parts."""
+
+    rule = "certify_inequalities"
+
+    @abstractmethod
+    def parts(self, catalog: Catalog) -> dict[str, Cost]:
+        """By name. It raises InputError for keys that do not fit together."""
+
+    @abstractmethod
+    def compute(self, part: str, catalog: Catalog, seed: int) -> RowsByTable:
+        """The rows of one part. They are stored as JSON."""

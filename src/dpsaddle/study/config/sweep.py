@@ -1,0 +1,245 @@
+"""The keys, checks and points that most kinds of experiment share."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+
+from pydantic import Field
+
+from dpsaddle.errors import InputError
+from dpsaddle.methods.base import DEFAULT_ETA, InnerSolver, Method, Noise, Tuning
+from dpsaddle.paper import rates
+from dpsaddle.problems.constant import Constant
+from dpsaddle.problems.cube import Cube
+from dpsaddle.study.analyse.assembly import TIMINGS
+from dpsaddle.study.analyse.results import Results
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import Experiment, RowsByTable
+from dpsaddle.study.config.fields import (
+    NUMBER,
+    ConfigSection,
+    Count,
+    Counts,
+    Eta,
+    Methods,
+    Number,
+    Positive,
+    Positives,
+    ProblemKeys,
+    Replicates,
+    Share,
+    Word,
+)
+from dpsaddle.study.config.point import AXES, Point, Start
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.support.names import PAPER_METHODS
+
+LEAST_FITTED_POINTS = 3
+UNSET: list[Any] = [None]  # a table may set n or d
+POINT_KEYS = (
+    "noise",
+    "tuning",
+    "inner_solver",
+    "full_batch",
+    "replicates",
+    "datasets",
+    "step_factor",
+    "start",
+)
+Precision = Annotated[float, Field(ge=1e-3, lt=1), Number, NUMBER]
+# `precision` gives a multiple of these, to fill the lanes. A run on the cube holds d samples.
+REPLICATE_GROUP, REPLICATE_GROUP_ON_THE_CUBE = 16, 4
+Variants = dict[str, dict[str, Any]]  # by name, what differs from the plain point
+
+
+class Size(NamedTuple):
+    n: Any  # None if a table sets it, as it may d
+    d: Any
+    epsilon: float
+    eta: float
+
+
+class Window(ConfigSection):
+    """What one method does differently from the rest of its experiment."""
+
+    n: Counts | None = None
+    d: Counts | None = None
+    epsilon: Positives | None = None
+    eta: Share | None = None
+    replicates: Replicates | None = None
+    precision: Precision | None = None
+
+
+class Sweep(Experiment):
+    """Runs of some methods along one axis: whichever of n, d and epsilon has several values."""
+
+    methods: Methods = list(PAPER_METHODS)
+    problem: ProblemKeys = {"name": "constant"}
+    n: Counts | None = None
+    d: Counts | None = None
+    epsilon: Positives = [1.0]
+    eta: Eta = DEFAULT_ETA
+    noise: Annotated[Noise, Word] = "paper"
+    tuning: Annotated[Tuning, Word] = "paper"
+    inner_solver: Annotated[InnerSolver, Word] = "oe"
+    full_batch: bool = False
+    replicates: Replicates = 16
+    datasets: Count | None = None
+    precision: Precision | None = None
+    gap: Annotated[Literal["strong", "weak"], Word] | None = None
+    step_factor: Positive = 1.0
+    start: Annotated[Start, Word] = "centre"
+    reason: str = ""
+    by_method: dict[Annotated[str, Word], Window] = {}
+
+    rule = "run_methods"
+    has_one_axis: ClassVar[bool] = True
+
+    @property
+    def is_run(self) -> bool:
+        """Whether its points are run, or only accounted for."""
+        return self.rule != "account_privacy"
+
+    def point_tables(self) -> tuple[str, ...]:
+        """The tables that have a row for each of its points, whatever its kind."""
+        return ("gaps", "empirical", "privacy", TIMINGS) if self.is_run else ("privacy",)
+
+    def rows(self, results: Results) -> RowsByTable:
+        """What it adds to its own tables."""
+        return iter(())
+
+    def for_method(self, method: str) -> Self:
+        own = {k: value for k, value in self.by_method.get(method, Window()) if value is not None}
+        return self.model_copy(update=own | {"methods": [method], "by_method": {}})
+
+    @property
+    def swept(self) -> list[str]:
+        windows = (self, *self.by_method.values())
+        return [axis for axis in AXES if any(len(getattr(w, axis) or ()) > 1 for w in windows)]
+
+    @property
+    def axis(self) -> str:
+        return self.swept[0] if self.swept else "epsilon" if self.n is None else "n"
+
+    def sizes(self) -> list[Size]:
+        """List the sizes that are run, for a sweep of one method."""
+        cross = itertools.product(self.n or UNSET, self.d or UNSET, self.epsilon)
+        return [Size(n, d, epsilon, self.eta) for n, d, epsilon in cross]
+
+    def uses(self) -> list[str]:
+        return [*self.methods, self.problem["name"]]
+
+    def trials(self, catalog: Catalog, seed: int) -> list[Trial]:
+        """Its points. It raises InputError for keys that do not fit together."""
+        if stray := self.by_method.keys() - set(self.methods):
+            raise InputError(f"by_method: {min(stray)!r} is not among the experiment's methods")
+        if self.has_one_axis and len(self.swept) > 1:
+            raise InputError(f"{' and '.join(self.swept)}: only one may have several values")
+        if self.noise == "non-private" and "epsilon" in self.swept:
+            raise InputError("epsilon: noise non-private ignores it, so it cannot be the axis")
+        trials = []
+        for name in self.methods:
+            own, method = self.for_method(name), catalog.method(name)
+            self.check(name, catalog)
+            trials += [own._trial(point, catalog, seed) for point in own._points(method)]
+        return trials
+
+    def gap_kind(self, method: Method) -> str:
+        """The gap that is fitted and drawn: by default, the one that the method's claims name."""
+        return self.gap or method.gap_kind
+
+    def _trial(self, point: Point, catalog: Catalog, seed: int) -> Trial:
+        """With `precision`, theory says how many replicates give that relative standard error."""
+        trial = Trial(point, catalog, seed)
+        if self.precision is None:
+            return trial
+        spread = trial.spread(self.gap_kind(trial.method))
+        if math.isnan(spread):
+            raise InputError(
+                "precision: it needs a law, so cube, or centred-game from the centre, and one of "
+                "the paper's methods, or a plug-in that names one as `implements`"
+            )
+        group = REPLICATE_GROUP_ON_THE_CUBE if trial.has_prediction else REPLICATE_GROUP
+        replicates = group * max(1, math.ceil((spread / self.precision) ** 2 / group))
+        return Trial(replace(point, replicates=replicates), catalog, seed)
+
+    def check(self, method: str, catalog: Catalog) -> None:
+        """Refuse keys that this kind cannot run with this method."""
+
+    def variants(self, point: Point, method: Method) -> Variants:
+        """What is run at one place on the axis."""
+        return {"": {}}
+
+    def require_fit(self, method: str) -> None:
+        values = {getattr(size, self.axis) for size in self.for_method(method).sizes()}
+        if len(values) < LEAST_FITTED_POINTS:
+            raise InputError(f"{self.axis}: a fit needs at least three points")
+
+    def require_constant(self, catalog: Catalog) -> None:
+        if not issubclass(catalog.problems.get(self.problem["name"], Constant), Constant):
+            raise InputError(f"problem: kind {self.kind} runs on constant or constant-saddle")
+
+    def require_implemented(self, method: Method) -> None:
+        if not method.implements:
+            raise InputError(
+                f"kind {self.kind} runs the paper's methods, and plug-ins that name one of them "
+                f"as `implements`, not {method.name}"
+            )
+
+    def _points(self, method: Method) -> Iterator[Point]:
+        options = {key: value for key, value in self.problem.items() if key != "name"}
+        settings: dict[str, Any] = {key: getattr(self, key) for key in POINT_KEYS}
+        for size in self.sizes():
+            point = Point(self.methods[0], self.problem["name"], *size, options, **settings)
+            for variant, changes in self.variants(point, method).items():
+                yield replace(point, variant=variant, **changes)
+
+
+class FittedSweep(Sweep):
+    """A sweep whose slope is compared with a claimed exponent, if it names a regime."""
+
+    regime: Annotated[Literal["statistical", "privacy"], Word] | None = None
+
+    needs_regime: ClassVar[bool] = False
+
+    def own_tables(self) -> tuple[str, ...]:
+        return tuple(name for name in self.tables if name != "rates" or self.regime)
+
+    def check(self, method: str, catalog: Catalog) -> None:
+        if self.regime or self.needs_regime:
+            self.require_fit(method)
+        if self.needs_regime and not self.regime:
+            raise InputError("regime: say whether the window is statistical or privacy")
+        self.claimed(catalog.method(method))
+
+    def exponents(self, method: Method) -> rates.Exponents:
+        """The claimed ones, by (regime, axis)."""
+        return rates.NON_PRIVATE if self.noise == "non-private" else method.exponents
+
+    def claimed(self, method: Method) -> tuple[str, float] | None:
+        """The regime and the exponent that the fit is compared with; None if there is no fit."""
+        if self.regime is None:
+            return None
+        if claim := self.claim_in(self.axis, method):
+            return claim
+        raise InputError(f"regime: {method.name} claims no {self.regime} exponent in {self.axis}")
+
+    def claim_in(self, axis: str, method: Method) -> tuple[str, float] | None:
+        claims = self.exponents(method)
+        by_regime = {regime: value for (regime, own), value in claims.items() if own == axis}
+        if axis == "n" and len(by_regime) == 1:  # one rate for all n, as for single-pass NSEG
+            return by_regime.popitem()
+        regime = self.regime or ""
+        return (regime, by_regime[regime]) if by_regime.get(regime) else None
+
+    def is_table_one(self, trial: Trial) -> bool:
+        """Whether this point is in a fit of the paper's claim on the instance that attains it."""
+        is_worst = isinstance(trial.problem, Cube) and self.start == "far"
+        return bool(self.regime) and is_worst and trial.is_papers_policy and self.noise == "paper"
+
+
+def with_options(point: Point, **options: Any) -> dict[str, Any]:
+    """A variant that changes options of the problem."""
+    return {"options": point.options | options}

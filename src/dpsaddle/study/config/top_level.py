@@ -1,0 +1,39 @@
+"""The top level of a study's config; config/README.md describes the keys."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny
+
+from dpsaddle.methods.cost import DEFAULT_MAX_MEMORY_MB, DEFAULT_MAX_MINUTES
+from dpsaddle.study.analyse.estimators import DEFAULT_BAND
+from dpsaddle.study.config.experiment import Experiment
+from dpsaddle.study.config.fields import NUMBER, ConfigSection, Name, Number, Positive, Share
+
+
+def _version(value: int) -> int:
+    if value != 1:
+        raise ValueError(f"this release reads version 1, not {value}")
+    return value
+
+
+Paths = Annotated[
+    list[str],
+    BeforeValidator(lambda v: [v] if isinstance(v, str) else v, json_schema_input_type=str | list),
+]
+
+
+class Study(ConfigSection):
+    """A study of dpsaddle; config/README.md describes the keys of each kind of experiment."""
+
+    version: Annotated[int, Number, AfterValidator(_version)] = Field(
+        1, description="of this format"
+    )
+    name: Name = Field(description="the folder under results/ and figures/")
+    seed: Annotated[int, Field(ge=0), Number, NUMBER] = Field(0, description="of every run")
+    plugins: Paths = Field([], description="Python files with your methods or problems")
+    max_minutes: Positive = Field(DEFAULT_MAX_MINUTES, description="a longer point is refused")
+    max_memory_mb: Positive = Field(DEFAULT_MAX_MEMORY_MB, description="a larger point is refused")
+    band: Share = Field(DEFAULT_BAND, description="the share by which a slope may miss theory")
+    job_seconds: Positive = Field(40.0, description="the length of job to aim for")
+    toy: bool = Field(False, description="whether the sizes are too small to decide anything")
+    experiments: list[SerializeAsAny[Experiment]] = Field(min_length=1, description="what is run")

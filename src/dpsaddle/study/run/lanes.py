@@ -1,0 +1,46 @@
+"""How a point's runs share a compiled loop, and what that costs. No result depends on the lanes."""
+
+from dpsaddle.methods.cost import USUAL, Cost, Reading, Source, Speeds, runs_cost
+from dpsaddle.problems.signs import SignProblem
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.datasets import dataset_bytes, has_fixed_mean, is_streamed
+
+LANES = 16
+CACHED_DATASET_BYTES = 2**17
+MOST_CACHED_D = 32  # with twice as many lanes
+
+
+def side_by_side(trial: Trial) -> int:
+    """How many replicates one loop runs at once."""
+    if trial.members > 1:
+        return 1
+    is_paired = trial.is_mirrored and trial.datasets == 2
+    if trial.datasets > 1 and trial.point.data != "neighbours" and not is_paired:
+        return 1  # its datasets fill the lanes
+    if trial.outline.batch_size >= 128 and dataset_bytes(trial) > CACHED_DATASET_BYTES:
+        return 1  # bound by memory, so one dataset should have the cache to itself
+    return LANES if is_paired and trial.setting.d <= MOST_CACHED_D else LANES // trial.datasets
+
+
+def cost_of(trial: Trial, replicates: int, speeds: Speeds = USUAL) -> Cost:
+    problem = trial.problem
+    reading = Reading(
+        _source(trial),
+        problem.width,
+        problem.row_nanoseconds(),
+        dataset_bytes(trial),
+        copies=2 if trial.is_mirrored else trial.members,
+    )
+    together = min(side_by_side(trial), replicates)
+    return runs_cost(
+        trial.setting, trial.outline, reading, replicates, together, trial.lanes, speeds
+    )
+
+
+def _source(trial: Trial) -> Source:
+    if not isinstance(trial.problem, SignProblem):
+        return "rows"
+    if is_streamed(trial):
+        return "stream"
+    is_fixed = has_fixed_mean(trial) or trial.outline.sampling == "full"
+    return "mean" if is_fixed else "bits"

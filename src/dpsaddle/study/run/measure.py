@@ -1,0 +1,75 @@
+"""From the outputs of a point's runs to one value of each measure for each replicate."""
+
+import numpy as np
+
+from dpsaddle.errors import RunError
+from dpsaddle.problems.base import Problem
+from dpsaddle.problems.constant import Constant
+from dpsaddle.problems.groups import WorstGroup
+from dpsaddle.study.analyse.laws import has_law
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.datasets import PointData, rows_of
+from dpsaddle.study.run.rerun import command_of
+from dpsaddle.study.run.simulate import Arrays
+
+
+def measure(trial: Trial, data: PointData, runs: Arrays, first: int = 0) -> Arrays:
+    """For the replicates from `first` on. They are independent, so each array is a sample."""
+    pairs = zip(runs["outputs"], runs["mean_rows"], strict=True)
+    rows = [_measure_replicate(trial, data[r : r + 1], *p) for r, p in enumerate(pairs, first)]
+    measures = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    if broken := [name for name, values in measures.items() if not np.isfinite(values).all()]:
+        raise RunError(f"{broken[0]} is not finite at: {command_of(trial)}")
+    if has_law(trial.method, trial.problem) and "projected" in runs:
+        measures["projected"] = runs["projected"].mean(axis=1)
+    return measures | {name: runs[name].mean(axis=1) for name in ("evaluations", "seconds")}
+
+
+def member_gap(member: int) -> str:
+    """The name of the measure that is this member's strong gap."""
+    return f"gap_of_member_{member}"
+
+
+def grid_gaps(problem: Problem, outputs: np.ndarray, is_mirrored: bool = False) -> dict[str, float]:
+    """The gaps of one algorithm seed, from its outputs on several datasets.
+
+    The weak gap takes the supremum after the mean over datasets, so it is biased upwards.
+    `weak_bias` is how much it falls from half the datasets to all: the bias, if that is 1/count.
+    The mean over mirrored datasets has no sampling error, and so no such bias.
+    """
+    strong = float(np.mean([problem.gap(output[None]) for output in outputs]))
+    if len(outputs) == 1:
+        return {"strong": strong, "weak": strong}
+    weak = problem.gap(outputs)
+    if is_mirrored:
+        return {"strong": strong, "weak": weak}
+    halves = np.mean([problem.gap(half) for half in np.array_split(outputs, 2)])
+    return {"strong": strong, "weak": weak, "weak_bias": float(halves - weak)}
+
+
+def _measure_replicate(
+    trial: Trial, data: PointData, outputs: np.ndarray, mean_rows: np.ndarray
+) -> dict[str, float]:
+    problem, n = trial.problem, trial.setting.n
+    if trial.point.data == "neighbours":
+        return {"distance": float(np.linalg.norm(outputs[0] - outputs[1]))}
+    if trial.point.data == "training" and isinstance(problem, WorstGroup):
+        return problem.held_out_losses(problem.split(outputs[0])[0])
+
+    if trial.members > 1:
+        pairs = enumerate(zip(problem.members, outputs, strict=True))
+        return {member_gap(k): member.gap(z[None]) for k, (member, z) in pairs}
+
+    population = problem.instance(data.keys[0, 0])
+    measures = grid_gaps(population, outputs, trial.is_mirrored)
+    datasets = mean_rows[:, None] if mean_rows.size else rows_of(trial, data)
+    empirical = [problem.gap(z[None], rows) for z, rows in zip(outputs, datasets, strict=True)]
+    measures["empirical"] = float(np.mean(empirical))
+    measures["weak_minus_empirical"] = measures["weak"] - measures["empirical"]
+    if isinstance(population, Constant):
+        # <F - F_S, A(S) - w>, whose term in w has mean 0
+        deviations = population.coefficients(mean_rows - population.means)[1]
+        measures["overfit"] = float(-np.mean(np.sum(outputs * deviations, axis=1)))
+        if population is not problem:
+            measures["fingerprint"] = n * measures["overfit"]
+    return measures

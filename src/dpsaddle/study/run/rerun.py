@@ -1,0 +1,36 @@
+"""The command that repeats a point, number for number."""
+
+import json
+import shlex
+from typing import Any
+
+from dpsaddle.study.config.trial import Trial
+
+OPTIONAL = (
+    "eta",
+    "noise",
+    "tuning",
+    "inner_solver",
+    "data",
+    "datasets",
+    "step_factor",
+    "fault",
+    "start",
+)
+
+
+def command_of(trial: Trial) -> str:
+    point, s, given = trial.point, trial.setting, trial.point.given()
+    words: list[Any] = ["dpsaddle", "run", "--method", point.method, "--problem", point.problem]
+    words += ["--n", s.n, "--d", s.d, "--epsilon", s.epsilon]
+    words += ["--replicates", point.replicates, "--seed", trial.seed]
+    for key, value in point.options.items():
+        words += ["--option", f"{key}={value if isinstance(value, str) else json.dumps(value)}"]
+    for key in OPTIONAL:
+        if key in given:
+            words += [f"--{key.replace('_', '-')}", given[key]]
+    if point.full_batch:
+        words.append("--full-batch")
+    for plugin in trial.catalog.plugins_for([point.method, point.problem]):
+        words += ["--plugin", plugin]
+    return shlex.join(map(str, words))

@@ -1,0 +1,34 @@
+"""A point's random numbers. They depend on the seed and on what the point is, never on its place
+in a study."""
+
+import json
+
+import numpy as np
+
+from dpsaddle.engine.streams import derive_key
+from dpsaddle.study.config.trial import Trial
+
+
+def algorithm_keys(trial: Trial, replicates: range) -> np.ndarray:
+    """For each replicate, the key of its noise and of its choice of batches."""
+    identity = _identity(trial)
+    return np.array([derive_key(trial.seed, identity, "algorithm", r) for r in replicates])
+
+
+def data_keys(trial: Trial, replicates: range) -> np.ndarray:
+    """For each replicate, the key of each dataset. A mirror image has none of its own."""
+    identity = _identity(trial)
+    drawn = range(trial.datasets // 2 if trial.is_mirrored else trial.datasets)
+    return np.array(
+        [[derive_key(trial.seed, identity, "data", r, j) for j in drawn] for r in replicates]
+    )
+
+
+def _identity(trial: Trial) -> str:
+    """Noise, step, start, solver, fault and member are left out, and change no random number."""
+    point, s = trial.point, trial.setting
+    options = trial.catalog.options(point.problem, point.options)
+    options = {k: v for k, v in options.items() if k not in trial.problem.member_options}
+    options = {k: float(v) if isinstance(v, int | float) else v for k, v in options.items()}
+    numbers = [float(x) for x in (s.n, s.d, s.epsilon, s.eta, trial.datasets)]
+    return json.dumps([point.method, point.problem, options, numbers], sort_keys=True, default=str)

@@ -1,0 +1,54 @@
+"""Run some replicates of a point."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from dpsaddle.methods.driver import drive
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.datasets import PointData, make_dataset
+from dpsaddle.study.run.lanes import side_by_side
+from dpsaddle.study.run.seeds import algorithm_keys
+
+Arrays = dict[str, np.ndarray]
+
+
+def simulate(
+    trial: Trial,
+    data: PointData,
+    replicates: range,
+    progress: Callable[[int], object] | None = None,
+) -> Arrays:
+    """What each lane gave, with axes (replicate, dataset, ...). `data` is for all replicates.
+
+    `progress` is told of iterations times datasets.
+    """
+    problem, plan = trial.problem, trial.plan_of(trial.runner, trial.setting)
+    run = (trial.runner, trial.setting, plan, problem.operator(), problem.domain)
+    together, parts = side_by_side(trial), []
+    for first in range(0, len(replicates), together):
+        group = replicates[first : first + together]
+        dataset = make_dataset(trial, data[group.start : group.stop])
+        keys = algorithm_keys(trial, group)
+        lanes = np.arange(dataset.lanes).reshape(len(group), -1)
+        if trial.is_mirrored:
+            lanes = np.hstack(list(lanes.reshape(2, len(group), -1)))
+        elif len(group) > 1:
+            keys = np.repeat(keys, trial.datasets, axis=0)
+        outcome = drive(*run, dataset, keys, progress, start=trial.start)
+        by_lane = {
+            "outputs": outcome.points,
+            "mean_rows": dataset.mean_rows(),
+            "evaluations": outcome.evaluations,
+            "projected": outcome.projected,
+            "seconds": np.full(dataset.lanes, outcome.seconds / dataset.lanes),
+        }
+        parts.append({name: values[lanes] for name, values in by_lane.items()})
+    return joined(parts)
+
+
+def joined(parts: list[Arrays]) -> Arrays:
+    """In one memory order, on which the rounding of later sums depends."""
+    return {
+        name: np.ascontiguousarray(np.concatenate([p[name] for p in parts])) for name in parts[0]
+    }
