@@ -10,7 +10,7 @@ experiments:
   # predicted gap, and not from runs. Every point has epsilon <= 1 and eta below 1/n.
   - &cube
     name: table-privacy
-    kind: envelope
+    kind: worst-case
     problem: cube
     start: far
     inner_solver: fixed-point
@@ -83,7 +83,7 @@ experiments:
   # Other instances, from both starts, to see whether any passes a bound.
   - &other
     name: rotation-centre
-    kind: envelope
+    kind: worst-case
     problem: drift-rotation
     inner_solver: fixed-point
     d: 8
@@ -114,7 +114,7 @@ experiments:
   # Section 7. The Gaussian mean is made for constant operators, so it comes nearest to their lower bounds.
   - &floor
     name: floor-statistical
-    kind: envelope
+    kind: worst-case
     methods: [nseg-single, nseg-multi, nispp-single, nispp-multi, noisy-mean]
     inner_solver: fixed-point
     n: {from: 2^6, to: 2^16, factor: 4}
@@ -145,7 +145,7 @@ experiments:
   # Beyond the paper: every method at the same accounted epsilon.
   - &field
     name: field-statistical
-    kind: envelope
+    kind: worst-case
     methods: [nseg-single, nseg-multi, nispp-single, nispp-multi, nseg-certified, nseg-batch, optimistic-batch, dp-sgda, recursive, recursive-printed]
     problem: drift-rotation
     inner_solver: fixed-point

@@ -11,7 +11,7 @@ experiments:
   # The worst case's windows that the paper study cannot afford.
   - &worst
     name: worst-statistical
-    kind: envelope
+    kind: worst-case
     problem: drift-rotation
     methods: [nseg-multi, nispp-multi]
     inner_solver: fixed-point
@@ -159,7 +159,7 @@ experiments:
   # The lower bounds' worst cases in n, d and epsilon, for all methods.
   - &envelope-statistical
     name: envelope-statistical
-    kind: envelope
+    kind: worst-case
     methods: [noisy-mean, nseg-multi, nispp-single, nispp-multi]
     inner_solver: fixed-point
     regime: statistical
@@ -174,7 +174,7 @@ experiments:
     reason: n is far above P squared. The signals reach down to the size of the sampling error, where the worst case can lie.
   - &envelope-n
     name: envelope-n
-    kind: envelope
+    kind: worst-case
     methods: [noisy-mean, nseg-single, nseg-multi, nispp-single, nispp-multi]
     inner_solver: fixed-point
     regime: privacy

@@ -23,12 +23,12 @@ experiments:
   - {name: drivers, kind: drivers, method: nispp-multi, problem: bilinear, n: [32, 128], d: 4, replicates: 3}
   - {name: calibration, kind: calibration, method: nispp-single, n: 512, d: 4, epsilon: [0.5, 2], replicates: 4}
   - {name: cost, kind: cost, problem: bilinear, n: [32, 64, 128], d: 4, replicates: 2, datasets: 2}
-  - {name: envelope, kind: envelope, method: noisy-mean, n: [64, 256, 1024], d: 4, epsilon: 4, signals: [0.03, 0.1, 0.3], regime: statistical}
-  - {name: worst, kind: envelope, problem: drift-rotation, methods: [nseg-single, nispp-multi], n: [256, 1024, 4096], d: 2, epsilon: 4, replicates: 4}
-  - {name: cube, kind: envelope, problem: cube, start: far, methods: [nseg-single, nispp-multi], n: [1024, 2048, 4096], d: [1, 2, 4], P: [10, 20], regime: privacy, precision: 0.1}
-  - {name: compare, kind: envelope, problem: cube, start: far, n: [16, 64, 256], d: 2, replicates: 4}
-  - {name: logarithm, kind: envelope, problem: constant-repeated, methods: [noisy-mean, nseg-single], n: 64, d: 64, etas: [1e-4, 1e-8], replicates: 8}
-  - {name: field, kind: envelope, problem: drift-rotation, methods: [nseg-certified, nseg-batch, recursive], n: 1024, d: 2, replicates: 4}
+  - {name: envelope, kind: worst-case, method: noisy-mean, n: [64, 256, 1024], d: 4, epsilon: 4, signals: [0.03, 0.1, 0.3], regime: statistical}
+  - {name: worst, kind: worst-case, problem: drift-rotation, methods: [nseg-single, nispp-multi], n: [256, 1024, 4096], d: 2, epsilon: 4, replicates: 4}
+  - {name: cube, kind: worst-case, problem: cube, start: far, methods: [nseg-single, nispp-multi], n: [1024, 2048, 4096], d: [1, 2, 4], P: [10, 20], regime: privacy, precision: 0.1}
+  - {name: compare, kind: worst-case, problem: cube, start: far, n: [16, 64, 256], d: 2, replicates: 4}
+  - {name: logarithm, kind: worst-case, problem: constant-repeated, methods: [noisy-mean, nseg-single], n: 64, d: 64, etas: [1e-4, 1e-8], replicates: 8}
+  - {name: field, kind: worst-case, problem: drift-rotation, methods: [nseg-certified, nseg-batch, recursive], n: 1024, d: 2, replicates: 4}
   - {name: floor, kind: floor, problem: constant-saddle, n: [16, 64], d: 4}
   - {name: fingerprint, kind: fingerprint, methods: [noisy-mean, nseg-single], n: [8, 32], d: 8, epsilon: 0.5, replicates: 64}
   - {name: reduction, kind: reduction, method: nseg-single, n: [64, 256], d: 4}

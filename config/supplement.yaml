@@ -124,7 +124,7 @@ experiments:
   # Our own three methods along n.
   - &later
     name: later-small-d
-    kind: envelope
+    kind: worst-case
     methods: [nseg-certified, nseg-batch, optimistic-batch]
     problem: drift-rotation
     d: 8
@@ -200,7 +200,7 @@ experiments:
 
   # Lower bounds (Section 7). With a one-point Y the saddle-point gap is the same function.
   - name: envelope-statistical
-    kind: envelope
+    kind: worst-case
     methods: [noisy-mean, nseg-multi, nispp-multi]
     inner_solver: fixed-point
     regime: statistical
@@ -216,7 +216,7 @@ experiments:
       nispp-multi: {n: {from: 2^10, to: 2^14, factor: 4}, replicates: 192}
     reason: n is far above P squared. The worst signal is of the size of the sampling error.
   - name: envelope-privacy
-    kind: envelope
+    kind: worst-case
     methods: [noisy-mean, nseg-multi, nispp-multi]
     inner_solver: fixed-point
     regime: privacy

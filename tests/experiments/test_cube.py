@@ -19,7 +19,7 @@ from dpsaddle.study.config.point import AXES, Point
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.support.names import PAPER_METHODS
 
-CUBE = {"name": "c", "kind": "envelope", "problem": "cube", "start": "far"}
+CUBE = {"name": "c", "kind": "worst-case", "problem": "cube", "start": "far"}
 CUBE |= {"inner_solver": "fixed-point", "eta": 1e-8}
 DESIGN = CUBE | {"method": "nseg-single", "regime": "privacy", "precision": 0.01}
 DESIGN |= {"n": ["2^19", "2^20", "2^21"], "d": [2, 8, 32]}

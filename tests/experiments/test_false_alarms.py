@@ -11,7 +11,7 @@ from helpers import command, run_study, verdicts
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from dpsaddle.experiments.envelope.worst import worst_cases
+from dpsaddle.experiments.worst_case.worst import worst_cases
 from dpsaddle.study.analyse.estimators import Estimate, floor_verdict
 from dpsaddle.study.analyse.evidence import FAILING
 from dpsaddle.study.analyse.rates import gap_ratios, ratio_growth
@@ -24,7 +24,7 @@ from dpsaddle.support.names import PAPER_METHODS
 LARGEST_N = {"nseg-single": 2**17, "nseg-multi": 2**7, "nispp-single": 2**18, "nispp-multi": 2**11}
 PROBLEMS = {
     "rate": ["constant", "cube", "centred-game", "bilinear"],
-    "envelope": ["constant", "cube", "drift-rotation", "matrix-game", "constant-repeated"],
+    "worst-case": ["constant", "cube", "drift-rotation", "matrix-game", "constant-repeated"],
     "cost": ["bilinear"],
     "floor": ["constant"],
     "stability": ["constant"],
@@ -44,7 +44,7 @@ def contradicted(tables):
 
 @st.composite
 def small_studies(draw):
-    kind = draw(st.sampled_from(["rate", "envelope"] * 3 + ["cost", "floor", "stability"]))
+    kind = draw(st.sampled_from(["rate", "worst-case"] * 3 + ["cost", "floor", "stability"]))
     method = draw(st.sampled_from(PAPER_METHODS[1::2] if kind == "stability" else PAPER_METHODS))
     axis = "n" if kind == "cost" else draw(st.sampled_from(["n", "d", "epsilon"]))
     factor = draw(st.sampled_from([2, 4]))
@@ -60,7 +60,7 @@ def small_studies(draw):
     study = {"name": "s", "kind": kind, "method": method, "problem": problem, **largest}
     study |= {"start": draw(st.sampled_from(["centre", "far"])), "datasets": 1}
     study["replicates"] = draw(st.sampled_from([2, 4, 16]))
-    if kind in ("rate", "envelope"):
+    if kind in ("rate", "worst-case"):
         regimes = ["privacy", "statistical"] if axis == "n" else ["privacy"]
         study["regime"] = draw(st.sampled_from(regimes))
     return study
@@ -101,7 +101,7 @@ def test_the_law_does_not_apply_where_every_run_is_projected():
 
 
 def test_a_fit_of_empirical_gaps_alone_decides_no_rate():
-    study = {"name": "s", "kind": "envelope", "problem": "constant-repeated", "regime": "privacy"}
+    study = {"name": "s", "kind": "worst-case", "problem": "constant-repeated", "regime": "privacy"}
     tables = run_study(study | {"method": "nseg-single", "n": 64, "d": [1, 2, 4]})
     assert verdicts(tables)["Corollary 3.1 (worst case)"] == "inconclusive"
 
@@ -112,7 +112,7 @@ def test_a_few_lucky_runs_are_not_below_a_floor():
 
 
 def test_verify_lets_a_gap_move_between_near_and_above_its_floor_but_not_below(capsys):
-    run_study({"name": "f", "kind": "envelope", "method": "noisy-mean", "n": [64, 256], "d": 64})
+    run_study({"name": "f", "kind": "worst-case", "method": "noisy-mean", "n": [64, 256], "d": 64})
     shutil.copytree("results/test", "reference")
     capsys.readouterr()
     table = pd.read_csv("reference/worst.csv")

@@ -56,7 +56,7 @@ def test_one_that_implements_nothing_is_told_how_to_get_a_law():
 
 
 def test_any_goes_on_the_worst_case_figure_the_chart_of_the_field_and_the_page():
-    field = {"name": "field", "kind": "envelope", "problem": "drift-rotation", "n": 256, "d": 2}
+    field = {"name": "field", "kind": "worst-case", "problem": "drift-rotation", "n": 256, "d": 2}
     field |= {"methods": ["nseg-single", "sgda", "extragradient"], "replicates": 2}
     curve = field | {"name": "curve", "n": [64, 256]}
     plugins = ["examples/sgda.py", "examples/extragradient.py"]

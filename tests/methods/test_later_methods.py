@@ -197,7 +197,13 @@ def test_the_printed_constants():
 
 def test_the_certified_pass_beats_both_of_the_papers_and_keeps_its_bound(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    experiment = {"name": "f", "kind": "envelope", "problem": "drift-rotation", "n": "2^20", "d": 8}
+    experiment = {
+        "name": "f",
+        "kind": "worst-case",
+        "problem": "drift-rotation",
+        "n": "2^20",
+        "d": 8,
+    }
     experiment |= {"methods": ["nseg-certified", "nseg-single", "nispp-single"], "eta": 1e-7}
     worst = run_study(experiment | {"inner_solver": "fixed-point"}, draw=True)["worst"]
     ours, nseg, nispp = worst["gap"]

@@ -96,7 +96,7 @@ $defs:
       kind: *id006
       methods: *id004
       n: *id007
-      d: &id021
+      d: &id020
         default: 8
         description: such as 0.5, 1e-5, 2^14 or 1/16
         type: [number, string]
@@ -259,72 +259,13 @@ $defs:
       method: *id004
     required: [name]
     type: object
-  SignalWindow:
-    additionalProperties: false
-    properties:
-      n: *id001
-      d: *id001
-      epsilon: *id001
-      eta: *id002
-      replicates: *id002
-      precision: *id002
-      signals: *id001
-      P: &id020
-        anyOf:
-        - description: a grid, or {times, power} for times n^power, or a list of those
-          type: [number, string, array, object]
-        - {type: 'null'}
-        default: null
-    type: object
-  envelope:
-    additionalProperties: {type: 'null'}
-    description: 'With a `regime`, one regression over all points gives the exponent in each axis that varies.
-
-      Without, a rule from theory finds the windows along each axis.'
-    properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
-      problem: *id008
-      n: *id001
-      d: *id001
-      epsilon: *id009
-      eta: *id003
-      noise: *id010
-      tuning: *id011
-      inner_solver: *id012
-      full_batch: *id013
-      replicates: *id007
-      datasets: *id002
-      precision: *id002
-      gap: *id014
-      step_factor: *id015
-      start: *id016
-      reason: *id017
-      by_method:
-        additionalProperties: {$ref: '#/$defs/SignalWindow'}
-        default: {}
-        type: object
-      regime: *id019
-      signals: *id001
-      per_root_n: *id013
-      P: *id020
-      etas: *id001
-      faults:
-        default: [none]
-        description: one or a list
-        type: [string, array]
-      delta: *id003
-      method: *id004
-    required: [name]
-    type: object
   faults:
     additionalProperties: {type: 'null'}
     properties:
       name: *id005
       kind: *id006
       methods: *id004
-      problem: &id023
+      problem: &id022
         default: {name: centred-game}
         description: a name, or a mapping of name and the problem's options
         type: [string, object]
@@ -441,7 +382,7 @@ $defs:
     properties:
       name: *id005
       kind: *id006
-      methods: &id022
+      methods: &id021
         default: [whitened-descent]
         description: one or a list
         type: [string, array]
@@ -449,13 +390,13 @@ $defs:
         default: [401ksubs, labsup, twoyear, fertil2, happiness]
         description: one or a list
         type: [string, array]
-      epsilon: &id024
+      epsilon: &id023
         description: a number, a list, or {from, to, factor}
         type: [number, string, array, object]
       eta: *id003
-      replicates: *id021
+      replicates: *id020
       delta: *id003
-      method: *id022
+      method: *id021
     required: [name, epsilon]
     type: object
   lemmas:
@@ -479,7 +420,7 @@ $defs:
       name: *id005
       kind: *id006
       methods: *id004
-      problem: *id023
+      problem: *id022
       n: *id001
       d: *id001
       epsilon: *id009
@@ -505,10 +446,10 @@ $defs:
     properties:
       name: *id005
       kind: *id006
-      n: *id024
-      d: *id024
-      epsilon: *id024
-      eta: &id025
+      n: *id023
+      d: *id023
+      epsilon: *id023
+      eta: &id024
         default: 1.0e-09
         description: such as 0.5, 1e-5, 2^14 or 1/16
         type: [number, string]
@@ -520,7 +461,7 @@ $defs:
         default: 10000000000.0
         description: such as 0.5, 1e-5, 2^14 or 1/16
         type: [number, string]
-      delta: *id025
+      delta: *id024
     required: [name, n, d, epsilon]
     type: object
   rate:
@@ -659,6 +600,65 @@ $defs:
       method: *id004
     required: [name]
     type: object
+  SignalWindow:
+    additionalProperties: false
+    properties:
+      n: *id001
+      d: *id001
+      epsilon: *id001
+      eta: *id002
+      replicates: *id002
+      precision: *id002
+      signals: *id001
+      P: &id025
+        anyOf:
+        - description: a grid, or {times, power} for times n^power, or a list of those
+          type: [number, string, array, object]
+        - {type: 'null'}
+        default: null
+    type: object
+  worst-case:
+    additionalProperties: {type: 'null'}
+    description: 'With a `regime`, one regression over all points gives the exponent in each axis that varies.
+
+      Without, a rule from theory finds the windows along each axis.'
+    properties:
+      name: *id005
+      kind: *id006
+      methods: *id004
+      problem: *id008
+      n: *id001
+      d: *id001
+      epsilon: *id009
+      eta: *id003
+      noise: *id010
+      tuning: *id011
+      inner_solver: *id012
+      full_batch: *id013
+      replicates: *id007
+      datasets: *id002
+      precision: *id002
+      gap: *id014
+      step_factor: *id015
+      start: *id016
+      reason: *id017
+      by_method:
+        additionalProperties: {$ref: '#/$defs/SignalWindow'}
+        default: {}
+        type: object
+      regime: *id019
+      signals: *id001
+      per_root_n: *id013
+      P: *id025
+      etas: *id001
+      faults:
+        default: [none]
+        description: one or a list
+        type: [string, array]
+      delta: *id003
+      method: *id004
+    required: [name]
+    type: object
 additionalProperties: false
 description: A study of dpsaddle; config/README.md describes the keys of each kind of experiment.
 properties:
@@ -701,118 +701,141 @@ properties:
       properties:
         kind:
           enum: [accounting, audit, calibration, certificates, comparison, cost, counterexamples, drivers, envelope, faults,
-            fingerprint, floor, holdout, learners, lemmas, parting, practice, rate, reduction, reference, stability, sweep]
+            fingerprint, floor, holdout, learners, lemmas, parting, practice, rate, reduction, reference, stability, sweep,
+            worst-case]
       allOf:
       - if:
           properties:
-            kind: {const: accounting}
+            kind:
+              enum: [accounting]
           required: [kind]
         then: {$ref: '#/$defs/accounting'}
       - if:
           properties:
-            kind: {const: audit}
+            kind:
+              enum: [audit]
           required: [kind]
         then: {$ref: '#/$defs/audit'}
       - if:
           properties:
-            kind: {const: calibration}
+            kind:
+              enum: [calibration]
           required: [kind]
         then: {$ref: '#/$defs/calibration'}
       - if:
           properties:
-            kind: {const: certificates}
+            kind:
+              enum: [certificates]
           required: [kind]
         then: {$ref: '#/$defs/certificates'}
       - if:
           properties:
-            kind: {const: comparison}
+            kind:
+              enum: [comparison]
           required: [kind]
         then: {$ref: '#/$defs/comparison'}
       - if:
           properties:
-            kind: {const: cost}
+            kind:
+              enum: [cost]
           required: [kind]
         then: {$ref: '#/$defs/cost'}
       - if:
           properties:
-            kind: {const: counterexamples}
+            kind:
+              enum: [counterexamples]
           required: [kind]
         then: {$ref: '#/$defs/counterexamples'}
       - if:
           properties:
-            kind: {const: drivers}
+            kind:
+              enum: [drivers]
           required: [kind]
         then: {$ref: '#/$defs/drivers'}
       - if:
           properties:
-            kind: {const: envelope}
-          required: [kind]
-        then: {$ref: '#/$defs/envelope'}
-      - if:
-          properties:
-            kind: {const: faults}
+            kind:
+              enum: [faults]
           required: [kind]
         then: {$ref: '#/$defs/faults'}
       - if:
           properties:
-            kind: {const: fingerprint}
+            kind:
+              enum: [fingerprint]
           required: [kind]
         then: {$ref: '#/$defs/fingerprint'}
       - if:
           properties:
-            kind: {const: floor}
+            kind:
+              enum: [floor]
           required: [kind]
         then: {$ref: '#/$defs/floor'}
       - if:
           properties:
-            kind: {const: holdout}
+            kind:
+              enum: [holdout]
           required: [kind]
         then: {$ref: '#/$defs/holdout'}
       - if:
           properties:
-            kind: {const: learners}
+            kind:
+              enum: [learners]
           required: [kind]
         then: {$ref: '#/$defs/learners'}
       - if:
           properties:
-            kind: {const: lemmas}
+            kind:
+              enum: [lemmas]
           required: [kind]
         then: {$ref: '#/$defs/lemmas'}
       - if:
           properties:
-            kind: {const: parting}
+            kind:
+              enum: [parting]
           required: [kind]
         then: {$ref: '#/$defs/parting'}
       - if:
           properties:
-            kind: {const: practice}
+            kind:
+              enum: [practice]
           required: [kind]
         then: {$ref: '#/$defs/practice'}
       - if:
           properties:
-            kind: {const: rate}
+            kind:
+              enum: [rate]
           required: []
         then: {$ref: '#/$defs/rate'}
       - if:
           properties:
-            kind: {const: reduction}
+            kind:
+              enum: [reduction]
           required: [kind]
         then: {$ref: '#/$defs/reduction'}
       - if:
           properties:
-            kind: {const: reference}
+            kind:
+              enum: [reference]
           required: [kind]
         then: {$ref: '#/$defs/reference'}
       - if:
           properties:
-            kind: {const: stability}
+            kind:
+              enum: [stability]
           required: [kind]
         then: {$ref: '#/$defs/stability'}
       - if:
           properties:
-            kind: {const: sweep}
+            kind:
+              enum: [sweep]
           required: [kind]
         then: {$ref: '#/$defs/sweep'}
+      - if:
+          properties:
+            kind:
+              enum: [worst-case, envelope]
+          required: [kind]
+        then: {$ref: '#/$defs/worst-case'}
     minItems: 1
     type: array
 required: [name, experiments]

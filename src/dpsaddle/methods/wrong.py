@@ -28,7 +28,7 @@ class Fault:
 
     description: ClassVar[str]
     methods: ClassVar[tuple[str, ...]] = PAPER_METHODS
-    needs_worst_case = False  # whether it takes the kind `envelope` to show it
+    needs_worst_case = False  # whether it takes the kind `worst-case` to show it
 
     @classmethod
     def fits(cls, method: Method) -> bool:

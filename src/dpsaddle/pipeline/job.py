@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dpsaddle.methods import cost
+from dpsaddle.methods.cost import Cost
+from dpsaddle.pipeline import job_costs
 from dpsaddle.pipeline.sources import fingerprint
 
 
@@ -19,7 +20,7 @@ class Job:
     outputs: list[Path]
     code: str  # a hash of its modules, plug-ins, data files and libraries
     sources: list[Path]  # the files and folders from which that code is reached
-    cost: cost.Cost
+    cost: Cost
 
     @property
     def stamp(self) -> str:
@@ -34,7 +35,9 @@ class Job:
     @property
     def minutes(self) -> int:
         """What to ask of a cluster."""
-        return cost.SPARE_MINUTES + math.ceil(cost.SLOW_NODE_FACTOR * self.cost.seconds / 60)
+        return job_costs.SPARE_MINUTES + math.ceil(
+            job_costs.SLOW_NODE_FACTOR * self.cost.seconds / 60
+        )
 
 
 def seconds_to_the_end(jobs: list[Job]) -> dict[Job, float]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from dpsaddle.methods import cost
+from dpsaddle.pipeline import job_costs
 from dpsaddle.pipeline.job import Job, seconds_to_the_end
 from dpsaddle.study.analyse.evidence import FAILING, PASSING
 from dpsaddle.study.analyse.table_files import read_table
@@ -35,7 +35,7 @@ class Outlook:
             f"{duration(self.wall_seconds(jobs))} on {count} {slot}{'s' * (count > 1)}."
         )
         if any(job.step in ("run_methods", "compute") for job in jobs):
-            text += f" The first run also compiles for about {duration(cost.COMPILE_SECONDS)}."
+            text += f" The first run also compiles for about {duration(job_costs.COMPILE_SECONDS)}."
         return text
 
     def result(self) -> str:

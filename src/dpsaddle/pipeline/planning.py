@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from dpsaddle.methods import cost
 from dpsaddle.methods.builtin import METHODS
 from dpsaddle.methods.cost import Cost
+from dpsaddle.pipeline import job_costs
 from dpsaddle.pipeline.job import Job
 from dpsaddle.pipeline.schedule import parts_of
 from dpsaddle.pipeline.sources import Sources, sources_of
@@ -65,7 +65,7 @@ class Planner:
             settings=self._slice(sweep) | {"band": self.design.study.band},
             inputs=runs,
             outputs=[output],
-            seconds=cost.ACCOUNT_SECONDS * points,
+            seconds=job_costs.ACCOUNT_SECONDS * points,
             modules=[_file_of(type(sweep))],
             experiments=[sweep],
         )
@@ -162,7 +162,7 @@ class Planner:
             settings=plot._asdict() | {"draw": draw},
             inputs=[self.folder.tidied, *self._rows_of(plot.experiments)],
             outputs=[self.folder.figure(plot.name, suffix) for suffix in ("png", "pdf")],
-            seconds=cost.FIGURE_SECONDS,
+            seconds=job_costs.FIGURE_SECONDS,
             modules=[_file_of(plot.draw)],
         )
 
@@ -177,7 +177,7 @@ class Planner:
             settings={"study": study, "configs": list(configs)},
             inputs=[folder.claims, folder.manifest, *map(folder.table, tables), *pictures],
             outputs=[folder.page],
-            seconds=cost.PAGE_SECONDS,
+            seconds=job_costs.PAGE_SECONDS,
             modules=[KINDS, PACKAGE / "report"],
             experiments=self.design.experiments.values(),
         )
@@ -192,7 +192,7 @@ class Planner:
         settings: dict[str, Any] | None = None,
         inputs: Iterable[Path] = (),
         seconds: float = 0.0,
-        memory_mb: float = cost.REPORT_MB,
+        memory_mb: float = job_costs.REPORT_MB,
         modules: Iterable[Path] = (),
         unused: Iterable[Path] = (),
         experiments: Iterable[Experiment] = (),
@@ -213,7 +213,7 @@ class Planner:
             outputs,
             self.sources.hash_of(sources_of(sources, unused)),
             sources,
-            Cost(cost.JOB_START_SECONDS + seconds, memory_mb),
+            Cost(job_costs.JOB_START_SECONDS + seconds, memory_mb),
         )
         self.jobs.append(job)
         self.stamps |= dict.fromkeys(outputs, job.stamp)

@@ -15,6 +15,7 @@ from dpsaddle.support.files import detect_encoding
 from dpsaddle.support.names import canonical
 
 Kinds = Mapping[str, type[Experiment]]
+EARLIER_NAMES = {"envelope": "worst-case"}  # of kinds, which configs may still use
 
 
 class _Loader(yaml.SafeLoader):
@@ -68,6 +69,7 @@ def _experiment(entry: Any, number: int, kinds: Kinds) -> Experiment:
         )
     where = f"experiment {entry['name']!r}" if entry.get("name") else f"experiment number {number}"
     kind = canonical(entry.get("kind", Experiment.model_fields["kind"].default))
+    kind = EARLIER_NAMES.get(kind, kind)
     if kind not in kinds:
         raise InputError(f"{where}, key 'kind': must be one of {', '.join(kinds)}, not {kind!r}")
     return _validated(kinds[kind], {**entry, "kind": kind}, [where])

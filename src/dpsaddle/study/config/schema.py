@@ -4,7 +4,7 @@ that check a config, and says less than they do."""
 from typing import Any
 
 from dpsaddle.study.config.fields import SPELLINGS
-from dpsaddle.study.config.loading import Kinds
+from dpsaddle.study.config.loading import EARLIER_NAMES, Kinds
 from dpsaddle.study.config.top_level import Study
 
 
@@ -16,8 +16,9 @@ def config_schema(kinds: Kinds) -> dict[str, Any]:
         definitions |= own.pop("$defs", {}) | {name: own}
         own["additionalProperties"] = {"type": "null"}  # which cancels a key from a YAML merge
         is_default = name == kind.model_fields["kind"].default
+        names = [name, *(old for old, new in EARLIER_NAMES.items() if new == name)]
         named = {
-            "properties": {"kind": {"const": name}},
+            "properties": {"kind": {"enum": names}},
             "required": [] if is_default else ["kind"],
         }
         by_kind.append({"if": named, "then": {"$ref": f"#/$defs/{name}"}})
@@ -25,7 +26,7 @@ def config_schema(kinds: Kinds) -> dict[str, Any]:
     schema = _schema_of(Study)
     schema["properties"]["experiments"]["items"] = {
         "type": "object",
-        "properties": {"kind": {"enum": sorted(kinds)}},
+        "properties": {"kind": {"enum": sorted([*kinds, *EARLIER_NAMES])}},
         "allOf": by_kind,
     }
     standard = {"$schema": "https://json-schema.org/draft/2020-12/schema"}

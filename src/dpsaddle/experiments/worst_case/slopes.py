@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from dpsaddle.experiments.envelope.worst import Worst
+from dpsaddle.experiments.worst_case.worst import Worst
 from dpsaddle.methods.wrong import RIGHT
 from dpsaddle.study.analyse.estimators import Estimate
 from dpsaddle.study.analyse.rates import gap_rate_row, gap_ratios, ratio_growth

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from helpers import command, refusal, run_study, samples_of, verdict_of
 
-from dpsaddle.experiments.envelope import instances
-from dpsaddle.experiments.envelope.worst import cross_fitted
+from dpsaddle.experiments.worst_case import instances
+from dpsaddle.experiments.worst_case.worst import cross_fitted
 from dpsaddle.methods.base import Setting
 from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.methods.nseg import NsegSingle
@@ -16,9 +16,9 @@ from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.support.names import PAPER_METHODS
 
-CLASS = {"name": "w", "kind": "envelope", "problem": "drift-rotation", "method": "nseg-single"}
+CLASS = {"name": "w", "kind": "worst-case", "problem": "drift-rotation", "method": "nseg-single"}
 IN_N = CLASS | {"n": ["2^16", "2^18", "2^20"], "d": 16, "replicates": 64}
-FLOORS = {"name": "f", "kind": "envelope", "method": "noisy-mean", "n": [64, 4096], "d": 64}
+FLOORS = {"name": "f", "kind": "worst-case", "method": "noisy-mean", "n": [64, 4096], "d": 64}
 FLOORS |= {"noise": "calibrated", "replicates": 32}
 
 

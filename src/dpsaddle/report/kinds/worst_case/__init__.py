@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
 from dpsaddle.report.kinds import rate
-from dpsaddle.report.kinds.envelope import cube, curves, field, lower_bounds
+from dpsaddle.report.kinds.worst_case import cube, curves, field, lower_bounds
 from dpsaddle.report.plot import Plot
 from dpsaddle.support.names import CUBE, LATER_METHODS, PAPER_METHODS, WORST_CLASS
 
@@ -35,7 +35,7 @@ STATES_EPSILON = ("compare", "worst-case", "envelope", "worst-later")
 
 def plots(design: "Design") -> list[Plot]:
     shown = defaultdict(list)
-    for name in design.names_of("envelope"):
+    for name in design.names_of("worst-case"):
         if "worst" in design.sweep(name).own_tables():
             for figure in _figures_of(design, name):
                 shown[figure].append(name)

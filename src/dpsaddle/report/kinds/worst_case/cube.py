@@ -17,7 +17,7 @@ from dpsaddle.report.facets import (
     panels,
     set_heading,
 )
-from dpsaddle.report.kinds.envelope.lower_bounds import shade_floor
+from dpsaddle.report.kinds.worst_case.lower_bounds import shade_floor
 from dpsaddle.report.labels import SYMBOLS, axis_value, fraction, held_fixed, number
 from dpsaddle.report.style import GUIDE, Style, by_method, set_title
 from dpsaddle.report.worst_case import MOST_TELLING_GAP, papers_cases

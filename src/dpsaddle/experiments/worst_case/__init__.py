@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Annotated
 
 from dpsaddle.errors import InputError
-from dpsaddle.experiments.envelope import instances, slopes, verdicts
-from dpsaddle.experiments.envelope.sizes import Scales, epsilons_for, require_separable
-from dpsaddle.experiments.envelope.worst import Worst, worst_cases
+from dpsaddle.experiments.worst_case import instances, slopes, verdicts
+from dpsaddle.experiments.worst_case.sizes import Scales, epsilons_for, require_separable
+from dpsaddle.experiments.worst_case.worst import Worst, worst_cases
 from dpsaddle.methods.base import Method
 from dpsaddle.methods.wrong import RIGHT
 from dpsaddle.problems.repeated_rows import RepeatedRows
@@ -27,7 +27,7 @@ class SignalWindow(Window):
     P: Scales | None = None
 
 
-class Envelope(FittedSweep):
+class WorstCaseSweep(FittedSweep):
     """With a `regime`, one regression over all points gives the exponent in each axis that varies.
     Without, a rule from theory finds the windows along each axis."""
 
@@ -83,7 +83,7 @@ class Envelope(FittedSweep):
         if own.signals and "signal" not in catalog.options(self.problem["name"], {}):
             raise InputError(f"signals: the problem {self.problem['name']} has no signal")
         if self.gap == "weak" and not self._is_constant:
-            raise InputError("gap: an envelope measures the strong gap")
+            raise InputError("gap: the kind worst-case measures the strong gap")
 
     def gap_kind(self, method: Method) -> str:
         """The strong gap is at least the weak one, so it is the harder test of an upper bound."""
@@ -150,4 +150,4 @@ def _signal_row(case: Worst) -> Row:
     )
 
 
-KIND = Envelope
+KIND = WorstCaseSweep

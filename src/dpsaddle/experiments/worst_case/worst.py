@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from dpsaddle.experiments.envelope.floors import NO_FLOORS, floors_at
-from dpsaddle.experiments.envelope.instances import PRIOR, has_hardest_rotation
+from dpsaddle.experiments.worst_case.floors import NO_FLOORS, floors_at
+from dpsaddle.experiments.worst_case.instances import PRIOR, has_hardest_rotation
 from dpsaddle.problems.cube import Cube
 from dpsaddle.study.analyse.estimators import (
     Estimate,
