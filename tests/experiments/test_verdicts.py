@@ -14,6 +14,7 @@ from dpsaddle.methods import nispp
 from dpsaddle.methods.inner import make_solver
 from dpsaddle.methods.nseg import Nseg
 from dpsaddle.paper import bounds, policies
+from dpsaddle.privacy import distinguishing
 from dpsaddle.problems.constant import Constant
 from dpsaddle.study.analyse.evidence import PASSING
 
@@ -225,6 +226,19 @@ def test_verify_allows_chance_and_lists_what_else_differs(capsys):
         and "verdict is untestable" in listed
     )
     assert "no finished run" in refusal(capsys, "verify reference results/test")
+
+
+def test_verify_allows_an_audit_its_luck_but_not_blindness(capsys, monkeypatch):
+    audit = {"name": "a", "kind": "audit", "method": "nseg-single", "n": 8, "d": 1, "epsilon": 1}
+    audit |= {"runs": 2000, "faults": ["no-noise"], "fault_runs": 2000}
+    run_study(audit, seed=1)
+    shutil.copytree("results/test", "reference")
+    run_study(audit, seed=2)
+    assert main(["verify", "results/test", "reference"]) == 0
+    monkeypatch.setattr(distinguishing, "proven_epsilon", lambda _a, _b, cuts, *_, **__: 0 * cuts)
+    run_study(audit, seed=2)
+    assert main(["verify", "results/test", "reference"]) == 1
+    assert "no-noise is caught on one side only" in capsys.readouterr().out
 
 
 def test_verify_refuses_tables_that_the_run_did_not_make(capsys):

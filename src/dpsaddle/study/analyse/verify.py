@@ -49,8 +49,9 @@ COMPUTED = (
         "right",
     ),
 )
-TOLERANCES = dict.fromkeys(COMPUTED, 0.01) | {"ratio": 0.1, "audit_lower_bound": 0.3}
-SLACKS = {"attained": 1e-3, "certified": 1e-3, "audit_lower_bound": 0.05}  # absolute
+# An audit's bound is not here. The seed chooses its test, so only its verdict must agree.
+TOLERANCES = dict.fromkeys(COMPUTED, 0.01) | {"ratio": 0.1}
+SLACKS = {"attained": 1e-3, "certified": 1e-3}  # absolute
 # An interval near an edge may cross it under another seed, and its estimate is compared too.
 UNDECIDED = ["inconclusive", "near", NOT_APPLICABLE, BETWEEN, SATURATED, OTHER]
 NOT_COMPARED = ("tradeoff", "faults")  # curves that audit.csv sums up, and each check's worst point
@@ -68,6 +69,9 @@ def compare(results: Path, reference: Path) -> dict[str, Any]:
     compared = sorted((new.keys() & old.keys()) - set(NOT_COMPARED))
     for name in compared:
         found += [f"{name}.csv, {line}" for line in _compare(new[name], old[name])]
+    if "faults" in new and "faults" in old:
+        changed = _caught(new["faults"]) ^ _caught(old["faults"])
+        found += [f"faults.csv, {fault} is caught on one side only" for fault in sorted(changed)]
     return {
         "seed": read_json(results / "manifest.json").get("seed"),
         "reference_seed": read_json(reference / "manifest.json").get("seed"),
@@ -75,6 +79,10 @@ def compare(results: Path, reference: Path) -> dict[str, Any]:
         "rows": sum(len(new[name]) for name in compared),
         "differences": found,
     }
+
+
+def _caught(faults: pd.DataFrame) -> set[str]:
+    return set(faults.loc[faults["caught"], "fault"])
 
 
 def _require_run(results: Path) -> None:
