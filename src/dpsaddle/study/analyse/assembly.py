@@ -47,7 +47,7 @@ def assemble(name: str, rows: list[Row]) -> pd.DataFrame:
 
 
 def tables_of(paths: Iterable[Path]) -> Tables:
-    """The tables of some experiments alone, with the digits and types that their CSVs have."""
+    """Assemble the tables of these experiments alone, with the digits and types of their CSVs."""
     rows: dict[str, list[Row]] = {name: [] for name in HEADERS} | read_rows(paths)
     return {name: read_table(io.StringIO(table_text(assemble(name, rows[name])))) for name in rows}
 

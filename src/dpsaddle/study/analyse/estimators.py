@@ -39,7 +39,10 @@ UNKNOWN = Estimate(math.nan, math.nan, math.nan)
 
 
 def mean_of(sample: np.ndarray) -> Estimate:
-    """Student's interval, which unlike a percentile bootstrap is not too narrow on few values."""
+    """Estimate the mean, with Student's interval.
+
+    Unlike a percentile bootstrap, that is not too narrow on few values.
+    """
     if len(sample) < 2:
         return Estimate(float(sample[0]), math.nan, math.nan)
     return Estimate(
@@ -48,7 +51,7 @@ def mean_of(sample: np.ndarray) -> Estimate:
 
 
 def weighted_sum(weights: Iterable[float], estimates: Sequence[Estimate]) -> Estimate:
-    """Of independent estimates, with Welch and Satterthwaite's degrees of freedom."""
+    """Add independent estimates, with Welch and Satterthwaite's degrees of freedom."""
     values, errors, dofs = np.array([(e.value, e.standard_error, e.dof) for e in estimates]).T
     factors = np.array(list(weights), dtype=float)
     variances = (factors * errors) ** 2
@@ -60,7 +63,7 @@ def weighted_sum(weights: Iterable[float], estimates: Sequence[Estimate]) -> Est
 def fit_exponent(
     xs: Sequence[float], means: Sequence[Estimate], others: Sequence[Sequence[float]] = ()
 ) -> Estimate:
-    """The least-squares slope of ln(mean) in ln(x); unknown unless every mean is positive.
+    """Fit the slope of ln(mean) in ln(x). It is unknown unless every mean is positive.
 
     `others` are further quantities that vary between the points, and get exponents of their own.
     Points are independent and weigh the same, so the slope is a weighted sum of their logarithms,

@@ -31,12 +31,12 @@ class Evidence:
     catches: str = ""  # how large an error it would have caught, to follow "it would catch"
 
     def unless_failing(self) -> "Evidence":
-        """A piece that can refute a claim, and otherwise only informs."""
+        """Keep this evidence's verdict only if it refutes the claim."""
         return self if self.verdict in FAILING else replace(self, verdict="")
 
 
 def combined(verdicts: Iterable[str]) -> str:
-    """A failure decides. A pass needs every part, so nothing at all is no pass."""
+    """Join verdicts: one failure fails, and a pass needs some parts, all of which pass."""
     found = set(verdicts)
     for decisive in FAILING:
         if decisive in found:
@@ -91,7 +91,7 @@ def _bearing(fit: Any) -> str:
 
 
 def exponents(rows: pd.DataFrame, what: str, needed: Iterable[tuple[str, str]] = ()) -> Evidence:
-    """`needed` lists the (regime, axis) that must be among the rows."""
+    """Judge fitted exponents. `needed` lists the (regime, axis) that must be among the rows."""
     if rows.empty:
         return absent(what)
     lacking = set(needed) - set(zip(rows["regime"], rows["axis"], strict=True))
@@ -121,7 +121,7 @@ def ratios(
     verdict: str = "verdict",
     **wanted: object,
 ) -> Evidence:
-    """For rows that claim sides[0] <= sides[1]; `what` names the ratio of the two."""
+    """Judge rows that claim sides[0] <= sides[1]. `what` names the ratio of the two."""
     rows = select(tables, table, **wanted)
     if rows.empty:
         return absent(what)

@@ -14,8 +14,10 @@ def has_law(method: Method, problem: Problem) -> bool:
 
 
 def law_of(problem: Problem, s: Setting, plan: Plan, worst_phase: bool = False) -> Law:
-    """Of one of the paper's methods with this plan. `worst_phase` takes the start-up term at its
-    largest, which smooths it over n."""
+    """Give the exact law of one of the paper's methods with this plan.
+
+    `worst_phase` takes the start-up term at its largest, which smooths it over n.
+    """
     assert isinstance(problem, CentredGame)
     if math.isnan(plan.regularisation):
         response = law.extragradient(plan.step_size, plan.iterations)

@@ -38,7 +38,7 @@ class Measured:
 
     @property
     def largest_gap(self) -> float:
-        """M D, which no feasible point's gap exceeds."""
+        """No feasible point has a gap above this, which is M D."""
         return self.trial.setting.M * self.trial.setting.D
 
     def mean(self, measure: str) -> Estimate:
@@ -50,7 +50,7 @@ class Measured:
 
     @property
     def mean_gap(self) -> Estimate:
-        """The measured gap, of the kind that the method's theorem is about."""
+        """Estimate the mean gap, of the kind that the method's theorem is about."""
         return self.mean(self.gap_kind)
 
     def over_law(self, gap_kind: str) -> Estimate:
@@ -59,14 +59,17 @@ class Measured:
 
     @property
     def is_in_laws_range(self) -> bool:
-        """Whether the law applies. It leaves out projections, so it does not where it has the
-        iterates come near the boundary, and many runs were indeed projected."""
+        """Say whether the exact law applies.
+
+        It leaves out projections. So it does not apply where it has the iterates come near the
+        boundary, and many runs were indeed projected.
+        """
         assert self.trial.law
         is_near_boundary = self.trial.law.reach > MOST_LAWFUL_REACH
         return not (is_near_boundary and self.mean("projected").value > MOST_PROJECTED)
 
     def law_row(self, gap_kind: str) -> Row:
-        """Measured beside predicted, with the gap that each cause would give alone."""
+        """Set the measured gap beside the law's, and the gap that each cause would give alone."""
         assert self.trial.law
         ratio, terms = self.over_law(gap_kind), self.trial.law.of(gap_kind).terms
         return self.row(
@@ -82,7 +85,7 @@ class Measured:
         )
 
     def row(self, **columns: Any) -> Row:
-        """A table row that starts with what this point is."""
+        """Make a table row that starts with what this point is."""
         point, s = self.trial.point, self.trial.setting
         what = {"experiment": self.experiment, "method": point.method, "problem": point.problem}
         where = {"n": s.n, "d": s.d, "epsilon": s.epsilon, "eta": s.eta, "axis": self.axis}
@@ -92,7 +95,7 @@ class Measured:
     def at_most(
         self, name: str, value: Estimate, limit: float, ceiling: float = math.inf, **more: object
     ) -> Row:
-        """A row for the claim that `value`, which cannot pass `ceiling`, is at most `limit`."""
+        """Judge the claim that `value`, which cannot pass `ceiling`, is at most `limit`."""
         verdict = inequality_verdict(value, limit, ceiling)
         return self.row(
             **value.columns(name), limit=limit, verdict=verdict, **more, command=self.command
@@ -105,14 +108,14 @@ class Results:
     band: float  # the share of a claimed exponent within which a fit reproduces it
 
     def curves(self) -> list[list[Measured]]:
-        """The points of each series, along its axis."""
+        """List the points of each series, along its axis."""
         series: dict[tuple, list[Measured]] = {}
         for p in self.points:
             series.setdefault((p.trial.point.method, p.trial.point.variant), []).append(p)
         return list(series.values())
 
     def places(self) -> list[dict[str, Measured]]:
-        """The variants of one method at each place on the axis."""
+        """List the variants of one method at each place on the axis."""
         grouped: dict[tuple, dict[str, Measured]] = {}
         for p in self.points:
             grouped.setdefault((p.trial.point.method, p.x), {})[p.trial.point.variant] = p

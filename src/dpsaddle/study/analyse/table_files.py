@@ -50,13 +50,16 @@ def read_table(path: Path | TextIO) -> pd.DataFrame:
 
 
 def read_tables(results: Path) -> Tables:
-    """Those that the folder's manifest lists."""
+    """Read the tables that the folder's manifest lists."""
     names = read_json(results / "manifest.json")["tables"]
     return {name: read_table(results / f"{name}.csv") for name in names}
 
 
 def select(tables: Tables, name: str, **wanted: object) -> pd.DataFrame:
-    """The rows with these values; a list allows any of its values. No table gives no rows."""
+    """Give the rows with these values, or none if the table is absent.
+
+    A list allows any of its values.
+    """
     table = tables.get(name, pd.DataFrame())
     for column, value in wanted.items():
         if len(table):

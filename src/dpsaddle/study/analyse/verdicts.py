@@ -26,7 +26,7 @@ class Finding:
 
     @property
     def deciding(self) -> list[Evidence]:
-        """The pieces on which a pass or a failure rests."""
+        """List the evidence on which a pass or a failure rests."""
         wanted = PASSING if self.verdict in PASSING else FAILING if self.verdict in FAILING else ()
         return [piece for piece in self.evidence if piece.verdict in wanted]
 
@@ -52,7 +52,7 @@ class Finding:
 
     @property
     def severity(self) -> str:
-        """Of a failure. One that we did not foresee has no correction, and is taken as grave."""
+        """Say how grave the failure is. One that has no correction is taken as grave."""
         if self.verdict not in FAILING:
             return ""
         return self.correction.severity if self.correction else "result"

@@ -142,7 +142,7 @@ def _numbered(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
 
 
 def _chance_reach(both: pd.DataFrame) -> np.ndarray:
-    """How far two independent runs may differ, with Bonferroni's correction for the table.
+    """Give how far two independent runs may differ, with Bonferroni's correction for the table.
 
     One run's degrees of freedom are taken, as the other may show no spread by chance.
     """

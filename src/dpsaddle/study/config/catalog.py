@@ -41,7 +41,7 @@ NEWER_NAMES = (
 
 
 class Catalog:
-    """A relative path is looked for in each of `roots` in turn."""
+    """The catalog finds methods and problems by name, and files in each of `roots` in turn."""
 
     def __init__(self, plugins: Sequence[str] = (), roots: Sequence[str | Path] = (".",)) -> None:
         self.methods, self.problems, self.roots = dict(METHODS), dict(PROBLEMS), roots
@@ -60,11 +60,11 @@ class Catalog:
         return look_up("method", name, self.methods)
 
     def plugins_for(self, names: Iterable[str]) -> list[str]:
-        """The files that define any of these methods and problems."""
+        """List the files that define any of these methods and problems."""
         return list(dict.fromkeys(self.plugin_of[n] for n in names if n in self.plugin_of))
 
     def options(self, name: str, given: Mapping[str, Any]) -> dict[str, Any]:
-        """The family's options, with the defaults filled in."""
+        """Give the problem's options, with the defaults filled in."""
         defaults: dict[str, Any] = {}
         for family in look_up("problem", name, self.problems).__mro__[:-1]:
             if constructor := vars(family).get("__init__"):
@@ -138,7 +138,7 @@ class Catalog:
 
 
 def _with_the_papers_claims(own: type[Method], plugin: str) -> type[Method]:
-    """It keeps what it defines, and takes the rest from the method that it implements."""
+    """Give a plug-in all that it does not define, from the method that it implements."""
     claimed = canonical(own.implements)
     if claimed not in PAPER_METHODS:
         choices = ", ".join(PAPER_METHODS)

@@ -15,7 +15,10 @@ from dpsaddle.study.run.lanes import cost_of
 
 
 class Design:
-    """A relative path to a plug-in or data file is looked for in each of `roots` in turn."""
+    """A design is a study with its points worked out and checked.
+
+    A relative path to a plug-in or data file is looked for in each of `roots` in turn.
+    """
 
     def __init__(self, study: Study, roots: Sequence[str | Path]) -> None:
         self.study = study
@@ -48,7 +51,7 @@ class Design:
         return experiment
 
     def sources_of_tables(self) -> dict[str, list[str]]:
-        """For each table, the experiments that have rows in it, in the order of those rows."""
+        """List the experiments that have rows in each table, in the order of those rows."""
         own = {name for e in self.experiments.values() for name in e.own_tables()}
         sources: dict[str, list[str]] = {name: [] for name in (*HEADERS, *sorted(own))}
         for name, experiment in self.experiments.items():

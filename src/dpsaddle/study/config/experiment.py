@@ -17,7 +17,7 @@ EvidenceByClaim = Iterator[tuple[str, Evidence]]  # each with the name of its cl
 
 
 class Experiment(ConfigSection):
-    """The fields are its keys. A kind subclasses `Sweep` or `Computation`."""
+    """An experiment's fields are its config keys. A kind subclasses `Sweep` or `Computation`."""
 
     name: Name
     kind: str = "rate"
@@ -35,33 +35,36 @@ class Experiment(ConfigSection):
         return {k: value for k, value in data.items() if value is not None or k in cls.model_fields}
 
     def own_tables(self) -> tuple[str, ...]:
-        """Those of `tables` that it fills with these keys."""
+        """Name those of `tables` that it fills with these keys."""
         return self.tables
 
     def uses(self) -> list[str]:
-        """The methods and problems whose code its work depends on."""
+        """Name the methods and problems whose code its work depends on."""
         return []
 
     @classmethod
     def documents(cls, rows: dict[str, list[Row]]) -> dict[str, dict[str, Any]]:
-        """JSON files beside the tables, by name, from the rows of this kind's experiments."""
+        """Make the JSON files that go beside the tables, by name, from this kind's rows."""
         return {}
 
     @classmethod
     def evidence(cls, tables: Tables) -> EvidenceByClaim:
-        """What its tables say about the paper's claims. It is asked even if a study lacks them."""
+        """Say what its tables show of the paper's claims.
+
+        It is asked even if a study lacks them.
+        """
         return iter(())
 
 
 class Computation(Experiment):
-    """An experiment that computes its rows itself, in one job for each of its parts."""
+    """A computation works out its rows itself, in one job for each of its parts."""
 
     rule = "certify_inequalities"
 
     @abstractmethod
     def parts(self, catalog: Catalog) -> dict[str, Cost]:
-        """By name. It raises InputError for keys that do not fit together."""
+        """Give each part's cost by name, or raise InputError for keys that do not fit together."""
 
     @abstractmethod
     def compute(self, part: str, catalog: Catalog, seed: int) -> RowsByTable:
-        """The rows of one part. They are stored as JSON."""
+        """Compute the rows of one part. They are stored as JSON."""

@@ -25,7 +25,7 @@ def _name(value: Any) -> str:
 
 
 def _grid(value: Any) -> list[float]:
-    """A number, a list, or {from, to, factor}."""
+    """Read a number, a list, or {from, to, factor}."""
     if not isinstance(value, dict):
         values = [parse_number(item) for item in (value if isinstance(value, list) else [value])]
         if not values or len(set(values)) < len(values):
@@ -58,7 +58,7 @@ def _problem(value: Any) -> dict[str, Any]:
 
 
 def _shown(kinds: list[str], description: str) -> WithJsonSchema:
-    """For the config's schema, which sees a key as it is typed."""
+    """Describe a key for the config's schema, which sees it as it is typed."""
     return WithJsonSchema({"type": kinds, "description": description})
 
 

@@ -36,7 +36,7 @@ for _tag in ("int", "float", "timestamp"):
 
 
 def read_config(paths: Sequence[Path]) -> dict[str, Any]:
-    """Later files replace top-level keys."""
+    """Read these files into one config. Later files replace top-level keys."""
     merged: dict[str, Any] = {}
     for path in paths:
         try:

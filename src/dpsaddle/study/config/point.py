@@ -32,6 +32,6 @@ class Point:
     variant: str = ""  # tells the curves of one method apart
 
     def given(self) -> dict[str, Any]:
-        """The fields that differ from their defaults."""
+        """Give the fields that differ from their defaults."""
         values = {f.name: (getattr(self, f.name), f.default) for f in fields(self)}
         return {name: value for name, (value, default) in values.items() if value != default}

@@ -42,7 +42,7 @@ def _schema_of(model: Any) -> dict[str, Any]:
 
 
 def _without_titles(item: Any) -> Any:
-    """They only repeat the keys."""
+    """Drop the titles, which only repeat the keys."""
     if isinstance(item, dict):
         return {key: _without_titles(value) for key, value in item.items() if key != "title"}
     return [*map(_without_titles, item)] if isinstance(item, list) else item

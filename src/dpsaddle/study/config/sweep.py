@@ -73,7 +73,7 @@ class Window(ConfigSection):
 
 
 class Sweep(Experiment):
-    """Runs of some methods along one axis: whichever of n, d and epsilon has several values."""
+    """A sweep runs some methods along whichever of n, d and epsilon has several values."""
 
     methods: Methods = list(PAPER_METHODS)
     problem: ProblemKeys = {"name": "constant"}
@@ -99,15 +99,15 @@ class Sweep(Experiment):
 
     @property
     def is_run(self) -> bool:
-        """Whether its points are run, or only accounted for."""
+        """Say whether its points are run, or only accounted for."""
         return self.rule != "account_privacy"
 
     def point_tables(self) -> tuple[str, ...]:
-        """The tables that have a row for each of its points, whatever its kind."""
+        """Name the tables that have a row for each of its points, whatever its kind."""
         return ("gaps", "empirical", "privacy", TIMINGS) if self.is_run else ("privacy",)
 
     def rows(self, results: Results) -> RowsByTable:
-        """What it adds to its own tables."""
+        """Make the rows of its own tables."""
         return iter(())
 
     def for_method(self, method: str) -> Self:
@@ -132,7 +132,7 @@ class Sweep(Experiment):
         return [*self.methods, self.problem["name"]]
 
     def trials(self, catalog: Catalog, seed: int) -> list[Trial]:
-        """Its points. It raises InputError for keys that do not fit together."""
+        """List its points, or raise InputError for keys that do not fit together."""
         if stray := self.by_method.keys() - set(self.methods):
             raise InputError(f"by_method: {min(stray)!r} is not among the experiment's methods")
         if self.has_one_axis and len(self.swept) > 1:
@@ -147,7 +147,7 @@ class Sweep(Experiment):
         return trials
 
     def gap_kind(self, method: Method) -> str:
-        """The gap that is fitted and drawn: by default, the one that the method's claims name."""
+        """Name the gap that is fitted and drawn: by default, that of the method's claims."""
         return self.gap or method.gap_kind
 
     def _trial(self, point: Point, catalog: Catalog, seed: int) -> Trial:
@@ -169,7 +169,7 @@ class Sweep(Experiment):
         """Refuse keys that this kind cannot run with this method."""
 
     def variants(self, point: Point, method: Method) -> Variants:
-        """What is run at one place on the axis."""
+        """List what is run at one place on the axis."""
         return {"": {}}
 
     def require_fit(self, method: str) -> None:
@@ -215,11 +215,11 @@ class FittedSweep(Sweep):
         self.claimed(catalog.method(method))
 
     def exponents(self, method: Method) -> rates.Exponents:
-        """The claimed ones, by (regime, axis)."""
+        """Give the claimed exponents, by (regime, axis)."""
         return rates.NON_PRIVATE if self.noise == "non-private" else method.exponents
 
     def claimed(self, method: Method) -> tuple[str, float] | None:
-        """The regime and the exponent that the fit is compared with; None if there is no fit."""
+        """Give the regime and the exponent that the fit is compared with; None without a fit."""
         if self.regime is None:
             return None
         if claim := self.claim_in(self.axis, method):
@@ -235,11 +235,11 @@ class FittedSweep(Sweep):
         return (regime, by_regime[regime]) if by_regime.get(regime) else None
 
     def is_table_one(self, trial: Trial) -> bool:
-        """Whether this point is in a fit of the paper's claim on the instance that attains it."""
+        """Say whether this point is in a fit of a claimed rate on the instance that attains it."""
         is_worst = isinstance(trial.problem, Cube) and self.start == "far"
         return bool(self.regime) and is_worst and trial.is_papers_policy and self.noise == "paper"
 
 
 def with_options(point: Point, **options: Any) -> dict[str, Any]:
-    """A variant that changes options of the problem."""
+    """Make a variant of a point with other options for its problem."""
     return {"options": point.options | options}

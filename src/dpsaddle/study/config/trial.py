@@ -87,17 +87,17 @@ class Trial:
 
     @property
     def lanes(self) -> int:
-        """Of one replicate."""
+        """Count the lanes that one replicate takes."""
         return self.datasets * self.members
 
     @property
     def is_mirrored(self) -> bool:
-        """Whether each dataset S is run beside -S."""
+        """Say whether each dataset S is run beside -S."""
         return self.problem.mirrored and self.point.data == "sample" and self.datasets % 2 == 0
 
     @property
     def is_papers_policy(self) -> bool:
-        """Whether it is one of the paper's methods with the paper's steps and batches."""
+        """Say whether it is one of the paper's methods with the paper's steps and batches."""
         point = self.point
         is_changed = point.full_batch or point.fault or point.step_factor != 1
         return point.method in PAPER_METHODS and point.tuning == "paper" and not is_changed
@@ -108,7 +108,7 @@ class Trial:
 
     @property
     def reach(self) -> float:
-        """The largest distance from the start to a point of the domain."""
+        """Give the largest distance from the start to a point of the domain."""
         return self.setting.D if self.point.start == "far" else self.problem.domain.reach
 
     @cached_property
@@ -137,7 +137,10 @@ class Trial:
         return self.plan_of(METHODS.get(self.method.implements, self.method), setting)
 
     def law_gap(self, gap_kind: str) -> float:
-        """The law's mean gap; NaN if there is none. Only mirrored datasets give the weak one."""
+        """Give the exact law's mean gap, or NaN.
+
+        Only mirrored datasets have a law for the weak gap.
+        """
         if self.law is None or (gap_kind == "weak" and not self.is_mirrored):
             return math.nan
         return self.law.of(gap_kind).gap
@@ -150,7 +153,7 @@ class Trial:
 
     @cached_property
     def predicted(self) -> float:
-        """The mean gap on the cube, by theory; NaN elsewhere."""
+        """Give the mean gap on the cube, by theory; NaN elsewhere."""
         return self.predicted_with_noise(self.setting.noise)
 
     def predicted_with_noise(self, noise: Noise) -> float:
@@ -171,30 +174,30 @@ class Trial:
 
     @property
     def claimed(self) -> float:
-        """The formula inside the claimed O(...), with this problem's own M, L and D."""
+        """Evaluate the formula inside the claimed O(...), with this problem's own M, L and D."""
         return self.method.claimed_gap(self.setting)
 
     def is_bounded(self, gap_kind: str) -> bool:
-        """Whether the method's bounds speak of this kind of gap."""
+        """Say whether the method's bounds speak of this kind of gap."""
         if gap_kind == "strong":
             return self.method.gap_kind == "strong" or self.problem.weak_equals_strong
         return gap_kind == "weak"
 
     def bound(self, gap_kind: str) -> float:
-        """The theorem's explicit bound, where it speaks of this kind of gap."""
+        """Give the theorem's explicit bound, where it speaks of this kind of gap."""
         if not self.is_bounded(gap_kind):
             return math.nan
         return self.method.bound(self.setting, self.plan, self.problem.saddle)
 
     @property
     def certified(self) -> float:
-        """Our own bound, on the kind of gap that the method's claims name."""
+        """Give our own bound, on the kind of gap that the method's claims name."""
         where = self.reach, self.problem.saddle
         return self.method.certified_weak_gap(self.setting, self.plan, *where)
 
     @property
     def papers_bound(self) -> float:
-        """Our bound for the paper's method that this one implements, with no misprint."""
+        """Give our bound for the paper's method that this one implements, with no misprint."""
         s = replace(self.setting, noise="paper") if self.point.noise == "printed" else self.setting
         papers, where = METHODS[self.method.implements], (self.reach, self.problem.saddle)
         return papers.certified_weak_gap(s, self._judged_plan(s), *where)

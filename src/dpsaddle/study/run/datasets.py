@@ -18,7 +18,7 @@ MOST_SIGNS_READ_BY_ROW = 2**17  # a longer single pass is streamed
 
 @dataclass(frozen=True)
 class PointData:
-    """The datasets of some replicates. Both arrays start with the axes (replicate, dataset)."""
+    """These are some replicates' datasets. Both arrays start with the axes (replicate, dataset)."""
 
     keys: np.ndarray
     rows: np.ndarray | None = None  # as `Problem.draw` gives them; None if left to the run
@@ -29,13 +29,13 @@ class PointData:
 
 
 def has_fixed_mean(trial: Trial) -> bool:
-    """Whether every batch has the population's mean row, so that nothing needs to be sampled."""
+    """Say whether every batch has the population's mean row, so that nothing need be sampled."""
     data = trial.point.data
     return data == "population" or (data == "sample" and trial.problem.has_identical_rows)
 
 
 def is_streamed(trial: Trial) -> bool:
-    """Whether each batch's mean is drawn from its exact law, so that no row is ever held."""
+    """Say whether each batch's mean is drawn from its exact law, so that no row is ever held."""
     problem = trial.problem
     return (
         trial.point.data == "sample"
@@ -53,7 +53,7 @@ def dataset_bytes(trial: Trial) -> int:
 
 
 def generate(trial: Trial, most_bytes: int = 0) -> PointData:
-    """For all replicates, with the rows if they are a sample that fits in `most_bytes`."""
+    """Draw all replicates' keys, and their rows if they are a sample that fits in `most_bytes`."""
     data = PointData(data_keys(trial, range(trial.point.replicates)))
     size = dataset_bytes(trial) * data.keys.shape[0] * data.keys.shape[1]
     if trial.point.data != "sample" or not 0 < size <= most_bytes:
@@ -63,14 +63,14 @@ def generate(trial: Trial, most_bytes: int = 0) -> PointData:
 
 
 def rows_of(trial: Trial, data: PointData) -> list[np.ndarray]:
-    """Each sampled dataset in turn."""
+    """Give the rows of each sampled dataset in turn."""
     if data.rows is not None:
         return list(data.rows.reshape(-1, *data.rows.shape[2:]))
     return [trial.problem.draw(key, trial.setting.n) for key in data.keys.reshape(-1, 2)]
 
 
 def make_dataset(trial: Trial, data: PointData) -> Dataset:
-    """A lane for each dataset of each replicate. Mirror images follow all the others.
+    """Give each dataset of each replicate a lane. Mirror images follow all the others.
 
     Several members share the one dataset of one replicate, and have a lane each.
     """
@@ -96,10 +96,10 @@ def unmirrored_dataset(trial: Trial, data: PointData) -> Dataset:
 
 
 def hard_neighbours(problem: SignProblem, n: int) -> np.ndarray:
-    """Rows that cancel in pairs, and the same with the first row turned into its opposite.
+    """Make rows that cancel in pairs, and the same with the first row turned into its opposite.
 
-    The two operators differ as much as the family allows. Their mean is near zero, so the runs
-    stay inside the domain, where no projection pulls them together.
+    The two operators differ as much as the family allows. Their mean is near zero, so the runs stay
+    inside the domain, where no projection pulls them together.
     """
     pair = np.zeros((2, n, problem.row_bytes()), dtype=np.uint8)
     pair[:, 1::2] = pair[1, 0] = 255

@@ -53,7 +53,7 @@ def write_export(
 
 
 def _draws(trial: Trial) -> dict[str, np.ndarray]:
-    """Each replicate's standard normals and, if they are sampled, its batches."""
+    """Draw each replicate's standard normals and, if they are sampled, its batches."""
     plan, keys = trial.plan, algorithm_keys(trial, range(trial.point.replicates))
     sampler, normals = make_draws(trial.setting, plan, keys)
     draws = {"normals": normals.draw(0, plan.release_count).transpose(2, 0, 1)}
@@ -63,7 +63,7 @@ def _draws(trial: Trial) -> dict[str, np.ndarray]:
 
 
 def _rows(trial: Trial, data: PointData) -> np.ndarray:
-    """Of one replicate, as (datasets, n, width)."""
+    """Give the rows of one replicate, as (datasets, n, width)."""
     dataset = unmirrored_dataset(trial, data)
     if isinstance(dataset, Rows):
         rows = dataset.rows
@@ -77,8 +77,11 @@ def _rows(trial: Trial, data: PointData) -> np.ndarray:
 
 
 def _rows_of_stream(trial: Trial, data: PointData) -> np.ndarray:
-    """Signs that have the stream's batch means. Given those, each order is equally likely, so
-    these are independent rows. The few that no batch reads are left out."""
+    """Draw signs that have the stream's batch means.
+
+    Given those, each order is equally likely, so these are independent rows. The few that no batch
+    reads are left out.
+    """
     plan, rng = trial.plan, np.random.default_rng(data.keys.ravel())
     sampler, _ = make_draws(trial.setting, plan, data.keys[0])
     means = unmirrored_dataset(trial, data).batches(sampler, 0, plan.release_count)

@@ -11,7 +11,7 @@ MOST_CACHED_D = 32  # with twice as many lanes
 
 
 def side_by_side(trial: Trial) -> int:
-    """How many replicates one loop runs at once."""
+    """Count the replicates that one loop runs at once."""
     if trial.members > 1:
         return 1
     is_paired = trial.is_mirrored and trial.datasets == 2

@@ -14,7 +14,7 @@ from dpsaddle.study.run.simulate import Arrays
 
 
 def measure(trial: Trial, data: PointData, runs: Arrays, first: int = 0) -> Arrays:
-    """For the replicates from `first` on. They are independent, so each array is a sample."""
+    """Measure the replicates from `first` on. They are independent, so each array is a sample."""
     pairs = zip(runs["outputs"], runs["mean_rows"], strict=True)
     rows = [_measure_replicate(trial, data[r : r + 1], *p) for r, p in enumerate(pairs, first)]
     measures = {name: np.array([row[name] for row in rows]) for name in rows[0]}
@@ -26,12 +26,12 @@ def measure(trial: Trial, data: PointData, runs: Arrays, first: int = 0) -> Arra
 
 
 def member_gap(member: int) -> str:
-    """The name of the measure that is this member's strong gap."""
+    """Name the measure that is this member's strong gap."""
     return f"gap_of_member_{member}"
 
 
 def grid_gaps(problem: Problem, outputs: np.ndarray, is_mirrored: bool = False) -> dict[str, float]:
-    """The gaps of one algorithm seed, from its outputs on several datasets.
+    """Measure the gaps of one algorithm seed, from its outputs on several datasets.
 
     The weak gap takes the supremum after the mean over datasets, so it is biased upwards.
     `weak_bias` is how much it falls from half the datasets to all: the bias, if that is 1/count.

@@ -10,13 +10,13 @@ from dpsaddle.study.config.trial import Trial
 
 
 def algorithm_keys(trial: Trial, replicates: range) -> np.ndarray:
-    """For each replicate, the key of its noise and of its choice of batches."""
+    """Derive, for each replicate, the key of its noise and of its choice of batches."""
     identity = _identity(trial)
     return np.array([derive_key(trial.seed, identity, "algorithm", r) for r in replicates])
 
 
 def data_keys(trial: Trial, replicates: range) -> np.ndarray:
-    """For each replicate, the key of each dataset. A mirror image has none of its own."""
+    """Derive the key of each dataset of each replicate. A mirror image has none of its own."""
     identity = _identity(trial)
     drawn = range(trial.datasets // 2 if trial.is_mirrored else trial.datasets)
     return np.array(

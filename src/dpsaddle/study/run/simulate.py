@@ -19,9 +19,9 @@ def simulate(
     replicates: range,
     progress: Callable[[int], object] | None = None,
 ) -> Arrays:
-    """What each lane gave, with axes (replicate, dataset, ...). `data` is for all replicates.
+    """Run these replicates, and give each lane's results, with axes (replicate, dataset, ...).
 
-    `progress` is told of iterations times datasets.
+    `data` is for all replicates. `progress` is told of iterations times datasets.
     """
     problem, plan = trial.problem, trial.plan_of(trial.runner, trial.setting)
     run = (trial.runner, trial.setting, plan, problem.operator(), problem.domain)
@@ -48,7 +48,7 @@ def simulate(
 
 
 def joined(parts: list[Arrays]) -> Arrays:
-    """In one memory order, on which the rounding of later sums depends."""
+    """Join the parts in one memory order, on which the rounding of later sums depends."""
     return {
         name: np.ascontiguousarray(np.concatenate([p[name] for p in parts])) for name in parts[0]
     }

@@ -11,13 +11,13 @@ from dpsaddle.support.files import file_hash, write_text
 
 
 def record_of(results: Path, file: Path) -> Path:
-    """Where the stamp of a file of this study is kept."""
+    """Say where the stamp of a file of this study is kept."""
     name = os.path.relpath(file, results).replace("../", "")  # figures lie outside `results`
     return results / "work" / "stamps" / f"{name}.stamp"
 
 
 def stamped_files(folder: StudyFolder) -> set[Path]:
-    """The tables, documents and figures that jobs have written."""
+    """List the tables, documents and figures that jobs have written."""
     places = (folder.results, folder.figures)
     files = (file for place in places for file in place.glob("*") if file.is_file())
     return {file for file in files if record_of(folder.results, file).exists()}
@@ -28,7 +28,7 @@ def write_stamp(results: Path, file: Path, stamp: str) -> None:
 
 
 def stamp_on(results: Path, file: Path) -> str | None:
-    """The stamp of the job that wrote the file as it now is; None if no job did."""
+    """Give the stamp of the job that wrote the file as it now is; None if no job did."""
     try:
         record = json.loads(record_of(results, file).read_bytes())
         return record["stamp"] if record["sha256"] == file_hash(file) else None
