@@ -76,7 +76,7 @@ def _certified(rows: pd.DataFrame) -> Evidence:
     names = f" ({' and '.join(parts.index)})" if len(parts) > 1 else ""
     text = f"{grid} instances reach {reached} times the limit{names}."
     if unsolved := int(rows["certified"].isna().sum()):
-        text += f" At {unsolved} point(s) the solver found no proof of an upper bound."
+        text += f" At {unsolved} of the points the solver found no proof of an upper bound."
     else:
         text += f" Over all operators, in any dimension, the certified bound is {proven}."
     verdict = combined(rows["verdict"])

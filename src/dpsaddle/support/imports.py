@@ -10,8 +10,12 @@ def imported_names(source: Path) -> set[str]:
 
     `from a import b` gives `a` and `a.b`. Relative imports are left out.
     """
+    try:
+        tree = ast.parse(source.read_bytes())
+    except SyntaxError:  # which Python reports if the file is ever imported
+        return set()
     names = set()
-    for node in _statements(ast.parse(source.read_bytes(), source)):
+    for node in _statements(tree):
         if isinstance(node, ast.Import):
             names |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom) and node.module and not node.level:

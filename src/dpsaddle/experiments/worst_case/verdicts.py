@@ -160,7 +160,7 @@ def _against_empirical_floor(tables: Tables) -> Evidence:
 
 
 def _judged_by_floor(rows: pd.DataFrame, text: str, catches: str, is_shown: bool) -> Evidence:
-    counts = tally(rows["floor_verdict"], "{verdict} the floor at {count} point(s)")
+    counts = tally(rows["floor_verdict"], "{verdict} the floor at {count} of the points")
     verdict = "holds" if is_shown else "inconclusive"
     verdict = "fails" if (rows["floor_verdict"] == "below").any() else verdict
     text += f" The measured gap is {counts}."

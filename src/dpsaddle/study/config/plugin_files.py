@@ -4,7 +4,7 @@ import hashlib
 import sys
 import traceback
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
@@ -38,11 +38,10 @@ def helpers_of(plugin: Path) -> dict[Path, str]:
     helpers: dict[Path, str] = {}
     waiting = [plugin]
     while waiting:
-        with suppress(SyntaxError):  # loading the plug-in reports it
-            for name in imported_names(waiting.pop()):
-                found = set(_files_of(name, _folders_of(plugin))) - {plugin, *helpers}
-                helpers |= dict.fromkeys(found, name.split(".")[0])
-                waiting += found
+        for name in imported_names(waiting.pop()):
+            found = set(_files_of(name, _folders_of(plugin))) - {plugin, *helpers}
+            helpers |= dict.fromkeys(found, name.split(".")[0])
+            waiting += found
     return helpers
 
 
