@@ -2,7 +2,8 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 SNAKEMAKE := $(BIN)/python -m snakemake
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
+# Python compiles a module when it is first imported, and most of these never are.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c requirements.lock
 
 # Snakemake fails without a cache that it can write to.
 ifeq ($(shell test -w "$$HOME" -o -n "$$XDG_CACHE_HOME" || echo read-only),read-only)
