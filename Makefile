@@ -2,7 +2,8 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 SNAKEMAKE := $(BIN)/python -m snakemake
-# Python compiles a module when it is first imported, and most of these never are.
+# Most installed modules are never imported. Python compiles the others, and must keep the result.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c requirements.lock
 
 # Snakemake fails without a cache that it can write to.
