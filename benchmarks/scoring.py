@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dpsaddle.experiments.learners import Learners, fit_by
+from dpsaddle.experiments.supplement.learners.experiment import Learners, fit_by
 from dpsaddle.models import learner, surveys
 from dpsaddle.models.shares import Scorer
 from dpsaddle.study.analyse.evidence import signed

@@ -4,6 +4,7 @@ version: 1
 name: large
 seed: 2104
 job_seconds: 1800
+max_job_minutes: 2880  # two days, which most clusters allow
 max_minutes: 20000
 max_memory_mb: 8000
 
@@ -54,7 +55,7 @@ experiments:
     reason: n is at least 500 times P squared.
   - name: nseg-multi-n
     method: nseg-multi
-    n: {from: 2^15, to: 2^18}
+    n: {from: 2^14, to: 2^16}
     d: 256
     epsilon: 0.125
     eta: 1e-7
@@ -63,15 +64,15 @@ experiments:
     reason: n is at most P squared. A large d allows an epsilon nearer to those in use.
   - name: nseg-multi-d
     method: nseg-multi
-    n: 2^16
-    d: {from: 256, to: 2048}
+    n: 2^15
+    d: {from: 256, to: 1024}
     epsilon: 0.25
     eta: 1e-7
     regime: privacy
     reason: P is at least sqrt(n), and 1 / (d + 1) is negligible.
   - name: nseg-multi-epsilon
     method: nseg-multi
-    n: 2^16
+    n: 2^15
     d: 1024
     epsilon: [0.125, 0.25, 0.5]
     eta: 1e-7

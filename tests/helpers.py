@@ -73,7 +73,7 @@ def jobs_of(plan, *rules):
 def run_job(plan, job):
     settings, roots = json.loads(json.dumps(job.settings)), [*map(str, plan.design.catalog.roots)]
     task = Task(settings, list(job.inputs), job.outputs, plan.folder, roots)
-    execute(job.step, task, job.stamp, plan.sources.changed_at, job.sources)
+    execute(job.step, task, job.stamp, job.code)
 
 
 def run_jobs(plan, draw=False):

@@ -4,13 +4,14 @@ import re
 from pathlib import Path
 
 import pytest
+from helpers import ROOT
 
 from dpsaddle.engine.compiled import KERNEL_PACKAGES
 from dpsaddle.pipeline.sources import sources_of
 from dpsaddle.support.files import PACKAGE
 
 STAGES = ["paper", "support", "engine", "proofs", "privacy", "userdata", "problems", "methods"]
-STAGES += ["models", "study", "experiments", "report", "pipeline", "cli"]
+STAGES += ["models", "study", "plotting", "experiments", "report", "pipeline", "cli"]
 
 
 def files_that_match(pattern):
@@ -35,6 +36,14 @@ def test_methods_never_see_a_population():
 
 def test_the_package_does_not_import_snakemake():
     assert not files_that_match(r"(import|from) snakemake")
+
+
+def test_the_rules_ask_snakemake_only_for_its_folder_configs_and_cores():
+    text = "".join(
+        path.read_text("utf-8") for path in ROOT.glob("workflow/**/*[ek]") if path.is_file()
+    )
+    asked = set(re.findall(r"\bworkflow\.(?!rst)(\w+)", text))
+    assert asked == {"current_basedir", "configfiles", "cores"} and "(workflow," not in text
 
 
 def test_only_the_engine_imports_numba_or_llvm():

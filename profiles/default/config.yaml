@@ -3,4 +3,8 @@ nolock: true
 rerun-incomplete: true
 scheduler: greedy
 show-failed-logs: true
-logger: [dpsaddle]
+
+# Our logger comes with the package. Without that, the Snakefile says what to install.
+__use_yte__: true
+?if __import__("importlib.util").util.find_spec("snakemake_logger_plugin_dpsaddle"):
+  logger: [dpsaddle]

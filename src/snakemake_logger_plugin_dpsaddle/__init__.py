@@ -1,27 +1,18 @@
-"""Snakemake's logger for dpsaddle: the estimate, progress by time, failed logs and the result.
+"""Snakemake's logger for dpsaddle: the estimate, progress by time, and the logs of failed jobs.
 
-A dry run, `--verbose` and `--printshellcmds` get Snakemake's usual output. So does its log file.
+It goes by the events of Snakemake's logger interface, and reads no message. A dry run, `--verbose`
+and `--printshellcmds` get Snakemake's usual output. So does its log file.
 """
 
-import re
 import sys
-from logging import LogRecord
+from logging import WARNING, LogRecord
 from pathlib import Path
 from typing import Any
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
-# Snakemake's lines about its own routine. Whatever else it says is shown.
-ROUTINE = (
-    *("Building DAG", "Using ", "Provided ", "Rules claiming", "Select jobs", "Execute "),
-    *("Assuming unrestricted", "host: ", "Conda environments: ignored", "Complete log"),
-    *("Error in rule", "Elapsed time"),
-)
 LOG_LINES = 30
-NO_CACHE = "Snakemake cannot write its cache: set XDG_CACHE_HOME to a folder that you can write to."
-# A shell reports signal N as the status 128 + N, unless it dies of it too.
-KILLED = re.compile(r"(?:exit status (1[2-9]\d)|died with <Signals\.\w+: (\d+)>)\.?\s*$", re.M)
 
 
 class LogHandler(LogHandlerBase):
@@ -32,71 +23,64 @@ class LogHandler(LogHandlerBase):
         settings: Any = self.common_settings
         self.is_plain = settings.dryrun or settings.verbose or settings.printshellcmds
         self.stream = sys.stdout if settings.stdout else sys.stderr
-        self.display: Any = None
-        self.has_failed = False
+        self.study: Any = None
+        self.progress: Any = None
+        self.cores: Any = None  # a function, as not every command has cores
         self.reported: set[int] = set()
-        self.errors: list[str] = []  # what Snakemake said of failed commands
 
     def emit(self, record: LogRecord) -> None:
         fields = vars(record)
         event = fields.get("event")
-        if "os.makedirs(self.cache_path" in record.getMessage():  # a traceback from Snakemake
-            self._say(NO_CACHE)
-            return
-        if "outlook" in fields:
-            # Snakemake loads every installed logger, so the package is imported only now.
-            from dpsaddle.pipeline.display import Display
-
-            self.display = Display(fields["outlook"], self.stream)
+        if "study" in fields:  # the Snakefile's own record
+            self.study, self.cores = fields["study"], fields["cores"]
         if self.is_plain and (text := self.format(record)):
             print(text, file=self.stream)
-        if event == LogEvent.RUN_INFO and self.display:
-            self.display.planned()
+        if event == LogEvent.RUN_INFO and self.study and not self.progress:
+            self._begin()
         elif not self.is_plain:
-            self._show(event, record.getMessage(), fields)
+            self._show(event, record)
 
     def close(self) -> None:
-        if self.display:
-            self.display.close(show_result=not (self.has_failed or self.is_plain))
-            self.display = None
+        if self.progress:
+            self.progress.close()
         super().close()
 
-    def _show(self, event: Any, message: str, fields: dict[str, Any]) -> None:
-        if event == LogEvent.JOB_INFO and self.display:
-            self.display.started(fields["jobid"], fields["output"])
-        elif event == LogEvent.JOB_FINISHED and self.display:
-            self.display.finished(fields["job_id"])
+    def _begin(self) -> None:
+        # Snakemake loads every installed logger, so the package is imported only now.
+        from dpsaddle.pipeline.messages import estimate
+        from dpsaddle.pipeline.progress import Progress
+
+        if jobs := self.study.jobs_to_run():
+            self.progress = Progress(jobs, self.cores(), self.stream)
+            self._say(estimate(jobs, self.cores()))
+
+    def _show(self, event: Any, record: LogRecord) -> None:
+        fields = vars(record)
+        if event == LogEvent.JOB_INFO and self.progress and fields["output"]:
+            if job := self.study.job_writing(fields["output"][0]):
+                self.progress.started(fields["jobid"], job)
+        elif event == LogEvent.JOB_FINISHED and self.progress:
+            self.progress.finished(fields["job_id"])
         elif event == LogEvent.JOB_ERROR:
             self._failed(fields)
         elif event in (None, LogEvent.ERROR, LogEvent.GROUP_ERROR):
-            self.has_failed |= fields["levelname"] == "ERROR"
-            if message.startswith("RuleException:") and "launch.py" in message:
-                self.errors.append(message)  # it repeats the whole command line
-            elif not message.startswith(ROUTINE):
-                self._say(message)
+            # While jobs run, Snakemake's notes are routine, and a rule's error is its command line.
+            is_routine = record.levelno < WARNING or fields.get("exception") == "RuleException"
+            if not (self.progress and is_routine):
+                self._say(record.getMessage())
 
     def _failed(self, fields: dict[str, Any]) -> None:
         if fields["jobid"] in self.reported:  # Snakemake reports a failure again when it stops
             return
         self.reported.add(fields["jobid"])
-        self.has_failed = True
-        title = self.display and self.display.failed(fields["jobid"])
-        self._say(f"The job {title or fields['rule_name']} {self._fate(fields['log'])}.")
+        self._say(f"A job of the rule {fields['rule_name']} failed.")
         for log in map(Path, fields["log"]):
             lines = log.read_text("utf-8", "replace").splitlines() if log.is_file() else []
             heading = f"Its log, {log}, {'ends:' if lines else 'is empty.'}"
             self._say("\n    ".join([heading, *lines[-LOG_LINES:]]))
 
-    def _fate(self, logs: list[str]) -> str:
-        for error in self.errors:
-            if any(log in error for log in logs) and (match := KILLED.search(error)):
-                number = int(match[1]) - 128 if match[1] else int(match[2])
-                advice = ", which often means too little memory" if number == 9 else ""
-                return f"was killed by signal {number}{advice}"
-        return "failed"
-
     def _say(self, text: str) -> None:
-        if self.display:
-            self.display.say(text)
-        else:
-            print(text, file=self.stream)
+        from tqdm import tqdm
+
+        tqdm.write(text, file=self.stream)
+        self.stream.flush()

@@ -2,9 +2,9 @@ import matplotlib.pyplot as plt
 import pytest
 from helpers import command, run_study, verdict_of, verdicts
 
+from dpsaddle.experiments.accounting.figures import privacy
 from dpsaddle.methods.base import Setting
 from dpsaddle.proofs import lemmas
-from dpsaddle.report.kinds.accounting import privacy
 
 LEMMAS = {"name": "l", "kind": "lemmas", "instances": 32, "generations": 2}
 ACCOUNTING = {"name": "a", "kind": "accounting", "n": 64, "d": 1}

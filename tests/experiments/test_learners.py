@@ -12,8 +12,8 @@ from scipy.stats import norm
 from sklearn.linear_model import LogisticRegression
 
 from dpsaddle.errors import InputError
+from dpsaddle.experiments.supplement.learners.figures import headline, in_panels
 from dpsaddle.models.shares import shares
-from dpsaddle.report.kinds.learners import headline, in_panels
 
 SHARES = {"name": "shares", "kind": "learners", "surveys": "fertil2", "replicates": 3}
 

@@ -1,4 +1,4 @@
-"""A kind of experiment is one module and its figure; nothing else names it."""
+"""A kind of experiment is one folder; nothing else names it."""
 
 import ast
 import sys
@@ -8,7 +8,6 @@ from helpers import run_study
 
 from dpsaddle import experiments
 from dpsaddle.experiments.registry import kinds
-from dpsaddle.report import kinds as figure_modules
 from dpsaddle.support.files import PACKAGE
 
 KIND = """
@@ -25,7 +24,7 @@ class Toy(Sweep):
 KIND = Toy
 """
 FIGURE = """
-from dpsaddle.report.plot import Plot
+from dpsaddle.plotting.plot import Plot
 from matplotlib.pyplot import subplots
 
 def plots(design):
@@ -40,13 +39,14 @@ def draw(tables):
 
 def test_a_toy_kind_gets_its_table_and_figure(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for package, text in ((experiments, KIND), (figure_modules, FIGURE)):
-        (folder := tmp_path / package.__name__).mkdir()
-        (folder / "toy.py").write_text(text)
-        monkeypatch.setattr(package, "__path__", [*package.__path__, str(folder)])
+    (folder := tmp_path / "kinds" / "toy").mkdir(parents=True)
+    for name, text in {"__init__": "", "experiment": KIND, "figures": FIGURE}.items():
+        (folder / f"{name}.py").write_text(text)
+    monkeypatch.setattr(experiments, "__path__", [*experiments.__path__, str(folder.parent)])
     toy = {"name": "t", "kind": "toy", "method": "nseg-single", "n": [64, 128], "d": 2, "factor": 3}
     tables = run_study(toy, draw=True)
-    del sys.modules["dpsaddle.experiments.toy"], sys.modules["dpsaddle.report.kinds.toy"]
+    for name in ("", ".experiment", ".figures"):
+        del sys.modules[f"dpsaddle.experiments.toy{name}"]
 
     strong = tables["gaps"].query("gap_kind == 'strong'")["gap"].to_numpy()
     assert abs(tables["toy"]["scaled"].to_numpy() / strong - 3).max() < 1e-8
@@ -56,7 +56,7 @@ def test_a_toy_kind_gets_its_table_and_figure(tmp_path, monkeypatch):
 
 def test_no_shared_code_compares_with_a_kinds_name():
     shared = [
-        *PACKAGE.glob("study/*.py"),
+        *PACKAGE.glob("study/**/*.py"),
         *PACKAGE.glob("pipeline/**/*.py"),
         *PACKAGE.glob("report/*.py"),
     ]

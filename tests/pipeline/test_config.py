@@ -8,6 +8,7 @@ from dpsaddle.experiments.registry import kinds
 from dpsaddle.pipeline.loading import plan_study
 from dpsaddle.privacy import accounting
 from dpsaddle.privacy.calibration import smallest_multiplier
+from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.schema import config_schema
 
 CLEAN = """\
@@ -114,18 +115,19 @@ def test_a_fault_gets_one_message_that_names_it(tmp_path, old, new, words):
 def test_the_shipped_configs_are_valid_and_every_replicate_has_one_job(name):
     study = plan_study(ROOT, [ROOT / "config" / f"{name}.yaml"], {})
     scheduled = [
-        (job.wildcards["experiment"], index, replicate)
-        for job in jobs_of(study, "run_methods", "run_lower_bounds")
-        for index, start, stop in job.settings["replicates"]
-        for replicate in range(start, stop)
+        (job.wildcards["entry"].split("+")[0], Point(**block["point"]).identity(), replicate)
+        for job in jobs_of(study, "generate_datasets")
+        for block in job.settings["points"]
+        for replicate in range(block["first"], Point(**block["point"]).replicates)
     ]
-    assert sorted(scheduled) == [
-        (name, index, replicate)
+    wanted = {
+        (study.design.experiments[name].entry, trial.point.identity(), replicate)
         for name, trials in study.design.trials.items()
         if study.design.experiments[name].is_run
-        for index, trial in enumerate(trials)
+        for trial in trials
         for replicate in range(trial.point.replicates)
-    ]
+    }
+    assert set(scheduled) == wanted and len(scheduled) == len(wanted)
 
 
 def test_null_cancels_a_key_that_a_merge_brought_from_another_kind(tmp_path):
@@ -146,7 +148,7 @@ def test_a_plug_in_or_data_file_that_changes_reruns_only_its_experiments(tmp_pat
 
     def hashes():
         stamps = {
-            job.wildcards["experiment"]: job.stamp
+            job.wildcards["entry"]: job.stamp
             for job in jobs_of(load(tmp_path, text), "run_methods")
         }
         return [stamps[name] for name in ("first", "own", "file")]
@@ -197,3 +199,24 @@ def test_the_schema_is_current_takes_our_configs_and_refuses_a_wrong_key():
     for old, new in (("regime", "regimen"), ("regime: privacy", "kind: nonsense"), ("seed", "s")):
         wrong = yaml.safe_load(CLEAN.replace(old, new))
         assert not jsonschema.Draft202012Validator(schema).is_valid(wrong)
+
+
+def test_cases_take_the_entrys_keys_where_their_kind_has_them(tmp_path):
+    entry = "{name: e, method: nseg-single, n: 64, d: 2, kind: comparison, cases: [%s]}"
+    cases = "{name: a}, {name: b, methods: [nispp-multi], d: 4}, {name: c, kind: lemmas}"
+    text = "name: t\nexperiments: [" + entry + "]"
+    a, b, c = load(tmp_path, text % cases).design.experiments.values()
+    assert (a.methods, a.d, b.methods, b.d) == (["nseg-single"], [2], ["nispp-multi"], [4])
+    assert (c.kind, c.entry) == ("lemmas", "e")
+    with pytest.raises(InputError, match="'e', key 'epsilom': unknown key; did you mean 'epsilon'"):
+        load(tmp_path, (text % cases).replace("n: 64", "n: 64, epsilom: 2"))
+    with pytest.raises(InputError, match="experiment number 1 of 'e', key 'name'"):
+        load(tmp_path, text % "{d: 4}")
+
+
+def test_no_job_of_the_large_study_asks_for_more_than_its_limit():
+    large = ROOT / "config" / "large.yaml"
+    plan = plan_study(ROOT, [large], {})
+    assert max(job.minutes for job in plan.jobs) <= plan.study.max_job_minutes <= 2 * 24 * 60
+    with pytest.raises(InputError, match="key 'max_job_minutes': the job run_"):
+        plan_study(ROOT, [large], {"max_job_minutes": 60})

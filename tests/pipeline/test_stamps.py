@@ -6,6 +6,8 @@ from importlib.metadata import version
 import numpy as np
 import pytest
 from helpers import ROOT, jobs_of, plan_of, run_job, run_jobs
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from dpsaddle import RunError
 from dpsaddle.pipeline import sources
@@ -48,6 +50,77 @@ def test_code_that_changes_after_planning_stops_the_job(tmp_path):
         run(plan, "generate_datasets")
 
 
+def test_a_plug_in_that_is_touched_during_a_job_keeps_its_result(tmp_path):
+    text = (ROOT / "examples" / "location.py").read_text()
+    (tmp_path / "mine.py").write_text(
+        text
+        + """
+import pathlib
+draw = Location.draw
+Location.draw = lambda *given: (pathlib.Path(__file__).touch(), draw(*given))[1]
+"""
+    )
+    written = (tmp_path / "mine.py").stat().st_mtime_ns
+    gaps = run_jobs(plan_of(SMALL | {"problem": "location"}, plugins="mine.py"))["gaps"]
+    assert len(gaps) == 4 and (tmp_path / "mine.py").stat().st_mtime_ns > written
+
+
+def replicates_in(jobs):
+    blocks = [block for job in jobs for block in job.settings["points"]]
+    return sorted(
+        (b["point"]["n"], k)
+        for b in blocks
+        for k in range(b["first"], b["point"].get("replicates", 16))
+    )
+
+
+STUDIES = st.tuples(
+    st.sets(st.sampled_from([8, 64, 512, 4096, 8192]), min_size=1), st.integers(2, 20)
+)
+
+
+@given(st.lists(STUDIES, min_size=1, max_size=3))
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=15)
+def test_new_sizes_and_replicates_cost_only_their_own_work(studies):
+    shutil.rmtree("results", ignore_errors=True)
+    done, before = set(), set()
+    for sizes, replicates in studies:
+        study = SMALL | {
+            "method": "nseg-multi",
+            "problem": "cube",
+            "n": [*sizes],
+            "replicates": replicates,
+        }
+        plan = plan_of(study, job_seconds=5)
+        jobs, wanted = (
+            jobs_of(plan, "generate_datasets"),
+            {(n, k) for n in sizes for k in range(replicates)},
+        )
+        assert replicates_in(jobs) == sorted(wanted)
+        if before <= wanted and len(studies) < 3:  # a third may meet the leftovers of two
+            assert set(replicates_in(j for j in jobs if j.stamp not in done)) == wanted - before
+        run(plan, "generate_datasets")
+        done, before = done | {job.stamp for job in jobs}, wanted
+        again = plan_of(study, job_seconds=5)
+        assert {job.stamp for job in again.jobs} == {job.stamp for job in plan.jobs}
+
+
+def test_a_study_that_grew_has_the_numbers_of_a_fresh_one():
+    run_jobs(plan_of(SMALL | {"replicates": 3}))
+    larger = SMALL | {"replicates": 5, "n": [64, 128, 256]}
+    assert len(jobs_of(grown := plan_of(larger), "run_methods")) == 2
+    assert run_jobs(grown)["gaps"].equals(run_jobs(plan_of(larger, name="fresh"))["gaps"])
+
+
+def test_cases_that_share_a_point_run_it_once_and_get_their_own_numbers():
+    cases = [{"name": "few", "replicates": 3}, {"name": "many", "replicates": 5}]
+    shared = plan_of(SMALL | {"cases": cases})
+    (datasets,) = jobs_of(shared, "generate_datasets")
+    assert len(datasets.settings["points"]) == 2
+    together = run_jobs(shared)["gaps"]
+    assert together.equals(run_jobs(plan_of(*(SMALL | case for case in cases)))["gaps"])
+
+
 def test_the_runs_read_the_generated_rows():
     before = run_jobs(plan := plan_of(SMALL | {"n": 4096}))["gaps"]["gap"]
     (job,) = jobs_of(plan, "generate_datasets")
@@ -81,7 +154,7 @@ def test_tables_and_figures_of_a_replaced_experiment_go_and_a_users_files_stay()
 )
 def test_a_new_library_reruns_what_uses_it(library, changed, kept, monkeypatch):
     old = plan_of(SMALL)
-    monkeypatch.setattr(sources, "version", lambda name: version(name) + "1" * (name == library))
+    monkeypatch.setattr(sources, "_version", lambda name: version(name) + "1" * (name == library))
     new = plan_of(SMALL)
     assert jobs_of(old, changed)[0].stamp != jobs_of(new, changed)[0].stamp
     assert jobs_of(old, kept)[0].stamp == jobs_of(new, kept)[0].stamp

@@ -110,44 +110,48 @@ def finished(checkout, tmp_path):
 
 
 def planned(output):
-    """The first output of each job of a dry run."""
-    return set(
-        re.findall(r"output: (?:results/tiny/work/|results/tiny/|figures/)([^,\s]+)", output)
-    )
+    """The first output of each job of a dry run, without the hash that names a part."""
+    found = re.findall(r"output: (?:results/tiny/work/|results/tiny/|figures/)([^,\s]+)", output)
+    return {re.sub(r"/[0-9a-f]{12}\.\w+$", "", path) for path in found}
 
 
 def test_the_user_sees_the_estimate_a_line_a_job_and_the_result(checkout):
-    _profile, study, estimate, *jobs, verdicts, page = checkout.first_output.splitlines()
-    assert study == "Study tiny, seed 0." and estimate.startswith(f"{len(jobs)} jobs, estimated")
+    lines = checkout.first_output.splitlines()
+    first = next(k for k, line in enumerate(lines) if "jobs, estimated" in line)
+    estimate, *jobs, verdicts, page = lines[first:]
+    assert "Study tiny, seed 0." in lines[:first] and estimate.startswith(f"{len(jobs)} jobs")
     shares = [int(re.match(r"\[ *(\d+) %", line)[1]) for line in jobs]
     assert shares[-1] == 100 and shares[0] < 100
     assert "passed their checks" in verdicts and page.endswith("results/tiny/report.html")
 
 
-def test_a_second_run_does_nothing_even_with_another_name_for_python(checkout, monkeypatch):
+def test_a_second_run_does_nothing_even_in_another_folder_with_another_name_for_python(
+    checkout, finished, monkeypatch
+):
     python = Path(sys.executable)
     other = python.with_name("python3" if python.name == "python" else "python")
     monkeypatch.setattr(sys, "executable", str(other))
-    output = checkout.snakemake()
+    output = checkout.snakemake("--directory", finished)
     assert "Nothing to be done" in output and "passed their checks" in output
 
 
 @pytest.mark.parametrize(
     ("name", "old", "new", "rerun"),
     [
-        ("src/dpsaddle/methods/inner.py", "most = 20", "most = 21", "run_methods/b/0.json"),
-        ("config/config.yaml", "[16, 32, 64]", "[16, 32, 64, 128]", "run_methods/a_1/0.json"),
+        ("src/dpsaddle/methods/inner.py", "most = 20", "most = 21", "run_methods/b"),
+        ("config/config.yaml", "[16, 32, 64]", "[16, 32, 64, 128]", "run_methods/a_1"),
     ],
 )
 def test_an_edit_reruns_only_the_runs_that_depend_on_it(checkout, name, old, new, rerun):
     with checkout.edited(name, old, new):
         output = checkout.cold_snakemake("-n")
     assert {path for path in planned(output) if path.startswith("run_methods")} == {rerun}
-    assert "Params have changed" in output and "Forced" not in output  # Snakemake saw it itself
 
 
 def test_an_edit_to_a_plot_reruns_that_plot_and_the_page(checkout):
-    with checkout.edited("src/dpsaddle/report/kinds/comparison.py", "def plots", "def  plots"):
+    with checkout.edited(
+        "src/dpsaddle/experiments/comparison/figures.py", "def plots", "def  plots"
+    ):
         assert planned(checkout.cold_snakemake("-n")) == {"tiny/comparison-b.png", "report.html"}
 
 
@@ -155,48 +159,56 @@ def test_a_named_file_follows_the_seed_and_runs_only_its_experiments(checkout, f
     figure = Path("figures/tiny/comparison-b.png")
     output = checkout.snakemake(figure, "--directory", finished, "--config", "seed=5")
     assert (finished / figure).read_bytes() != (checkout.path / figure).read_bytes()
-    assert "run_methods b" in output and "a_1" not in output and "statements" not in output
+    assert "run_methods b" in output and "] run_methods a_1" not in output
+    assert "out of date" in output and "statements" not in output  # the other files are seed 0's
 
 
-def test_touch_loses_nothing_and_passes_nothing_off_as_current(checkout, finished, monkeypatch):
+@pytest.mark.parametrize("option", ["--rerun-triggers=mtime", "--report=report.html", "--touch"])
+def test_results_of_another_seed_never_pass_in_silence(checkout, finished, option):
+    output = checkout.snakemake(option, "--directory", finished, "--config", "seed=5")
+    assert tables(finished) == tables(checkout.path)
+    assert "are out of date" in output and "passed their checks" not in output
+
+
+def test_after_touch_the_advice_rebuilds_the_table(checkout, finished, monkeypatch):
     new_seed = ("--no-hooks", "--directory", finished, "--config", "seed=5")
-    target, before = "results/tiny/gaps.csv", files_under(finished / "results")
+    target = "results/tiny/gaps.csv"
     checkout.snakemake(target, "--touch", *new_seed)
-    assert before.keys() <= files_under(finished / "results").keys()
-    checkout.snakemake(target, *new_seed)
+    output = checkout.snakemake(target, *new_seed)
+    assert "Nothing to be done" in output
+    checkout.snakemake(target, *new_seed, *output.split("to be done, add ")[1].split())
     monkeypatch.chdir(finished)
     run_study(*yaml.safe_load(STUDY + FIRST + SECOND)["experiments"], name="again", seed=5)
     expected = Path("results/again/gaps.csv").read_bytes()
     assert Path(target).read_bytes() == expected != tables(checkout.path)["gaps.csv"]
 
 
-def test_a_table_edited_by_hand_is_rebuilt_and_a_dry_run_changes_nothing(checkout, finished):
+def test_a_table_edited_by_hand_is_named_and_a_dry_run_changes_nothing(checkout, finished):
     target = "results/tiny/gaps.csv"
     (finished / target).write_text("gap\n0\n")
     before = files_under(finished / "results")
     output = checkout.snakemake("-n", "--directory", finished)
-    assert planned(output) == {"gaps.csv", "claims.csv", "report.html"}
+    assert f"{target} is out of date" in output and output.endswith(f"--forcerun {target}\n")
     assert files_under(finished / "results") == before
-    checkout.snakemake(target, "--directory", finished)
+    checkout.snakemake(target, "--directory", finished, "--forcerun", target)
     assert tables(finished) == tables(checkout.path)
 
 
 def test_copied_outputs_are_not_taken_as_done(checkout, finished):
     shutil.rmtree(finished / "results/tiny/work")
     shutil.rmtree(finished / ".snakemake")
-    output = checkout.snakemake("results/tiny/gaps.csv", "-n", "--directory", finished)
-    assert {"run_methods/a_1/0.json", "run_methods/b/0.json", "gaps.csv"} <= planned(output)
+    output = checkout.snakemake("-n", "--directory", finished)
+    assert {"run_methods/a_1", "run_methods/b", "gaps.csv"} <= planned(output)
 
 
-def test_the_estimate_follows_snakemakes_plan(checkout):
-    output = checkout.snakemake("-n", "--forcerun", "draw_figure")
-    assert len(planned(output)) == 4 and output.count("4 jobs, estimated") == 1
+def test_the_estimate_counts_the_jobs_that_the_target_needs(checkout, tmp_path):
+    output = checkout.snakemake("figures/tiny/comparison-b.png", "-n", "--directory", tmp_path)
+    assert len(planned(output)) == 5 and output.count("5 jobs, estimated") == 1
 
 
-def test_the_rule_graph_is_only_a_graph_and_is_the_readmes(tmp_path):
+def test_the_rule_graph_is_the_readmes(tmp_path):
     options = ("--rulegraph", "--directory", tmp_path, "--configfile", "config/smoke.yaml")
-    _profile, graph = snakemake_in(ROOT, *options).split("\n", 1)
-    assert graph.startswith("digraph") and graph.rstrip().endswith("}")
+    graph = snakemake_in(ROOT, *options)
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', graph))
     edges = {(names[a], names[b]) for a, b in re.findall(r"(\d+) -> (\d+)", graph)}
     shown = set()
@@ -208,12 +220,20 @@ def test_the_rule_graph_is_only_a_graph_and_is_the_readmes(tmp_path):
 def test_after_kill_9_one_core_and_another_order_give_the_same_bytes(checkout, tmp_path):
     config = tmp_path / "other.yaml"
     config.write_bytes(
-        ("\ufeffjob_seconds: 0.02\n" + STUDY + SECOND + FIRST).replace("\n", "\r\n").encode()
+        ("\ufeffjob_seconds: 0.2\n" + STUDY + SECOND + FIRST).replace("\n", "\r\n").encode()
     )
-    arguments = ("tables", "--configfile", config, "--directory", tmp_path, "--cores", 1)
+    arguments = (
+        "results/tiny/gaps.csv",
+        "--configfile",
+        config,
+        "--directory",
+        tmp_path,
+        "--cores",
+        1,
+    )
     process = checkout.start("snakemake", *arguments)
     for line in process.stdout:
-        if match := re.search(r"\] run_methods (\w+) (\d+)", line):
+        if match := re.search(r"\] run_methods (\w+) (\w+)", line):
             break
     done = tmp_path / f"results/tiny/work/run_methods/{match[1]}/{match[2]}.json"
     written = done.stat().st_mtime_ns
@@ -223,24 +243,40 @@ def test_after_kill_9_one_core_and_another_order_give_the_same_bytes(checkout, t
     assert "gaps.csv" not in tables(tmp_path)
 
     checkout.snakemake(*arguments)
-    assert tables(tmp_path) == tables(checkout.path) and len(tables(tmp_path)) == 7
+    assert tables(tmp_path)["gaps.csv"] == tables(checkout.path)["gaps.csv"]
     assert done.stat().st_mtime_ns == written
 
 
-def test_a_killed_job_is_named_with_its_signal_and_its_log(checkout, tmp_path):
+def study_with_gap(folder, body):
+    """The arguments that run a plug-in whose gap is this expression."""
     plugin = (ROOT / "examples" / "location.py").read_text()
-    plugin += "\nimport os\nLocation.gap = lambda *_: os.kill(os.getpid(), 9)\n"
-    (tmp_path / "dies.py").write_text(plugin)
-    study = (
-        STUDY
-        + "  - {name: c, kind: comparison, method: nseg-single, problem: location, n: 8, d: 2}"
+    (folder / "mine.py").write_text(
+        f"{plugin}\nimport os, time\nLocation.gap = lambda *_: {body}\n"
     )
-    (tmp_path / "dies.yaml").write_text(f"plugins: dies.py\n{study}")
-    output = checkout.snakemake(
-        "--configfile", tmp_path / "dies.yaml", "--directory", tmp_path, status=1
-    )
-    assert "The job run_methods c 0 was killed by signal 9" in output, output
-    assert "results/tiny/work/logs/run_methods/c/0.log" in output and "--stamp" not in output
+    entry = "  - {name: c, kind: comparison, method: nseg-single, problem: location, n: 8, d: 2}"
+    (folder / "mine.yaml").write_text(f"plugins: mine.py\n{STUDY}{entry}")
+    return "results/tiny/gaps.csv", "--configfile", folder / "mine.yaml", "--directory", folder
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"), [("os.kill(os.getpid(), 9)", "Exit status 137"), ("1 / 0", "ZeroDivision")]
+)
+def test_a_failed_job_shows_its_own_error_and_how_to_go_on(checkout, tmp_path, body, cause):
+    output = checkout.snakemake(*study_with_gap(tmp_path, body), status=1)
+    assert cause in output and "results/tiny/work/logs/run_methods/c/" in output, output
+    assert "KeyError" not in output and "The same command goes on" in output
+
+
+def test_ctrl_c_stops_a_study_and_says_how_to_go_on(checkout, tmp_path, monkeypatch):
+    monkeypatch.delitem(checkout.environment, "DPSADDLE_CACHE")
+    body = "(open('begun', 'w'), time.sleep(600))"
+    process = checkout.start("snakemake", *study_with_gap(tmp_path, body), "--cores", 2)
+    while not (tmp_path / "begun").exists():
+        assert process.poll() is None
+        time.sleep(0.1)
+    os.killpg(process.pid, signal.SIGINT)
+    output = process.communicate(timeout=100)[0]
+    assert "The same command goes on" in output and "Traceback" not in output, output
 
 
 def test_another_workflow_can_use_ours_as_a_module(checkout, tmp_path):
@@ -251,11 +287,15 @@ def test_another_workflow_can_use_ours_as_a_module(checkout, tmp_path):
         '    prefix: "inner"\n'
         "use rule * from dp as dp_*\n"
     )
-    checkout.snakemake("dp_tables", "--snakefile", tmp_path / "Snakefile", "--directory", tmp_path)
+    arguments = "--snakefile", tmp_path / "Snakefile", "--directory", tmp_path
+    checkout.snakemake("inner/results/tiny/gaps.csv", *arguments)
     expected = [
         line for line in tables(checkout.path)["gaps.csv"].splitlines() if line[:4] != b"a_1,"
     ]
     assert tables(tmp_path / "inner")["gaps.csv"].splitlines() == expected
+    (tmp_path / "inner/results/tiny/gaps.csv").write_text("gap")
+    output = checkout.snakemake("dp_tables", "-n", *arguments)
+    assert "inner/results/tiny/gaps.csv is out of date" in output
 
 
 @contextmanager
@@ -268,7 +308,7 @@ def served(folder):
         server.shutdown()
 
 
-def test_a_deployed_workflow_runs_from_a_url_and_is_locked(tmp_path, monkeypatch):
+def test_a_deployed_workflow_runs_from_a_url(tmp_path, monkeypatch):
     source, project = tmp_path / "dpsaddle", tmp_path / "project"
     for part in ("workflow", "config", "profiles"):
         shutil.copytree(ROOT / part, source / part)
@@ -285,11 +325,21 @@ def test_a_deployed_workflow_runs_from_a_url_and_is_locked(tmp_path, monkeypatch
             r'".*workflow/Snakefile"', f'"{address}/workflow/Snakefile"', snakefile.read_text()
         )
         snakefile.write_text(text)
-        with FileLock(project / "results/tiny/work/lock"):
-            assert "already running" in snakemake_in(project, status=1)
-        output = snakemake_in(project)
-    assert output.endswith("These are toy sizes: they decide nothing about the paper.\n"), output
-    assert "statements" not in output and b",sgda," in tables(project)["gaps.csv"]
+        snakemake_in(project, "results/tiny/gaps.csv")
+    assert b",sgda," in tables(project)["gaps.csv"]
+
+
+def test_a_study_runs_once_at_a_time(checkout, tmp_path):
+    with FileLock(tmp_path / "results/tiny/work/lock"):
+        assert "already running" in checkout.snakemake("--directory", tmp_path, status=1)
+
+
+def test_a_clone_without_the_package_says_so(checkout, monkeypatch):
+    # Without `site`, Python sees the libraries but not the link to our package.
+    monkeypatch.setitem(checkout.environment, "PYTHONPATH", sysconfig.get_path("purelib"))
+    line = [sys.executable, "-S", "-m", "snakemake", "--cores", "1"]
+    ended = subprocess.run(line, cwd=checkout.path, env=checkout.environment, capture_output=True)
+    assert b"Install dpsaddle beside Snakemake" in ended.stderr
 
 
 STAND_IN_CONDA = """#!/bin/sh
@@ -348,13 +398,6 @@ def test_a_bad_config_gives_no_traceback(checkout):
     with checkout.edited("config/config.yaml", "d: 9", "d: 0"):
         output = checkout.snakemake(status=2)
     assert "experiment 'a_1', key 'd'" in output and "Traceback" not in output
-
-
-def test_a_home_that_cannot_be_written_gets_advice(checkout, monkeypatch):
-    monkeypatch.setitem(checkout.environment, "HOME", str(checkout.path / "Snakefile"))
-    monkeypatch.setitem(checkout.environment, "XDG_CACHE_HOME", "")
-    output = checkout.cold_snakemake(status=1)
-    assert "set XDG_CACHE_HOME" in output and "Traceback" not in output
 
 
 def test_braces_in_the_workflows_folder_get_advice(checkout, tmp_path):

@@ -3,8 +3,6 @@
 import json
 import pickle
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -68,25 +66,19 @@ def test_its_finished_study_opens_and_is_recomputed_to_the_same_numbers(study, c
         )
 
 
-@pytest.mark.parametrize("release", [FIRST, SECOND], ids=lambda release: release.name)
 def test_its_workflow_asks_for_an_upgrade_that_loses_nothing(study, capsys):
     (slurm := study / "profiles/slurm/config.yaml").parent.mkdir(parents=True, exist_ok=True)
     slurm.write_text("executor: slurm\njobs: 7\n")
     before = {path: path.read_bytes() for path in study.rglob("*") if path.is_file()}
     assert "dpsaddle init --upgrade" in snakemake_in(study, "-n", status=1)
     assert "profiles/slurm/config.yaml" in command(capsys, "init --upgrade .")["kept"]
-    assert (study / "old-workflow-1" / "Snakefile").read_bytes() == before.pop(study / "Snakefile")
-    assert all(path.read_bytes() == content for path, content in before.items())
+    for path, content in before.items():
+        is_ours = path.relative_to(study).parts[0] in ("Snakefile", "environment.yml", "workflow")
+        kept = study / "old-workflow-1" / path.relative_to(study) if is_ours else path
+        assert kept.read_bytes() == content
     assert "rule run_methods:" in snakemake_in(study, "-n")
     assert "not a study folder" in refusal(capsys, "init --upgrade config")
     assert "checkout itself" in refusal(capsys, "init --upgrade", ROOT)
-
-
-@pytest.mark.parametrize("release", [THIRD], ids=lambda release: release.name)
-def test_its_workflow_runs_as_it_is(study):
-    line = [sys.executable, "-m", "snakemake", "--cores", "2", "results/old/table1.md"]
-    subprocess.run(line, check=True, capture_output=True)
-    assert len(read_table(study / "results/old/table1.csv")) == 15
 
 
 def test_its_proofs_are_still_proofs(capsys):

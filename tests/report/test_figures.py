@@ -8,13 +8,13 @@ import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 
-from dpsaddle.report.facets import add_legend, draw_means, facets, label_panel, log_y, panels
-from dpsaddle.report.figures import write_figure
-from dpsaddle.report.kinds.comparison import comparison
-from dpsaddle.report.kinds.rate import rates
-from dpsaddle.report.labels import number, percent_up
-from dpsaddle.report.plot import Plot
-from dpsaddle.report.style import METHOD_LOOKS, look
+from dpsaddle.experiments.comparison.figures import comparison
+from dpsaddle.experiments.rate.figures import rates
+from dpsaddle.plotting.facets import add_legend, draw_means, facets, label_panel, log_y, panels
+from dpsaddle.plotting.labels import number, percent_up
+from dpsaddle.plotting.plot import Plot
+from dpsaddle.plotting.saving import write_figure
+from dpsaddle.plotting.style import METHOD_LOOKS, look
 
 POINT = {"experiment": "a", "method": "nseg-single", "problem": "constant", "axis": "n"}
 POINT |= {"n": 64, "d": 2, "epsilon": 1.0, "eta": 1e-5, "noise": "paper", "gap_kind": "strong"}
@@ -23,11 +23,14 @@ FIT = {"method": "nseg-single", "problem": "constant", "regime": "privacy", "noi
 FIT |= {"gap_kind": "strong", "theory": -0.5, "fitted": -0.5, "ci_low": -0.52, "ci_high": -0.48}
 
 IMPORT_ALL = """
-import importlib, pkgutil, sys
-from dpsaddle.report import figures, kinds
-for module in pkgutil.iter_modules(kinds.__path__):
-    importlib.import_module(f"{kinds.__name__}.{module.name}")
-assert "dpsaddle.report.kinds.rate" in sys.modules
+import importlib, sys
+from dpsaddle.plotting import saving
+from dpsaddle.support.files import PACKAGE
+for path in PACKAGE.glob("experiments/**/figures*"):
+    if "__pycache__" in path.parts:
+        continue
+    importlib.import_module(".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts))
+assert "dpsaddle.experiments.rate.figures" in sys.modules
 assert "numba" not in sys.modules
 """
 

@@ -1,84 +1,47 @@
-# Check the paper's privacy claims and its inequalities.
-
-
-job = STUDY.rule("account_privacy")
-
-
-rule account_privacy:
-    """Compute the ε that each method's noise really gives."""
-    input:
-        job.inputs,
-    output:
-        rows=FOLDER.rows("account_privacy", "{experiment}"),
-    log:
-        LOGS / "account_privacy/{experiment}.log",
-    wildcard_constraints:
-        experiment=job.names("experiment"),
-    priority: job.priority
-    conda:
-        "../../environment.yml"
-    resources:
-        runtime=job.minutes,
-        mem_mb=job.memory_mb,
-    params:
-        settings=job.settings,
-        stamp=job.stamp,
-        launcher=job.launcher,
-    shell:
-        STEP % "tabulate"
-
-
-job = STUDY.rule("audit_privacy")
-
-
-rule audit_privacy:
-    """Run the real loops on neighbouring datasets, and try to tell them apart."""
-    input:
-        job.inputs,
-    output:
-        rows=FOLDER.part("audit_privacy", "{experiment}", "{part}"),
-    log:
-        LOGS / "audit_privacy/{experiment}/{part}.log",
-    wildcard_constraints:
-        experiment=job.names("experiment"),
-        part=job.names("part"),
-    priority: job.priority
-    conda:
-        "../../environment.yml"
-    resources:
-        runtime=job.minutes,
-        mem_mb=job.memory_mb,
-    params:
-        settings=job.settings,
-        stamp=job.stamp,
-        launcher=job.launcher,
-    shell:
-        STEP % "compute"
-
-
-job = STUDY.rule("certify_inequalities")
+# The experiments that work out their own rows, with no sweep over sizes.
 
 
 rule certify_inequalities:
-    """Bound the inequalities by semidefinite programs, and look for counterexamples."""
-    input:
-        job.inputs,
+    """Compute some parts of an entry: certificates and counterexamples, audits, laws or models."""
     output:
-        rows=FOLDER.part("certify_inequalities", "{experiment}", "{part}"),
+        "results/{study}/work/certify_inequalities/{entry}/{part}.json",
     log:
-        LOGS / "certify_inequalities/{experiment}/{part}.log",
-    wildcard_constraints:
-        experiment=job.names("experiment"),
-        part=job.names("part"),
-    priority: job.priority
+        "results/{study}/work/logs/certify_inequalities/{entry}/{part}.log",
+    priority: 2
     conda:
         "../../environment.yml"
     resources:
-        runtime=job.minutes,
-        mem_mb=job.memory_mb,
+        runtime=STUDY.minutes("compute"),
+        mem_mb=STUDY.megabytes("compute"),
     params:
-        settings=job.settings,
-        stamp=job.stamp,
-        launcher=job.launcher,
+        seed=SEED,
+        plugins=STUDY.setting("compute", "plugins"),
+        parts=STUDY.setting("compute", "parts"),
+        code=STUDY.code("compute"),
+        stamp=STUDY.stamp("compute"),
     shell:
-        STEP % "compute"
+        "{RUN} compute seed={params.seed} plugins={params.plugins:q} parts={params.parts:q}" + FILES
+
+
+# Run the real loops on neighbouring datasets, and try to tell them apart.
+use rule certify_inequalities as audit_privacy with:
+    output:
+        "results/{study}/work/audit_privacy/{entry}/{part}.json",
+    log:
+        "results/{study}/work/logs/audit_privacy/{entry}/{part}.log",
+
+
+# Work out from the exact law what the bounds and the noise cost.
+use rule certify_inequalities as evaluate_laws with:
+    output:
+        "results/{study}/work/evaluate_laws/{entry}/{part}.json",
+    log:
+        "results/{study}/work/logs/evaluate_laws/{entry}/{part}.log",
+
+
+# Train private models on public tables, and score them on rows set aside.
+use rule certify_inequalities as train_models with:
+    output:
+        "results/{study}/work/train_models/{entry}/{part}.json",
+    log:
+        "results/{study}/work/logs/train_models/{entry}/{part}.log",

@@ -1,137 +1,103 @@
 # From the experiments' rows to tables, and from those to a verdict for each claim.
 
 
-job = STUDY.rule("remove_leftovers")
-
-
 rule remove_leftovers:
     """Delete the tables and figures that the study once had, and has no longer."""
-    input:
-        job.inputs,
     output:
-        FOLDER.tidied,
+        "results/{study}/work/tidied",
     log:
-        LOGS / "remove_leftovers.log",
-    priority: job.priority
+        "results/{study}/work/logs/remove_leftovers.log",
     conda:
         "../../environment.yml"
-    resources:
-        runtime=job.minutes,
-        mem_mb=job.memory_mb,
     params:
-        settings=job.settings,
-        stamp=job.stamp,
-        launcher=job.launcher,
+        kept=STUDY.setting("remove_leftovers", "kept"),
+        code=STUDY.code("remove_leftovers"),
+        stamp=STUDY.stamp("remove_leftovers"),
     shell:
-        STEP % "remove_leftovers"
-
-
-job = STUDY.rule("collect_table")
+        "{RUN} remove_leftovers kept={params.kept:q}" + FILES
 
 
 rule collect_table:
     """Gather one table from the experiments that have rows in it."""
     input:
-        rows=job.inputs,
+        tidied="results/{study}/work/tidied",
+        rows=STUDY.row_files("collect_table"),
     output:
-        report(FOLDER.table("{table}"), caption="../report/table.rst", category="Tables"),
+        report("results/{study}/{table}.csv", caption="../report/table.rst", category="Tables"),
     log:
-        LOGS / "collect_table/{table}.log",
-    wildcard_constraints:
-        table=job.names("table"),
-    priority: job.priority
+        "results/{study}/work/logs/collect_table/{table}.log",
     conda:
         "../../environment.yml"
-    resources:
-        runtime=job.minutes,
-        mem_mb=job.memory_mb,
     params:
-        settings=job.settings,
-        stamp=job.stamp,
-        launcher=job.launcher,
+        table=STUDY.setting("collect_table", "table"),
+        sources=STUDY.setting("collect_table", "sources"),
+        code=STUDY.code("collect_table"),
+        stamp=STUDY.stamp("collect_table"),
     shell:
-        STEP % "collect_table"
-
-
-job = STUDY.rule("save_evidence")
+        "{RUN} collect_table table={params.table:q} sources={params.sources:q}" + FILES
 
 
 rule save_evidence:
     """Save the instances and multipliers with which a reader can recheck an inequality."""
     input:
-        rows=job.inputs,
+        rows=STUDY.row_files("save_evidence"),
     output:
-        FOLDER.results / "{document}.json",
+        "results/{study}/{document}.json",
     log:
-        LOGS / "save_evidence/{document}.log",
-    wildcard_constraints:
-        document=job.names("document"),
-    priority: job.priority
+        "results/{study}/work/logs/save_evidence/{document}.log",
     conda:
         "../../environment.yml"
-    resources:
-        runtime=job.minutes,
-        mem_mb=job.memory_mb,
     params:
-        settings=job.settings,
-        stamp=job.stamp,
-        launcher=job.launcher,
+        kind=STUDY.setting("save_evidence", "kind"),
+        sources=STUDY.setting("save_evidence", "sources"),
+        code=STUDY.code("save_evidence"),
+        stamp=STUDY.stamp("save_evidence"),
     shell:
-        STEP % "save_evidence"
-
-
-job = STUDY.rule("judge_claims")
+        "{RUN} save_evidence kind={params.kind:q} sources={params.sources:q}" + FILES
 
 
 rule judge_claims:
     """Give each of the paper's claims its verdict, from the tables alone."""
     input:
-        tables=job.inputs,
+        [table for table in TABLES if not table.endswith("/work/timings.csv")],
     output:
-        claims=report(FOLDER.claims, caption="../report/table.rst", category="Tables"),
-        manifest=FOLDER.manifest,
+        claims=report(
+            "results/{study}/claims.csv", caption="../report/table.rst", category="Tables"
+        ),
+        manifest="results/{study}/manifest.json",
     log:
-        LOGS / "judge_claims.log",
-    priority: job.priority
+        "results/{study}/work/logs/judge_claims.log",
     conda:
         "../../environment.yml"
-    resources:
-        runtime=job.minutes,
-        mem_mb=job.memory_mb,
     params:
-        settings=job.settings,
-        stamp=job.stamp,
-        launcher=job.launcher,
+        seed=SEED,
+        code=STUDY.code("judge_claims"),
+        stamp=STUDY.stamp("judge_claims"),
     shell:
-        STEP % "judge_claims"
-
-
-job = STUDY.rule("typeset_table_1")
+        "{RUN} judge_claims seed={params.seed}" + FILES
 
 
 rule typeset_table_1:
     """Set the measured exponents beside the paper's Table 1, in Markdown, LaTeX and CSV."""
     input:
-        rates=FOLDER.table("rates"),
+        "results/{study}/rates.csv",
     output:
-        FOLDER.table_one,
+        multiext("results/{study}/table1", ".md", ".tex", ".csv"),
     log:
-        LOGS / "typeset_table_1.log",
-    priority: job.priority
+        "results/{study}/work/logs/typeset_table_1.log",
     conda:
         "../../environment.yml"
-    resources:
-        runtime=job.minutes,
-        mem_mb=job.memory_mb,
     params:
-        settings=job.settings,
-        stamp=job.stamp,
-        launcher=job.launcher,
+        code=STUDY.code("typeset_table_1"),
+        stamp=STUDY.stamp("typeset_table_1"),
     shell:
-        STEP % "typeset_table_1"
+        "{RUN} typeset_table_1" + FILES
 
 
 rule tables:
     """Make every table, and no figure."""
     input:
-        STUDY.outputs("collect_table", "judge_claims", "typeset_table_1", "save_evidence"),
+        TABLES,
+        EVIDENCE,
+        f"results/{NAME}/claims.csv",
+        f"results/{NAME}/table1.csv",

@@ -1,72 +1,62 @@
 # The figures, and the page for reviewers.
 
 
-job = STUDY.rule("draw_figure")
-
-
 rule draw_figure:
     """Draw one figure from the experiments that it shows, and from no others."""
     input:
-        rows=job.inputs,
+        tidied="results/{study}/work/tidied",
+        rows=STUDY.row_files("draw_figure"),
     output:
         png=report(
-            FOLDER.figure("{figure}", "png"),
+            "figures/{study}/{figure}.png",
             caption="../report/figure.rst",
             category="Figures",
             labels={"figure": "{figure}"},
         ),
-        pdf=FOLDER.figure("{figure}", "pdf"),
+        pdf="figures/{study}/{figure}.pdf",
     log:
-        LOGS / "draw_figure/{figure}.log",
-    wildcard_constraints:
-        figure=job.names("figure"),
-    priority: job.priority
+        "results/{study}/work/logs/draw_figure/{figure}.log",
     conda:
         "../../environment.yml"
-    resources:
-        runtime=job.minutes,
-        mem_mb=job.memory_mb,
     params:
-        settings=job.settings,
-        stamp=job.stamp,
-        launcher=job.launcher,
-        caption=job.caption,
+        plot=STUDY.setting("draw_figure", "plot"),
+        sources=STUDY.setting("draw_figure", "sources"),
+        caption=STUDY.caption,
+        code=STUDY.code("draw_figure"),
+        stamp=STUDY.stamp("draw_figure"),
     shell:
-        STEP % "draw_figure"
-
-
-job = STUDY.rule("write_report")
+        "{RUN} draw_figure plot={params.plot:q} sources={params.sources:q}" + FILES
 
 
 rule write_report:
     """Write the page: every claim with its evidence, and the command that reruns it."""
     input:
-        job.inputs,
+        claims="results/{study}/claims.csv",
+        manifest="results/{study}/manifest.json",
+        tables=TABLES,
+        figures=FIGURES,
     output:
-        report(FOLDER.page, caption="../report/page.rst", category="Page"),
+        report("results/{study}/report.html", caption="../report/page.rst", category="Page"),
     log:
-        LOGS / "write_report.log",
-    priority: job.priority
+        "results/{study}/work/logs/write_report.log",
     conda:
         "../../environment.yml"
-    resources:
-        runtime=job.minutes,
-        mem_mb=job.memory_mb,
     params:
-        settings=job.settings,
-        stamp=job.stamp,
-        launcher=job.launcher,
+        config=STUDY.setting("write_report", "config"),
+        config_files=STUDY.setting("write_report", "config_files"),
+        code=STUDY.code("write_report"),
+        stamp=STUDY.stamp("write_report"),
     shell:
-        STEP % "write_report"
+        "{RUN} write_report config={params.config:q} config_files={params.config_files:q}" + FILES
 
 
 rule figures:
     """Make every figure."""
     input:
-        STUDY.outputs("draw_figure"),
+        FIGURES,
 
 
 rule page:
     """Make the page."""
     input:
-        STUDY.outputs("write_report"),
+        f"results/{NAME}/report.html",

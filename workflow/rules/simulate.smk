@@ -1,138 +1,95 @@
-# Run the methods on synthetic data, and set what they do against theory.
-
-
-job = STUDY.rule("generate_datasets")
+# Run the methods on synthetic data, and set what they do against theory. An entry of the config is
+# cut into parts of about `job_seconds`, and a part is named by a hash of its points.
 
 
 rule generate_datasets:
     """Draw each point's datasets: the rows where they are small, and otherwise their keys."""
-    input:
-        job.inputs,
     output:
-        datasets=FOLDER.datasets("{experiment}"),
+        "results/{study}/work/generate_datasets/{entry}/{part}.npz",
     log:
-        LOGS / "generate_datasets/{experiment}.log",
-    wildcard_constraints:
-        experiment=job.names("experiment"),
-    priority: job.priority
+        "results/{study}/work/logs/generate_datasets/{entry}/{part}.log",
+    priority: 3
     conda:
         "../../environment.yml"
-    resources:
-        runtime=job.minutes,
-        mem_mb=job.memory_mb,
     params:
-        settings=job.settings,
-        stamp=job.stamp,
-        launcher=job.launcher,
+        seed=SEED,
+        plugins=STUDY.setting("generate_datasets", "plugins"),
+        points=STUDY.setting("generate_datasets", "points"),
+        code=STUDY.code("generate_datasets"),
+        stamp=STUDY.stamp("generate_datasets"),
     shell:
-        STEP % "generate_datasets"
-
-
-job = STUDY.rule("run_methods")
+        "{RUN} generate_datasets seed={params.seed} plugins={params.plugins:q}"
+        " points={params.points:q}" + FILES
 
 
 rule run_methods:
-    """Run the methods on an experiment's datasets, and measure their gaps."""
+    """Run the methods on those datasets, and measure their gaps."""
     input:
-        datasets=FOLDER.datasets("{experiment}"),
+        "results/{study}/work/generate_datasets/{entry}/{part}.npz",
     output:
-        gaps=FOLDER.part("run_methods", "{experiment}", "{part}"),
+        "results/{study}/work/run_methods/{entry}/{part}.json",
     log:
-        LOGS / "run_methods/{experiment}/{part}.log",
-    wildcard_constraints:
-        experiment=job.names("experiment"),
-        part=job.names("part"),
-    priority: job.priority
+        "results/{study}/work/logs/run_methods/{entry}/{part}.log",
+    priority: 2
     conda:
         "../../environment.yml"
     resources:
-        runtime=job.minutes,
-        mem_mb=job.memory_mb,
+        runtime=STUDY.minutes("run_methods"),
+        mem_mb=STUDY.megabytes("run_methods"),
     params:
-        settings=job.settings,
-        stamp=job.stamp,
-        launcher=job.launcher,
+        seed=SEED,
+        plugins=STUDY.setting("run_methods", "plugins"),
+        code=STUDY.code("run_methods"),
+        stamp=STUDY.stamp("run_methods"),
     shell:
-        STEP % "run_methods"
-
-
-job = STUDY.rule("fit_exponents")
+        "{RUN} run_methods seed={params.seed} plugins={params.plugins:q}" + FILES
 
 
 rule fit_exponents:
-    """Give each point its mean gap and accounted ε, and fit the slopes against theory."""
+    """Give each point its mean gap and accounted ε, and set those against theory."""
     input:
-        gaps=job.inputs,
+        expand("results/{{study}}/work/run_methods/{{entry}}/{part}.json", part=STUDY.parts),
     output:
-        rows=FOLDER.rows("fit_exponents", "{experiment}"),
+        "results/{study}/work/fit_exponents/{entry}.json",
     log:
-        LOGS / "fit_exponents/{experiment}.log",
-    wildcard_constraints:
-        experiment=job.names("experiment"),
-    priority: job.priority
+        "results/{study}/work/logs/fit_exponents/{entry}.log",
+    priority: 1
     conda:
         "../../environment.yml"
-    resources:
-        runtime=job.minutes,
-        mem_mb=job.memory_mb,
     params:
-        settings=job.settings,
-        stamp=job.stamp,
-        launcher=job.launcher,
+        seed=SEED,
+        band=BAND,
+        plugins=STUDY.setting("tabulate", "plugins"),
+        experiments=STUDY.setting("tabulate", "experiments"),
+        code=STUDY.code("tabulate"),
+        stamp=STUDY.stamp("tabulate"),
     shell:
-        STEP % "tabulate"
+        "{RUN} tabulate seed={params.seed} band={params.band} plugins={params.plugins:q}"
+        " experiments={params.experiments:q}" + FILES
 
 
-job = STUDY.rule("run_lower_bounds")
-
-
-rule run_lower_bounds:
-    """Run the methods on the hard instances: those of Section 7, and the worst of a class."""
-    input:
-        datasets=FOLDER.datasets("{experiment}"),
+# The same on the hard instances: those of Section 7, and the worst of a class.
+use rule run_methods as run_lower_bounds with:
     output:
-        gaps=FOLDER.part("run_lower_bounds", "{experiment}", "{part}"),
+        "results/{study}/work/run_lower_bounds/{entry}/{part}.json",
     log:
-        LOGS / "run_lower_bounds/{experiment}/{part}.log",
-    wildcard_constraints:
-        experiment=job.names("experiment"),
-        part=job.names("part"),
-    priority: job.priority
-    conda:
-        "../../environment.yml"
-    resources:
-        runtime=job.minutes,
-        mem_mb=job.memory_mb,
-    params:
-        settings=job.settings,
-        stamp=job.stamp,
-        launcher=job.launcher,
-    shell:
-        STEP % "run_methods"
+        "results/{study}/work/logs/run_lower_bounds/{entry}/{part}.log",
 
 
-job = STUDY.rule("fit_worst_case")
-
-
-rule fit_worst_case:
-    """Set the gaps on the hard instances between the floors and the upper bounds."""
+use rule fit_exponents as fit_worst_case with:
     input:
-        gaps=job.inputs,
+        expand("results/{{study}}/work/run_lower_bounds/{{entry}}/{part}.json", part=STUDY.parts),
     output:
-        rows=FOLDER.rows("fit_worst_case", "{experiment}"),
+        "results/{study}/work/fit_worst_case/{entry}.json",
     log:
-        LOGS / "fit_worst_case/{experiment}.log",
-    wildcard_constraints:
-        experiment=job.names("experiment"),
-    priority: job.priority
-    conda:
-        "../../environment.yml"
-    resources:
-        runtime=job.minutes,
-        mem_mb=job.memory_mb,
-    params:
-        settings=job.settings,
-        stamp=job.stamp,
-        launcher=job.launcher,
-    shell:
-        STEP % "tabulate"
+        "results/{study}/work/logs/fit_worst_case/{entry}.log",
+
+
+# The ε that each method's noise really gives, which takes no runs.
+use rule fit_exponents as account_privacy with:
+    input:
+        [],
+    output:
+        "results/{study}/work/account_privacy/{entry}.json",
+    log:
+        "results/{study}/work/logs/account_privacy/{entry}.log",

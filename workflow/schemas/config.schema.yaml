@@ -655,6 +655,13 @@ $defs:
         default: [none]
         description: one or a list
         type: [string, array]
+      figures:
+        anyOf:
+        - {type: string}
+        - items: {}
+          type: array
+        - {type: 'null'}
+        default: null
       delta: *id003
       method: *id004
     required: [name]
@@ -685,6 +692,13 @@ properties:
     default: 2000.0
     description: a larger point is refused
     type: [number, string]
+  max_job_minutes:
+    anyOf:
+    - description: such as 0.5, 1e-5, 2^14 or 1/16
+      type: [number, string]
+    - {type: 'null'}
+    default: null
+    description: the most to ask of a cluster
   band:
     default: 0.2
     description: the share by which a slope may miss theory
@@ -703,139 +717,147 @@ properties:
           enum: [accounting, audit, calibration, certificates, comparison, cost, counterexamples, drivers, envelope, faults,
             fingerprint, floor, holdout, learners, lemmas, parting, practice, rate, reduction, reference, stability, sweep,
             worst-case]
-      allOf:
-      - if:
-          properties:
-            kind:
-              enum: [accounting]
-          required: [kind]
-        then: {$ref: '#/$defs/accounting'}
-      - if:
-          properties:
-            kind:
-              enum: [audit]
-          required: [kind]
-        then: {$ref: '#/$defs/audit'}
-      - if:
-          properties:
-            kind:
-              enum: [calibration]
-          required: [kind]
-        then: {$ref: '#/$defs/calibration'}
-      - if:
-          properties:
-            kind:
-              enum: [certificates]
-          required: [kind]
-        then: {$ref: '#/$defs/certificates'}
-      - if:
-          properties:
-            kind:
-              enum: [comparison]
-          required: [kind]
-        then: {$ref: '#/$defs/comparison'}
-      - if:
-          properties:
-            kind:
-              enum: [cost]
-          required: [kind]
-        then: {$ref: '#/$defs/cost'}
-      - if:
-          properties:
-            kind:
-              enum: [counterexamples]
-          required: [kind]
-        then: {$ref: '#/$defs/counterexamples'}
-      - if:
-          properties:
-            kind:
-              enum: [drivers]
-          required: [kind]
-        then: {$ref: '#/$defs/drivers'}
-      - if:
-          properties:
-            kind:
-              enum: [faults]
-          required: [kind]
-        then: {$ref: '#/$defs/faults'}
-      - if:
-          properties:
-            kind:
-              enum: [fingerprint]
-          required: [kind]
-        then: {$ref: '#/$defs/fingerprint'}
-      - if:
-          properties:
-            kind:
-              enum: [floor]
-          required: [kind]
-        then: {$ref: '#/$defs/floor'}
-      - if:
-          properties:
-            kind:
-              enum: [holdout]
-          required: [kind]
-        then: {$ref: '#/$defs/holdout'}
-      - if:
-          properties:
-            kind:
-              enum: [learners]
-          required: [kind]
-        then: {$ref: '#/$defs/learners'}
-      - if:
-          properties:
-            kind:
-              enum: [lemmas]
-          required: [kind]
-        then: {$ref: '#/$defs/lemmas'}
-      - if:
-          properties:
-            kind:
-              enum: [parting]
-          required: [kind]
-        then: {$ref: '#/$defs/parting'}
-      - if:
-          properties:
-            kind:
-              enum: [practice]
-          required: [kind]
-        then: {$ref: '#/$defs/practice'}
-      - if:
-          properties:
-            kind:
-              enum: [rate]
-          required: []
-        then: {$ref: '#/$defs/rate'}
-      - if:
-          properties:
-            kind:
-              enum: [reduction]
-          required: [kind]
-        then: {$ref: '#/$defs/reduction'}
-      - if:
-          properties:
-            kind:
-              enum: [reference]
-          required: [kind]
-        then: {$ref: '#/$defs/reference'}
-      - if:
-          properties:
-            kind:
-              enum: [stability]
-          required: [kind]
-        then: {$ref: '#/$defs/stability'}
-      - if:
-          properties:
-            kind:
-              enum: [sweep]
-          required: [kind]
-        then: {$ref: '#/$defs/sweep'}
-      - if:
-          properties:
-            kind:
-              enum: [worst-case, envelope]
-          required: [kind]
-        then: {$ref: '#/$defs/worst-case'}
+      if:
+        required: [cases]
+      then:
+        properties:
+          cases:
+            type: array
+            items: {type: object}
+      else:
+        allOf:
+        - if:
+            properties:
+              kind:
+                enum: [accounting]
+            required: [kind]
+          then: {$ref: '#/$defs/accounting'}
+        - if:
+            properties:
+              kind:
+                enum: [audit]
+            required: [kind]
+          then: {$ref: '#/$defs/audit'}
+        - if:
+            properties:
+              kind:
+                enum: [calibration]
+            required: [kind]
+          then: {$ref: '#/$defs/calibration'}
+        - if:
+            properties:
+              kind:
+                enum: [certificates]
+            required: [kind]
+          then: {$ref: '#/$defs/certificates'}
+        - if:
+            properties:
+              kind:
+                enum: [comparison]
+            required: [kind]
+          then: {$ref: '#/$defs/comparison'}
+        - if:
+            properties:
+              kind:
+                enum: [cost]
+            required: [kind]
+          then: {$ref: '#/$defs/cost'}
+        - if:
+            properties:
+              kind:
+                enum: [counterexamples]
+            required: [kind]
+          then: {$ref: '#/$defs/counterexamples'}
+        - if:
+            properties:
+              kind:
+                enum: [drivers]
+            required: [kind]
+          then: {$ref: '#/$defs/drivers'}
+        - if:
+            properties:
+              kind:
+                enum: [faults]
+            required: [kind]
+          then: {$ref: '#/$defs/faults'}
+        - if:
+            properties:
+              kind:
+                enum: [fingerprint]
+            required: [kind]
+          then: {$ref: '#/$defs/fingerprint'}
+        - if:
+            properties:
+              kind:
+                enum: [floor]
+            required: [kind]
+          then: {$ref: '#/$defs/floor'}
+        - if:
+            properties:
+              kind:
+                enum: [holdout]
+            required: [kind]
+          then: {$ref: '#/$defs/holdout'}
+        - if:
+            properties:
+              kind:
+                enum: [learners]
+            required: [kind]
+          then: {$ref: '#/$defs/learners'}
+        - if:
+            properties:
+              kind:
+                enum: [lemmas]
+            required: [kind]
+          then: {$ref: '#/$defs/lemmas'}
+        - if:
+            properties:
+              kind:
+                enum: [parting]
+            required: [kind]
+          then: {$ref: '#/$defs/parting'}
+        - if:
+            properties:
+              kind:
+                enum: [practice]
+            required: [kind]
+          then: {$ref: '#/$defs/practice'}
+        - if:
+            properties:
+              kind:
+                enum: [rate]
+            required: []
+          then: {$ref: '#/$defs/rate'}
+        - if:
+            properties:
+              kind:
+                enum: [reduction]
+            required: [kind]
+          then: {$ref: '#/$defs/reduction'}
+        - if:
+            properties:
+              kind:
+                enum: [reference]
+            required: [kind]
+          then: {$ref: '#/$defs/reference'}
+        - if:
+            properties:
+              kind:
+                enum: [stability]
+            required: [kind]
+          then: {$ref: '#/$defs/stability'}
+        - if:
+            properties:
+              kind:
+                enum: [sweep]
+            required: [kind]
+          then: {$ref: '#/$defs/sweep'}
+        - if:
+            properties:
+              kind:
+                enum: [worst-case, envelope]
+            required: [kind]
+          then: {$ref: '#/$defs/worst-case'}
     minItems: 1
     type: array
 required: [name, experiments]

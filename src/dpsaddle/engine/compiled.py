@@ -60,13 +60,6 @@ def require_compiler() -> None:
         )
 
 
-def prepare_compiler() -> None:
-    """What Numba otherwise does, in about a second, when the first loop is loaded."""
-    from numba.core.registry import cpu_target
-
-    cpu_target.target_context.refresh()
-
-
 def jit(function: Function, **options: Any) -> Function:
     """Compile a loop on first use, with any further options of Numba. It must not allocate arrays.
 

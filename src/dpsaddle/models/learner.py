@@ -91,9 +91,11 @@ def learn(
         for_intercept = weights / plan.sizes
         for_slopes = capped(weights, plan.slope_caps) / plan.sizes
         gradient, sigmas = rows.release_gradient(for_intercept, for_slopes, plan.clip)
-        losses, doubts = rows.release_losses(plan.sizes, plan.loss_cap)
+        losses, noise_variances = rows.release_losses(plan.sizes, plan.loss_cap)
         model = model - stepper.step(gradient, sigmas)
-        weights = objective.ascend(weights, _credible(losses, doubts, plan.sizes), WEIGHT_STEP)
+        weights = objective.ascend(
+            weights, _credible(losses, noise_variances, plan.sizes), WEIGHT_STEP
+        )
         models.append(model)
         all_weights.append(weights)
         slope_sigmas.append(sigmas[1])
@@ -249,10 +251,10 @@ def _denoised(
     left = 1 - curvatures / _damping(sigma, plan)[1]
     reached = 1 - np.mean([left ** (step + 1) for step in range(WARM_UP, STEPS)], axis=0)
     sampling = curvatures * (capped(weights, plan.slope_caps) ** 2 / plan.sizes).sum()
-    doubts = (sigma**2 / (STEPS - WARM_UP) + sampling) / curvatures**2
+    noise_variances = (sigma**2 / (STEPS - WARM_UP) + sampling) / curvatures**2
     reached = np.maximum(reached, 1e-12)
-    surprise = float(((slopes / reached) ** 2 / doubts).sum())
-    return posterior_slopes(slopes, reached, doubts, variances.sum()), surprise
+    surprise = float(((slopes / reached) ** 2 / noise_variances).sum())
+    return posterior_slopes(slopes, reached, noise_variances, variances.sum()), surprise
 
 
 def _shrunk(vector: np.ndarray, directions: list[np.ndarray]) -> np.ndarray:

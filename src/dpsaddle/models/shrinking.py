@@ -9,15 +9,15 @@ MOST_GROWTH = 5.0  # as the curvatures are themselves noisy
 
 
 def posterior_slopes(
-    slopes: np.ndarray, reached: np.ndarray, doubts: np.ndarray, total_variance: float
+    slopes: np.ndarray, reached: np.ndarray, noise_variances: np.ndarray, total_variance: float
 ) -> np.ndarray:
     """The mean of the true slopes, if `slopes` = reached * (true slopes + noise).
 
-    `doubts` are the noise's variances, and `total_variance` is the sum of the features'. The true
+    `total_variance` is the sum of the features' variances. The true
     slopes are taken as normal, with one unknown variance.
     """
     priors = USUAL_SIGNAL * np.exp(DEVIATIONS) / total_variance
-    spreads = priors + doubts
+    spreads = priors + noise_variances
     surprise = (np.log(spreads) + (slopes / reached) ** 2 / spreads).sum(axis=1)
     surprise += DEVIATIONS[:, 0] ** 2
     trust = np.average(priors / spreads, axis=0, weights=np.exp((surprise.min() - surprise) / 2))

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from dpsaddle.models import forecast, learner
-from dpsaddle.models.doubts import doubts_about
 from dpsaddle.models.ledger import Ledger
 from dpsaddle.models.objective import Objective
+from dpsaddle.models.warning_signs import warnings_about
 from dpsaddle.privacy.warnings import warn_of_large_eta
 from dpsaddle.support.progress import progress_bar
 from dpsaddle.userdata.encoding import centred, encode, in_original_units
@@ -49,14 +49,14 @@ def train(
     n, d = len(table.labels), len(table.features) + 1
     if ledger.multiplier:
         warn_of_large_eta(eta, n)
-    if doubt := forecast.noise_warning(n, d, ledger.multiplier):
-        warnings.warn(doubt, stacklevel=3)
+    if warning := forecast.noise_warning(n, d, ledger.multiplier):
+        warnings.warn(warning, stacklevel=3)
     seconds = forecast.learning_seconds(n, d, is_exact=seed is None and epsilon < math.inf)
     with progress_bar(learner.NAME, learner.STEPS, seconds, progress) as update:
         learned = learner.learn(examples_of(table), objective, ledger, update)
     size_sigma = ledger.sigma(2, learner.COUNTS_SHARE)
-    for doubt in doubts_about(learned, n, schema.group_names or [], size_sigma):
-        warnings.warn(doubt, stacklevel=3)
+    for warning in warnings_about(learned, n, schema.group_names or [], size_sigma):
+        warnings.warn(warning, stacklevel=3)
 
     ranges = schema.feature_ranges()
     as_learned = {name: (-1.0, 1.0) if ends == UNIT else ends for name, ends in ranges.items()}

@@ -1,6 +1,6 @@
 """A study as Snakemake's jobs.
 
-`planning` turns a config into jobs, `interface` answers the Snakefile's questions about them, and
+`planning` turns a config into jobs, `snakefile` answers the rules' questions about them, and
 `steps` holds what each job does. A job reads no config: it gets its slice of it, and its files,
 from its rule.
 """

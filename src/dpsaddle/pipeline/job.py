@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from dpsaddle.methods.cost import Cost
 from dpsaddle.pipeline import job_costs
-from dpsaddle.pipeline.sources import fingerprint
+from dpsaddle.pipeline.sources import Code, fingerprint
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,15 +19,16 @@ class Job:
     settings: dict[str, Any]  # its slice of the config
     inputs: dict[Path, str]  # each with the stamp that it must bear
     outputs: list[Path]
-    code: str  # a hash of its modules, plug-ins, data files and libraries
-    sources: list[Path]  # the files and folders from which that code is reached
+    code: Code
+    code_hash: str
+    libraries: dict[str, str]  # their versions
     cost: Cost
 
-    @property
+    @cached_property
     def stamp(self) -> str:
-        """A hash of all that its outputs depend on. The job checks the second half itself."""
-        own = fingerprint([self.step, self.settings, self.code])
-        return f"{own}-{fingerprint(list(self.inputs.values()))}"
+        """Hash all that its outputs depend on. The job itself checks the first and last parts."""
+        settings = fingerprint([self.step, self.settings, self.libraries])
+        return f"{self.code_hash}-{settings}-{fingerprint(list(self.inputs.values()))}"
 
     @property
     def title(self) -> str:
@@ -34,18 +36,15 @@ class Job:
 
     @property
     def minutes(self) -> int:
-        """What to ask of a cluster."""
-        return job_costs.SPARE_MINUTES + math.ceil(
-            job_costs.SLOW_NODE_FACTOR * self.cost.seconds / 60
-        )
+        """Give the time to ask of a cluster."""
+        slow_minutes = job_costs.SLOW_NODE_FACTOR * self.cost.seconds / 60
+        return job_costs.SPARE_MINUTES + math.ceil(slow_minutes)
 
 
-def seconds_to_the_end(jobs: list[Job]) -> dict[Job, float]:
-    """For jobs in an order in which they can run, the longest chain that each one begins."""
-    waiting_on: dict[Path, float] = {}
-    chains = {}
-    for job in reversed(jobs):
-        chains[job] = job.cost.seconds + max(waiting_on.get(path, 0.0) for path in job.outputs)
-        for path in job.inputs:
-            waiting_on[path] = max(waiting_on.get(path, 0.0), chains[job])
-    return chains
+def longest_chain(jobs: list[Job]) -> float:
+    """Give the seconds that these jobs take on any number of cores, if they can run in order."""
+    ready_at: dict[Path, float] = {}
+    for job in jobs:
+        start = max((ready_at.get(path, 0.0) for path in job.inputs), default=0.0)
+        ready_at |= dict.fromkeys(job.outputs, start + job.cost.seconds)
+    return max(ready_at.values(), default=0.0)

@@ -1,8 +1,8 @@
 """What the workflow's jobs cost, beside the runs that `methods/cost.py` estimates."""
 
-JOB_START_SECONDS = 0.4
-FIGURE_SECONDS = 1.5
-PAGE_SECONDS = 3.0
+JOB_START_SECONDS = 1.2
+FIGURE_SECONDS = 2.0
+PAGE_SECONDS = 4.0
 COMPILE_SECONDS = 25.0
 ACCOUNT_SECONDS = 0.02  # for each point
 SLOW_NODE_FACTOR = 4  # a cluster is asked for this many times the estimate

@@ -1,39 +1,19 @@
-"""Start a job: `python -P launch.py [--starter SOCKET] STEP ...`.
+"""Run one job: `python -P launch.py STEP KEY=JSON ...`.
 
-The study's starter (`starter.py`) runs it if there is one, and otherwise this process does. The
-package is imported from where this file lies, so a conda environment need not hold it.
+The package is imported from where this file lies, so a conda environment need not hold it.
 """
 
-import json
-import socket
+import gc
 import sys
 from importlib import import_module
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 
-
-def through_starter(address: str, arguments: list[str]) -> None:
-    """Exit as the job did. Return if there is no starter."""
-    with socket.socket(socket.AF_UNIX) as connection:
-        if connection.connect_ex(address):
-            return
-        socket.send_fds(connection, [b"\0"], [sys.stdout.fileno(), sys.stderr.fileno()])
-        connection.sendall(json.dumps(arguments).encode() + b"\n")
-        status = connection.recv(1)
-    sys.exit(status[0] if status else "error: the process that starts the jobs has ended")
-
-
-def in_this_process(arguments: list[str]) -> None:
+if __name__ == "__main__":
+    gc.set_threshold(200_000)  # collecting during imports would take a quarter of a short job
     spec = spec_from_file_location("dpsaddle", Path(__file__).parents[1] / "__init__.py")
     assert spec and spec.loader
     sys.modules["dpsaddle"] = package = module_from_spec(spec)
     spec.loader.exec_module(package)
-    import_module("dpsaddle.pipeline.execution").main(arguments)
-
-
-if __name__ == "__main__":
-    words = sys.argv[1:]
-    if words[0] == "--starter":
-        _, starter, *words = words
-        through_starter(starter, words)
-    in_this_process(words)
+    import_module("dpsaddle.pipeline.execution").main(sys.argv[1:])
+    gc.freeze()  # and so would collecting at the exit

@@ -1,8 +1,11 @@
 """From config files, and settings that override them, to a planned study."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+import yaml
 
 from dpsaddle.errors import InputError
 from dpsaddle.experiments.registry import kinds
@@ -14,9 +17,26 @@ from dpsaddle.study.config.top_level import Study
 PUBLISHED = "published"
 
 
-def plan_study(
-    root: Path, files: Sequence[Any], settings: Mapping[str, Any], in_conda: bool = False
-) -> Planner:
+def files_and_overrides(
+    files: Sequence[Any], config: Mapping[str, Any]
+) -> tuple[list[Path], dict[str, Any]]:
+    """Split Snakemake's `config` into the files that it came from, and what was set beside them.
+
+    We read those files again, because Snakemake hides a repeated key and how a number was typed.
+    A workflow that uses ours as a module may also have files of its own, with other keys.
+    """
+    ours: list[Path] = []
+    given: dict[str, Any] = {}
+    for path in map(Path, files):
+        with suppress(OSError, ValueError, yaml.YAMLError):
+            content = yaml.safe_load(path.read_bytes())
+            if isinstance(content, dict) and content.keys() <= config.keys():
+                ours.append(path)
+                given |= content
+    return ours, {k: value for k, value in config.items() if k not in given or given[k] != value}
+
+
+def plan_study(root: Path, files: Sequence[Any], settings: Mapping[str, Any]) -> Planner:
     """`root` holds the workflow. `only=a,b` makes a study of its own from those experiments."""
     configs = [Path(file).resolve() for file in files]
     if not (configs or "experiments" in settings):
@@ -30,14 +50,14 @@ def plan_study(
 
     design = Design(study, [*(path.parent for path in reversed(configs)), Path.cwd(), root])
     shown = [str(p.relative_to(root)) if p.is_relative_to(root) else p.name for p in configs]
-    return Planner(design, in_conda, shown)
+    return Planner(design, shown)
 
 
 def _part_of(study: Study, names: str) -> Study:
     wanted = {name.strip() for name in names.split(",")} - {""} or {""}
-    if unknown := wanted - {experiment.name for experiment in study.experiments}:
+    if unknown := wanted - {name for e in study.experiments for name in (e.name, e.entry)}:
         raise InputError(f"key 'only': no experiment is named {min(unknown)!r}")
-    kept = [experiment for experiment in study.experiments if experiment.name in wanted]
+    kept = [e for e in study.experiments if wanted & {e.name, e.entry}]
     return study.model_copy(update={"name": f"{study.name[:75]}-part", "experiments": kept})
 
 

@@ -1,25 +1,28 @@
-"""From a study's design to its jobs, stage by stage. Nothing is run, read or deleted."""
+"""From a study's design to its jobs, stage by stage. Nothing is run or written."""
 
 import inspect
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from dpsaddle.errors import InputError
+from dpsaddle.experiments.registry import kinds, plots_of
 from dpsaddle.methods.builtin import METHODS
 from dpsaddle.methods.cost import Cost
 from dpsaddle.pipeline import job_costs
 from dpsaddle.pipeline.job import Job
-from dpsaddle.pipeline.schedule import parts_of
-from dpsaddle.pipeline.sources import Sources, sources_of
-from dpsaddle.report.figures import plots_of
-from dpsaddle.report.plot import Plot
+from dpsaddle.pipeline.schedule import EarlierPart, Work, packed, parts_of
+from dpsaddle.pipeline.sources import Code, fingerprint, hash_of, library_versions
+from dpsaddle.plotting.plot import Plot
 from dpsaddle.study.analyse.assembly import TIMINGS
 from dpsaddle.study.config.design import Design
 from dpsaddle.study.config.experiment import Experiment
-from dpsaddle.study.config.plugin_files import helpers_of
+from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.sweep import Sweep
+from dpsaddle.study.run.dataset_files import blocks_in
 from dpsaddle.study.run.folder import StudyFolder
-from dpsaddle.study.run.lanes import cost_of
 from dpsaddle.support.files import PACKAGE
 
 # The rule that makes a sweep's rows, after the rule that runs it.
@@ -28,24 +31,23 @@ FITTED_BY = {
     "run_lower_bounds": "fit_worst_case",
     "account_privacy": "account_privacy",
 }
-KINDS = PACKAGE / "experiments"
 
 
 class Planner:
     """`jobs` is in an order in which they can run. Their paths are from the working folder."""
 
-    def __init__(self, design: Design, in_conda: bool, configs: Sequence[str]) -> None:
-        self.design, self.folder = design, StudyFolder(design.study.name)
+    def __init__(self, design: Design, configs: Sequence[str]) -> None:
+        self.design, self.study, self.folder = design, design.study, StudyFolder(design.study.name)
         self.jobs: list[Job] = []
-        self.stamps: dict[Path, str] = {}
-        self.sources = Sources(in_conda)
-        self._rows: dict[str, list[Path]] = {}  # the files that hold each experiment's rows
+        self._stamps: dict[Path, str] = {}
+        self._rows: dict[str, dict[str, Path]] = defaultdict(dict)  # by experiment and source
+        self._fingerprints = cache(self._fingerprints_of)
 
-        for experiment in design.experiments.values():
-            if isinstance(experiment, Sweep):
-                self._plan_sweep(experiment)
+        for entry, experiments in _sharing_jobs(design.experiments.values()).items():
+            if isinstance(experiments[0], Sweep):
+                self._plan_sweeps(entry, experiments)
             else:
-                self._plan_computation(experiment)
+                self._plan_computations(entry, experiments)
         tables, documents, plots = design.sources_of_tables(), self._documents(), plots_of(design)
         self._plan_removal(tables, documents, plots)
         self._plan_tables(tables, documents)
@@ -53,133 +55,151 @@ class Planner:
             self._plan_figure(plot)
         self._plan_report(tables, plots, configs)
 
-    def _plan_sweep(self, sweep: Sweep) -> None:
-        runs = self._plan_runs(sweep) if sweep.is_run else []
-        points, rule = len(self.design.trials[sweep.name]), FITTED_BY[sweep.rule]
-        output = self.folder.rows(rule, sweep.name)
-        self._rows[sweep.name] = [output]
+    def _plan_sweeps(self, entry: str, sweeps: list[Any]) -> None:
+        rule, trials = sweeps[0].rule, [t for s in sweeps for t in self.design.trials[s.name]]
+        run = trials if sweeps[0].is_run else []
+        parts = parts_of(run, self.study.job_seconds, self._earlier_parts(rule, entry))
+        runs = sorted(self._plan_runs(rule, entry, part) for part in parts)
+        output, plugins = self.folder.rows(FITTED_BY[rule], entry), self._plugins(sweeps)
+        for sweep in sweeps:
+            self._rows[sweep.name][sweep.name] = output
+        experiments = [_keys_of(sweep) for sweep in sweeps]
         self._add(
-            rule,
-            {"experiment": sweep.name},
+            FITTED_BY[rule],
+            {"entry": entry},
             step="tabulate",
-            settings=self._slice(sweep) | {"band": self.design.study.band},
+            settings=self._seeded(plugins=plugins, band=self.study.band, experiments=experiments),
             inputs=runs,
             outputs=[output],
-            seconds=job_costs.ACCOUNT_SECONDS * points,
-            modules=[_file_of(type(sweep))],
-            experiments=[sweep],
+            seconds=job_costs.ACCOUNT_SECONDS * len(trials),
+            modules=map(type, sweeps),
+            users=[*plugins, *self._data_files(trial.point for trial in trials)],
         )
 
-    def _plan_runs(self, sweep: Sweep) -> list[Path]:
-        trials, datasets = self.design.trials[sweep.name], self.folder.datasets(sweep.name)
-        shared = {"seed": self.design.study.seed, "plugins": self._plugins([sweep])}
-        code: dict[str, Any] = {"experiments": [sweep], "unused": self._other_methods(sweep)}
+    def _earlier_parts(self, rule: str, entry: str) -> Iterator[EarlierPart]:
+        for path in sorted(self.folder.datasets(entry, "any").parent.glob("*.npz")):
+            if blocks := blocks_in(path):
+                yield EarlierPart(blocks, self.folder.part(rule, entry, path.stem).exists())
+
+    def _plan_runs(self, rule: str, entry: str, part: list[Work]) -> Path:
+        points = [work.settings for work in part]
+        names = {"entry": entry, "part": fingerprint(points)}
+        datasets, gaps = self.folder.datasets(**names), self.folder.part(rule, **names)
+        plugins = self.design.catalog.plugins_for(name for work in part for name in work.uses)
+        run = [Point(**block["point"]) for block in points]
+        code: dict[str, Any] = {
+            "users": [*plugins, *self._data_files(run)],
+            "unused": self._other_methods({point.method for point in run}),
+        }
+        settings = self._seeded(plugins=plugins)
         self._add(
             "generate_datasets",
-            {"experiment": sweep.name},
-            settings=shared | {"points": [trial.point.given() for trial in trials]},
+            names,
+            settings=settings | {"points": points},
             outputs=[datasets],
             **code,
         )
-        runs = []
-        for number, part in enumerate(parts_of(trials, self.design.study.job_seconds)):
-            runs.append(self.folder.part(sweep.rule, sweep.name, str(number)))
-            self._add(
-                sweep.rule,
-                {"experiment": sweep.name, "part": str(number)},
-                step="run_methods",
-                settings=shared | {"replicates": [(p.point, p.start, p.stop) for p in part]},
-                inputs=[datasets],
-                outputs=runs[-1:],
-                seconds=sum(p.seconds for p in part),
-                memory_mb=max(cost_of(trials[p.point], p.stop - p.start).memory_mb for p in part),
-                **code,
-            )
-        return runs
+        self._add(
+            rule,
+            names,
+            step="run_methods",
+            settings=settings,
+            inputs=[datasets],
+            outputs=[gaps],
+            **_cost_of(part),
+            **code,
+        )
+        return gaps
 
-    def _plan_computation(self, experiment: Experiment) -> None:
-        self._rows[experiment.name] = []
-        for part, part_cost in self.design.parts[experiment.name].items():
-            output = self.folder.part(experiment.rule, experiment.name, part)
-            self._rows[experiment.name].append(output)
+    def _plan_computations(self, entry: str, experiments: list[Experiment]) -> None:
+        rule, work = experiments[0].rule, []
+        for experiment in experiments:
+            for name, cost in self.design.parts[experiment.name].items():
+                source, settings = f"{experiment.name}/{name}", _keys_of(experiment)
+                settings = {"source": source, "experiment": settings, "part": name}
+                work.append(Work(settings, cost, experiment.uses()))
+                self._rows[experiment.name][source] = Path()  # this keeps the parts in order
+        for part in packed(work, self.study.job_seconds):
+            names = {"entry": entry, "part": fingerprint([w.settings["source"] for w in part])}
+            output, own = self.folder.part(rule, **names), [w.settings for w in part]
+            plugins = self.design.catalog.plugins_for(name for w in part for name in w.uses)
+            for settings in own:
+                self._rows[settings["experiment"]["name"]][settings["source"]] = output
             self._add(
-                experiment.rule,
-                {"experiment": experiment.name, "part": part},
+                rule,
+                names,
                 step="compute",
-                settings=self._slice(experiment) | {"part": part},
+                settings=self._seeded(plugins=plugins, parts=own),
                 outputs=[output],
-                seconds=part_cost.seconds,
-                memory_mb=part_cost.memory_mb,
-                modules=[_file_of(type(experiment))],
-                experiments=[experiment],
+                **_cost_of(part),
+                modules=[type(self.design.experiments[s["experiment"]["name"]]) for s in own],
+                users=plugins,
             )
 
     def _plan_removal(
         self, tables: Iterable[str], documents: Iterable[str], plots: list[Plot]
     ) -> None:
         kept = {"tables": sorted(tables), "documents": sorted(documents)}
-        self._add(
-            "remove_leftovers",
-            settings=kept | {"figures": sorted(plot.name for plot in plots)},
-            outputs=[self.folder.tidied],
-        )
+        kept["figures"] = sorted(plot.name for plot in plots)
+        self._add("remove_leftovers", settings={"kept": kept}, outputs=[self.folder.tidied])
 
     def _plan_tables(self, tables: dict[str, list[str]], documents: dict[str, str]) -> None:
         folder = self.folder
         for name, experiments in tables.items():
+            sources, files = self._rows_of(experiments)
             self._add(
                 "collect_table",
                 {"table": name},
-                settings={"table": name},
-                inputs=[folder.tidied, *self._rows_of(experiments)],
+                settings={"table": name, "sources": sources},
+                inputs=[folder.tidied, *files],
                 outputs=[folder.table(name)],
             )
         for name, kind in documents.items():
-            experiments = self.design.names_of(kind)
+            sources, files = self._rows_of(self.design.names_of(kind))
             self._add(
                 "save_evidence",
                 {"document": name.removesuffix(".json")},
-                settings={"kind": kind},
-                inputs=self._rows_of(experiments),
+                settings={"kind": kind, "sources": sources},
+                inputs=files,
                 outputs=[folder.results / name],
-                modules=[_file_of(type(self.design.experiments[experiments[0]]))],
+                modules=[kinds()[kind]],
             )
-        names = [name for name in tables if name != TIMINGS]
         self._add(
             "judge_claims",
-            settings={"seed": self.design.study.seed},
-            inputs=[*map(folder.table, names)],
+            settings=self._seeded(),
+            inputs=[folder.table(name) for name in tables if name != TIMINGS],
             outputs=[folder.claims, folder.manifest],
-            modules=[KINDS],
+            modules=kinds().values(),
         )
         self._add("typeset_table_1", inputs=[folder.table("rates")], outputs=folder.table_one)
 
     def _plan_figure(self, plot: Plot) -> None:
+        sources, files = self._rows_of(plot.experiments)
         draw = f"{plot.draw.__module__}:{plot.draw.__name__}"
         self._add(
             "draw_figure",
             {"figure": plot.name},
-            settings=plot._asdict() | {"draw": draw},
-            inputs=[self.folder.tidied, *self._rows_of(plot.experiments)],
+            settings={"plot": plot._asdict() | {"draw": draw}, "sources": sources},
+            inputs=[self.folder.tidied, *files],
             outputs=[self.folder.figure(plot.name, suffix) for suffix in ("png", "pdf")],
             seconds=job_costs.FIGURE_SECONDS,
-            modules=[_file_of(plot.draw)],
+            modules=[plot.draw],
         )
 
     def _plan_report(
         self, tables: Iterable[str], plots: list[Plot], configs: Sequence[str]
     ) -> None:
-        folder = self.folder
-        study = self.design.study.model_dump(mode="json", exclude_defaults=True)
+        folder, points = self.folder, (trials[0].point for trials in self.design.trials.values())
+        study = self.study.model_dump(mode="json", exclude_defaults=True)
         pictures = [folder.figure(plot.name, "png") for plot in plots]
         self._add(
             "write_report",
-            settings={"study": study, "configs": list(configs)},
+            settings={"config": study, "config_files": list(configs)},
             inputs=[folder.claims, folder.manifest, *map(folder.table, tables), *pictures],
             outputs=[folder.page],
             seconds=job_costs.PAGE_SECONDS,
-            modules=[KINDS, PACKAGE / "report"],
-            experiments=self.design.experiments.values(),
+            modules=["experiments", "report"],
+            users=[*self.study.plugins, *self._data_files(points)],
         )
 
     def _add(
@@ -193,61 +213,88 @@ class Planner:
         inputs: Iterable[Path] = (),
         seconds: float = 0.0,
         memory_mb: float = job_costs.REPORT_MB,
-        modules: Iterable[Path] = (),
-        unused: Iterable[Path] = (),
-        experiments: Iterable[Experiment] = (),
+        modules: Iterable[Any] = (),
+        unused: Iterable[str] = (),
+        users: Iterable[str] = (),
     ) -> None:
-        """Its code is its step's module and `modules`, with all that they import but `unused`,
-        and the plug-ins and data of `experiments`."""
-        step, experiments = step or rule, list(experiments)
-        sources = [PACKAGE / "pipeline" / "steps" / f"{step}.py", *modules]
-        for plugin in map(self.design.catalog.locate, self._plugins(experiments)):
-            sources += [plugin, *sorted(helpers_of(plugin))]
-        sources += self._data_files(experiments)
+        """Add a job. `modules` are classes, functions or folders that it runs beside its step."""
+        step = step or rule
+        ours = {f"pipeline/steps/{step}.py", *map(_file_of, modules)}
+        code = Code(*(tuple(sorted(set(names))) for names in (ours, unused, users)))
         job = Job(
             rule,
             wildcards or {},
             step,
             settings or {},
-            {path: self.stamps[path] for path in inputs},
+            {path: self._stamps[path] for path in inputs},
             outputs,
-            self.sources.hash_of(sources_of(sources, unused)),
-            sources,
+            code,
+            *self._fingerprints(code),
             Cost(job_costs.JOB_START_SECONDS + seconds, memory_mb),
         )
+        if job.minutes > (limit := self.study.max_job_minutes or job.minutes):
+            raise InputError(
+                f"key 'max_job_minutes': the job {job.title} would ask a cluster for "
+                f"{job.minutes:,} minutes, above {limit:,g}; lower n or job_seconds"
+            )
         self.jobs.append(job)
-        self.stamps |= dict.fromkeys(outputs, job.stamp)
+        self._stamps |= dict.fromkeys(outputs, job.stamp)
 
-    def _slice(self, experiment: Experiment) -> dict[str, Any]:
-        keys = experiment.model_dump(mode="json", exclude_defaults=True, exclude={"reason"})
-        return {
-            "experiment": keys | {"kind": experiment.kind},
-            "seed": self.design.study.seed,
-            "plugins": self._plugins([experiment]),
-        }
+    def _fingerprints_of(self, code: Code) -> tuple[str, dict[str, str]]:
+        files = code.files(self.design.catalog.roots)
+        return hash_of(files), library_versions(files)
 
-    def _rows_of(self, experiments: Iterable[str]) -> list[Path]:
-        return [path for name in experiments for path in self._rows[name]]
+    def _seeded(self, **settings: Any) -> dict[str, Any]:
+        return {"seed": self.study.seed} | settings
+
+    def _rows_of(self, experiments: Iterable[str]) -> tuple[list[str], list[Path]]:
+        """Give the sources of these experiments' rows in order, and the files that hold them."""
+        files = {source: path for name in experiments for source, path in self._rows[name].items()}
+        return list(files), list(dict.fromkeys(files.values()))
 
     def _documents(self) -> dict[str, str]:
-        """By file name, the kind that writes it."""
+        """Give, by file name, the kind that writes it."""
         return {name: e.kind for e in self.design.experiments.values() for name in e.documents({})}
 
     def _plugins(self, experiments: Iterable[Experiment]) -> list[str]:
         return self.design.catalog.plugins_for(name for e in experiments for name in e.uses())
 
-    def _data_files(self, experiments: Iterable[Experiment]) -> list[Path]:
-        points = [self.design.trials[e.name][0].point for e in experiments if isinstance(e, Sweep)]
+    def _data_files(self, points: Iterable[Point]) -> list[str]:
         found = (self.design.catalog.data_file(point.problem, point.options) for point in points)
-        return [path for path in found if path]
+        return [name for name in found if name]
 
-    def _other_methods(self, sweep: Sweep) -> set[Path]:
-        """The modules of the built-in methods on which its runs do not depend."""
-        classes = [type(self.design.catalog.method(name)) for name in sweep.methods]
+    def _other_methods(self, names: Iterable[str]) -> set[str]:
+        """Give the modules of the built-in methods on which these do not depend."""
+        classes = [type(self.design.catalog.method(name)) for name in names]
         bases = {base for method in classes for base in method.__mro__}
         used = {_file_of(base) for base in bases if base.__module__.startswith("dpsaddle.")}
         return {_file_of(type(method)) for method in METHODS.values()} - used
 
 
-def _file_of(item: Any) -> Path:
-    return Path(inspect.getfile(item))
+def _sharing_jobs(experiments: Iterable[Experiment]) -> dict[str, list[Experiment]]:
+    """Group the experiments of one entry of the config that one rule runs, under a unique name."""
+    by_entry: dict[str, dict[str, list[Experiment]]] = defaultdict(lambda: defaultdict(list))
+    for experiment in experiments:
+        by_entry[experiment.entry][experiment.rule].append(experiment)
+    return {
+        entry if len(by_rule) == 1 else f"{entry}+{rule}": own
+        for entry, by_rule in by_entry.items()
+        for rule, own in by_rule.items()
+    }
+
+
+def _keys_of(experiment: Experiment) -> dict[str, Any]:
+    keys = experiment.model_dump(mode="json", exclude_defaults=True, exclude={"reason", "figures"})
+    return keys | {"kind": experiment.kind}
+
+
+def _cost_of(part: list[Work]) -> dict[str, Any]:
+    costs = [work.cost for work in part]
+    return {"seconds": sum(c.seconds for c in costs), "memory_mb": max(c.memory_mb for c in costs)}
+
+
+def _file_of(item: Any) -> str:
+    if isinstance(item, str):
+        return item
+    path = Path(inspect.getfile(item))
+    return str(path.relative_to(PACKAGE) if path.is_relative_to(PACKAGE) else path)

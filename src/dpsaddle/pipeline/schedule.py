@@ -1,44 +1,93 @@
-"""Cut an experiment's runs into parts: long points split by replicate, short ones go together."""
+"""Cut work into jobs: long points are split by replicate, and short pieces go together.
+
+No number depends on the cut. The parts of an earlier run stay as they are, so a new size or
+replicate costs only its own work.
+"""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import groupby
+from typing import Any, NamedTuple
 
+from dpsaddle.methods.cost import Cost
+from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run.lanes import cost_of, side_by_side
 
 SMALLEST_EFFICIENT_GROUP = 4
 
 
-class Replicates(NamedTuple):
-    """Those of one point from `start` up to `stop`."""
+class Work(NamedTuple):
+    """This is the least that a job does."""
 
-    point: int
-    start: int
-    stop: int
-    seconds: float
+    settings: dict[str, Any]
+    cost: Cost
+    uses: list[str]  # methods and problems
 
 
-def parts_of(trials: list[Trial], job_seconds: float) -> list[list[Replicates]]:
-    """Of about `job_seconds` each. No number depends on the cut."""
-    pieces = [piece for point, t in enumerate(trials) for piece in _cut(point, t, job_seconds)]
-    parts: list[list[Replicates]] = []
-    for piece in sorted(pieces, key=lambda piece: -piece.seconds):
+class EarlierPart(NamedTuple):
+    blocks: list[tuple[Point, range]]  # each point with its replicates
+    is_run: bool
+
+
+def packed(work: Iterable[Work], job_seconds: float) -> list[list[Work]]:
+    """Put the longest first, each into the first part that has room for it."""
+    parts: list[list[Work]] = []
+    for piece in sorted(work, key=lambda piece: -piece.cost.seconds):
         for part in parts:
-            if sum(other.seconds for other in part) + piece.seconds <= job_seconds:
+            if _seconds([*part, piece]) <= job_seconds:
                 part.append(piece)
                 break
         else:
             parts.append([piece])
-    return [sorted(part) for part in parts]
+    return parts
 
 
-def _cut(point: int, trial: Trial, job_seconds: float) -> list[Replicates]:
-    count = trial.point.replicates
-    size = max(1, math.floor(count * job_seconds / cost_of(trial, count).seconds))
+def parts_of(
+    trials: Iterable[Trial], job_seconds: float, earlier: Iterable[EarlierPart]
+) -> list[list[Work]]:
+    """Give each replicate of each point to one part. A point that comes twice is run once."""
+    largest = {t.point.identity(): t for t in sorted(trials, key=lambda t: t.point.replicates)}
+    waiting = {key: set(range(trial.point.replicates)) for key, trial in largest.items()}
+    kept = []
+    for part in earlier:
+        blocks = [(point.identity(), replicates) for point, replicates in part.blocks]
+        if not all(waiting.get(key, set()).issuperset(replicates) for key, replicates in blocks):
+            continue
+        work = [_block(largest[key], replicates) for key, replicates in blocks]
+        (key, replicates), *others = blocks
+        is_one_block = not others and len(replicates) <= _block_size(largest[key], job_seconds)
+        if part.is_run or is_one_block or _seconds(work) <= job_seconds:
+            kept.append(work)
+            for key, replicates in blocks:
+                waiting[key].difference_update(replicates)
+    new = (b for key, own in waiting.items() for b in _blocks(largest[key], own, job_seconds))
+    return kept + packed(new, job_seconds)
+
+
+def _blocks(trial: Trial, replicates: set[int], job_seconds: float) -> Iterator[Work]:
+    size = _block_size(trial, job_seconds)
+    for _, consecutive in groupby(enumerate(sorted(replicates)), lambda pair: pair[1] - pair[0]):
+        numbers = [replicate for _, replicate in consecutive]
+        stretch = range(numbers[0], numbers[-1] + 1)
+        yield from (_block(trial, stretch[k : k + size]) for k in range(0, len(stretch), size))
+
+
+def _block(trial: Trial, replicates: range) -> Work:
+    point = replace(trial.point, replicates=replicates.stop, variant="")
+    settings = {"point": point.given(), "first": replicates.start}
+    return Work(settings, cost_of(trial, len(replicates)), [point.method, point.problem])
+
+
+def _block_size(trial: Trial, job_seconds: float) -> int:
     group = side_by_side(trial)
-    if size < group:  # narrow groups waste the vector units, so they are for very long points
-        group = min(group, SMALLEST_EFFICIENT_GROUP)
-        group = group if cost_of(trial, group).seconds <= 10 * job_seconds else 1
-    size = max(group, size - size % group)
-    edges = ((start, min(start + size, count)) for start in range(0, count, size))
-    return [Replicates(point, a, b, cost_of(trial, b - a).seconds) for a, b in edges]
+    if (seconds := cost_of(trial, group).seconds) <= job_seconds:
+        return group * math.floor(job_seconds / seconds)
+    # Narrow groups waste the vector units, so single replicates are for very long points.
+    group = min(group, SMALLEST_EFFICIENT_GROUP)
+    return group if cost_of(trial, group).seconds <= 10 * job_seconds else 1
+
+
+def _seconds(part: list[Work]) -> float:
+    return sum(work.cost.seconds for work in part)

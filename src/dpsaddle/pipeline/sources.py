@@ -2,12 +2,14 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import NamedTuple
 
-from dpsaddle.support.files import PACKAGE, file_hash
+from dpsaddle.study.config.plugin_files import helpers_of
+from dpsaddle.support.files import PACKAGE, file_hash, locate
 from dpsaddle.support.imports import imported_names, module_files
 
 LIBRARIES_OF_ALL = {"numpy", "scipy", "numba", "dp-accounting", "cvxpy", "pandas"}
@@ -26,32 +28,26 @@ LIBRARIES_OF_SOME = {
 }
 
 
-class Sources:
-    """Hashes each file once, and notes when the latest of them was changed."""
+class Code(NamedTuple):
+    """A job runs these files and all that they import. No name depends on where they lie."""
 
-    def __init__(self, in_conda: bool) -> None:
-        self.changed_at = last_change(_files_in(PACKAGE))
-        # Snakemake itself notices a change to a conda environment.
-        self._version_of = (lambda _: "conda") if in_conda else cache(version)
-        self._hashes: dict[Path, str] = {}
+    ours: Sequence[str]  # files and folders of the package
+    unused: Sequence[str] = ()  # files of the package that are imported, and not run
+    users: Sequence[str] = ()  # plug-ins and data files, as the config names them
 
-    def hash_of(self, files: set[Path]) -> str:
-        new = files - self._hashes.keys()
-        self.changed_at = max(self.changed_at, last_change(new))
-        self._hashes |= {path: file_hash(path) for path in new}
-        libraries = LIBRARIES_OF_ALL.union(*map(_libraries_in, files))
-        versions = {library: self._version_of(library) for library in libraries}
-        return fingerprint([versions, sorted(self._hashes[path] for path in files)])
-
-
-def last_change(files: Iterable[Path]) -> int:
-    """By the file system's clock. Unlike a modification time, this one cannot be set back."""
-    return max((path.stat().st_ctime_ns for path in files), default=0)
+    def files(self, roots: Sequence[str | Path]) -> set[Path]:
+        files = sources_of(*([PACKAGE / name for name in own] for own in (self.ours, self.unused)))
+        for path in (locate(name, roots) for name in self.users):
+            own = [path, *helpers_of(path)] if path.suffix == ".py" else [path]
+            files |= sources_of(own, [PACKAGE / name for name in self.unused])
+        return files
 
 
 def sources_of(entries: Iterable[Path], skipped: Iterable[Path] = ()) -> set[Path]:
-    """The entries and all that they import, without following the skipped files. A folder
-    stands for the modules and templates in it."""
+    """Give the entries and all of the package that they import, but for the skipped files.
+
+    A folder stands for the modules and templates in it.
+    """
     found: set[Path] = set()
     waiting, closed = [file for entry in entries for file in _files_in(entry)], set(skipped)
     while waiting:
@@ -61,9 +57,22 @@ def sources_of(entries: Iterable[Path], skipped: Iterable[Path] = ()) -> set[Pat
     return found
 
 
+def hash_of(files: Iterable[Path]) -> str:
+    return fingerprint(sorted(map(file_hash, files)))
+
+
+def library_versions(files: Iterable[Path]) -> dict[str, str]:
+    imported = {name.split(".")[0] for file in files for name in _names_in(file)}
+    libraries = {LIBRARIES_OF_SOME[name] for name in imported & LIBRARIES_OF_SOME.keys()}
+    return {library: _version(library) for library in libraries | LIBRARIES_OF_ALL}
+
+
 def fingerprint(content: object) -> str:
     text = json.dumps(content, sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+_version = cache(version)
 
 
 def _files_in(entry: Path) -> list[Path]:
@@ -82,9 +91,3 @@ def _imports(source: Path) -> list[Path]:
     """Give the package's own modules that a file imports."""
     own = (name for name in _names_in(source) if name.startswith("dpsaddle."))
     return module_files(own, PACKAGE.parent)
-
-
-@cache
-def _libraries_in(source: Path) -> set[str]:
-    tops = {name.split(".")[0] for name in _names_in(source)}
-    return {LIBRARIES_OF_SOME[top] for top in tops & LIBRARIES_OF_SOME.keys()}

@@ -1,19 +1,19 @@
-"""What the Snakefiles of earlier versions call first. Study folders hold copies of them."""
+"""What the Snakefiles of versions 0.1 and 0.2 call first. Study folders hold copies of them."""
 
 import sys
 from typing import NoReturn
 
 
-def _ask_for_upgrade(root: object, *_: object, **__: object) -> NoReturn:
+def ask_for_upgrade(*_: object, **__: object) -> NoReturn:
     sys.exit(
-        f"The workflow in {root} is from an earlier dpsaddle. Run `dpsaddle init --upgrade .` "
-        "there: it keeps your configs, profiles, plug-ins and results."
+        "This workflow is from an earlier dpsaddle. Run `dpsaddle init --upgrade .` in its "
+        "folder: that keeps your configs, profiles, plug-ins and results."
     )
 
 
 class Pipeline:
-    from_config = staticmethod(_ask_for_upgrade)
+    from_config = staticmethod(ask_for_upgrade)
 
 
 class Workflow:
-    load = staticmethod(_ask_for_upgrade)
+    load = staticmethod(ask_for_upgrade)

@@ -1,1 +1,1 @@
-"""Figures, typeset tables and the page for reviewers."""
+"""The typeset tables, and the page for reviewers."""

@@ -1,12 +1,10 @@
 """All methods at one size and one accounted epsilon: their theorems, costs and worst gaps."""
 
-import pandas as pd
-
+from dpsaddle.experiments.worst_case.selections import compared, hardest
 from dpsaddle.paper.rates import OPTIMAL_LATEX, RATES
-from dpsaddle.report.labels import held_fixed, number
-from dpsaddle.report.style import in_order
+from dpsaddle.plotting.labels import held_fixed, number
+from dpsaddle.plotting.style import in_order
 from dpsaddle.study.analyse.table_files import Tables, select
-from dpsaddle.support.names import CUBE, WORST_CLASS
 
 # What is proved of each method's gap, and its evaluations.
 THEOREMS = {
@@ -30,27 +28,6 @@ THEOREMS = {
         "$n^{3/2}$",
     ),
 }
-
-
-def compared(rows: pd.DataFrame) -> pd.DataFrame:
-    """Those of the worst cases whose experiment has one size and several methods."""
-    if rows.empty:
-        return rows
-    rows = rows[~rows["problem"].str.startswith("constant")]
-    experiments = rows.groupby("experiment")
-    has_one_size = experiments[["n", "d", "epsilon", "eta"]].transform("nunique").max(axis=1) == 1
-    return rows[has_one_size & (experiments["method"].transform("nunique") > 1)]
-
-
-def hardest(rows: pd.DataFrame) -> pd.DataFrame:
-    """Keep one row for each method in each `comparison`. The cube and the class share M, D and
-    the floors, so at one size they are one comparison, of each method's larger gap."""
-    family = rows["problem"].replace(CUBE, WORST_CLASS)
-    keys = [family, *(rows[key] for key in ("n", "d", "epsilon", "eta", "noise"))]
-    rows = rows.assign(comparison=rows.groupby(keys).ngroup())
-    names = rows.groupby("comparison")["problem"].agg(lambda own: " and ".join(sorted(set(own))))
-    rows = rows.assign(problems=rows["comparison"].map(names))
-    return rows.loc[rows.groupby(["comparison", "method"])["gap"].idxmax()]
 
 
 def table(tables: Tables) -> tuple[list[str], list[list[str]]] | None:

@@ -11,9 +11,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
-from dpsaddle.experiments.registry import kinds
+from dpsaddle.experiments.registry import kinds, plots_of
 from dpsaddle.report import field, table_one, worst_case
-from dpsaddle.report.figures import plots_of
 from dpsaddle.report.page_tables import page_table
 from dpsaddle.report.pictures import pictures
 from dpsaddle.report.provenance import provenance

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from dpsaddle.report.plot import Plot
+from dpsaddle.plotting.plot import Plot
 from dpsaddle.study.run.folder import StudyFolder
 
 MOST_ON_THE_PAGE = 18

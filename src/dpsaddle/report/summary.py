@@ -6,13 +6,18 @@ from typing import Any, get_args
 
 import pandas as pd
 
+from dpsaddle.experiments.worst_case.selections import (
+    JUDGED,
+    PREDICTED,
+    compared,
+    hardest,
+    papers_cases,
+)
 from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.models import learner
 from dpsaddle.models.surveys import TUNED_ON
 from dpsaddle.paper.claims.claim import Severity
-from dpsaddle.report.field import compared, hardest
 from dpsaddle.report.table_one import NOT_MEASURED, exponent_table
-from dpsaddle.report.worst_case import papers_cases
 from dpsaddle.study.analyse.estimators import TOLERANCE
 from dpsaddle.study.analyse.evidence import (
     BETWEEN,
@@ -54,8 +59,7 @@ def corrections(found: list[Finding]) -> list[list[Finding]]:
 
 def summary(tables: Tables, found: list[Finding]) -> dict[str, Any]:
     papers = [finding for finding in found if not finding.claim.is_repair]
-    verdicts = ["agrees", "inconclusive", "differs"]
-    predicted = select(tables, "worst", method=[*PAPER_METHODS], prediction_verdict=verdicts)
+    predicted = select(tables, "worst", method=[*PAPER_METHODS], prediction_verdict=PREDICTED)
     return {
         "statements": len(papers),
         "groups": Counter(map(group_of, papers)),
@@ -114,7 +118,7 @@ def _outside_regimes(tables: Tables) -> dict[str, int]:
 
 
 def _floors(tables: Tables) -> dict[str, Any] | None:
-    rows = select(tables, "worst", floor_verdict=["above", "near", "below"])
+    rows = select(tables, "worst", floor_verdict=JUDGED)
     if rows.empty:
         return None
     return {"points": len(rows), "below": sum(rows["floor_verdict"] == "below")}

@@ -2,17 +2,11 @@
 
 import pandas as pd
 
-from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.experiments.worst_case.selections import MOST_TELLING_GAP, papers_cases
+from dpsaddle.study.analyse.table_files import Tables
 from dpsaddle.support.names import CUBE, IN_WORDS, PAPER_METHODS, WORST_CLASS
 
-MOST_TELLING_GAP = 0.2  # of M D, which no gap exceeds
-AS_GIVEN = {"is_papers_policy": True, "noise": "paper", "gap_kind": ["strong", "weak"]}
 HEADINGS = ("method", "where sampling error leads", "where privacy noise leads")
-
-
-def papers_cases(tables: Tables, **wanted: object) -> pd.DataFrame:
-    """Select the worst cases of the paper's methods, as it gives them, on every problem."""
-    return select(tables, "worst", **(AS_GIVEN | wanted))
 
 
 def above_floor(tables: Tables) -> list[tuple[str, ...]]:

@@ -20,6 +20,14 @@ def workflow_home() -> Path:
     return PACKAGE / "template" if (PACKAGE / "template").exists() else PACKAGE.parents[1]
 
 
+def locate(name: str, roots: Iterable[str | Path]) -> Path:
+    """Find a user's file, whose name may be relative to any of these folders."""
+    for root in roots:
+        if (found := Path(root) / Path(name).expanduser()).is_file():
+            return found.resolve()
+    raise InputError(f"there is no file {name!r}")
+
+
 @contextmanager
 def atomic(path: str | Path) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` only if the block finishes."""

@@ -11,7 +11,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from dp_accounting import get_epsilon_gaussian
 
 from dpsaddle.engine.streams import derive_key
 from dpsaddle.experiments.audit.weakness import LANES, Weakness, run_on_rows, weakest_noise
@@ -170,10 +169,16 @@ def audit(
                 "runs": runs,
                 "weakest_noise": weakness.share,
                 "audit_lower_bound": proven,
-                "epsilon_if_gaussian": get_epsilon_gaussian(1 / shift, eta) if shift else 0.0,
+                "epsilon_if_gaussian": _gaussian_epsilon(shift, eta),
                 **accounted,
                 "verdict": "holds" if proven <= limit else "fails",
                 "curves": {key: values.tolist() for key, values in curves.items()},
             }
         )
     return results
+
+
+def _gaussian_epsilon(shift: float, eta: float) -> float:
+    from dp_accounting import get_epsilon_gaussian  # slow to import, and planning loads every kind
+
+    return get_epsilon_gaussian(1 / shift, eta) if shift else 0.0

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from dpsaddle.experiments.worst_case.selections import JUDGED, PREDICTED
 from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.paper.claims.accuracy import EXPLICIT_BOUNDS
 from dpsaddle.paper.rates import RATES
@@ -25,8 +26,6 @@ from dpsaddle.study.config.experiment import EvidenceByClaim
 from dpsaddle.support.names import CUBE, WORST_CLASS
 
 POPULATION_GAPS = ["strong", "weak"]
-PREDICTED = ["agrees", "inconclusive", "differs"]  # the verdicts of a gap that has a prediction
-JUDGED = ["above", "near", "below"]  # the verdicts of a gap on a floor's own instance
 
 
 def evidence(tables: Tables) -> EvidenceByClaim:

@@ -7,4 +7,5 @@ from dpsaddle.study.analyse.table_files import write_table
 
 def run(task: Task) -> None:
     name, (_tidied, *row_files) = task.settings["table"], task.inputs
-    write_table(task.outputs[0], assemble(name, read_rows(row_files).get(name, [])))
+    rows = read_rows(row_files, task.settings["sources"]).get(name, [])
+    write_table(task.outputs[0], assemble(name, rows))

@@ -1,15 +1,17 @@
-"""Compute the rows of one part of an experiment that is not a sweep."""
+"""Compute the rows of some parts of experiments that are not sweeps."""
 
 from dpsaddle.experiments.registry import experiment_of
 from dpsaddle.pipeline.execution import Task
-from dpsaddle.study.analyse.assembly import write_rows
+from dpsaddle.study.analyse.assembly import by_table, write_rows
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.experiment import Computation
 
 
 def run(task: Task) -> None:
-    settings, experiment = task.settings, experiment_of(task.settings["experiment"])
-    assert isinstance(experiment, Computation)
-    catalog = Catalog(settings["plugins"], task.roots)
-    rows = experiment.compute(settings["part"], catalog, settings["seed"])
-    write_rows(task.outputs[0], experiment.name, rows)
+    catalog, by_source = Catalog(task.settings["plugins"], task.roots), {}
+    for part in task.settings["parts"]:
+        experiment = experiment_of(part["experiment"])
+        assert isinstance(experiment, Computation)
+        rows = experiment.compute(part["part"], catalog, task.settings["seed"])
+        by_source[part["source"]] = by_table(experiment.name, rows)
+    write_rows(task.outputs[0], by_source)

@@ -3,12 +3,13 @@
 from pkgutil import resolve_name
 
 from dpsaddle.pipeline.execution import Task
-from dpsaddle.report.figures import write_figure
-from dpsaddle.report.plot import Plot
+from dpsaddle.plotting.plot import Plot
+from dpsaddle.plotting.saving import write_figure
 from dpsaddle.study.analyse.assembly import tables_of
 
 
 def run(task: Task) -> None:
     (_tidied, *row_files), (png, pdf) = task.inputs, task.outputs
-    plot = Plot(**task.settings | {"draw": resolve_name(task.settings["draw"])})
-    write_figure(plot, tables_of(row_files), png, pdf)
+    keys = task.settings["plot"]
+    plot = Plot(**keys | {"draw": resolve_name(keys["draw"])})
+    write_figure(plot, tables_of(row_files, task.settings["sources"]), png, pdf)

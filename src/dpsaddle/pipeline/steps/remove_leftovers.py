@@ -11,7 +11,7 @@ from dpsaddle.support.files import write_text
 
 
 def run(task: Task) -> None:
-    folder, kept = task.folder, task.settings
+    folder, kept = task.folder, task.settings["kept"]
     wanted = {folder.claims, folder.manifest, *folder.table_one, *map(folder.table, kept["tables"])}
     wanted |= {folder.results / name for name in kept["documents"]}
     wanted |= {folder.figure(name, end) for name in kept["figures"] for end in ("png", "pdf")}

@@ -7,5 +7,6 @@ from dpsaddle.study.run.folder import write_json
 
 
 def run(task: Task) -> None:
-    documents = kind_named(task.settings["kind"]).documents(read_rows(task.inputs))
+    rows = read_rows(task.inputs, task.settings["sources"])
+    documents = kind_named(task.settings["kind"]).documents(rows)
     write_json(task.outputs[0], documents[task.outputs[0].name])

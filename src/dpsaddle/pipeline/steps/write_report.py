@@ -8,5 +8,5 @@ from dpsaddle.study.config.loading import parse_config
 
 
 def run(task: Task) -> None:
-    design = Design(parse_config(task.settings["study"], kinds()), task.roots)
-    write_page(design, task.folder, task.settings["configs"], root=task.roots[-1])
+    design = Design(parse_config(task.settings["config"], kinds()), task.roots)
+    write_page(design, task.folder, task.settings["config_files"], root=task.roots[-1])

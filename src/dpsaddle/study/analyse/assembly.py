@@ -23,19 +23,26 @@ HEADERS = {
 PRIVACY_KEYS = ("method", "noise", "full_batch", "n", "epsilon", "eta")
 
 
-def write_rows(path: Path, experiment: str, rows: Iterable[tuple[str, Row]]) -> None:
-    by_table: dict[str, list[Row]] = {}
+def by_table(experiment: str, rows: Iterable[tuple[str, Row]]) -> dict[str, list[Row]]:
+    tables: dict[str, list[Row]] = {}
     for table, row in rows:
-        by_table.setdefault(table, []).append({"experiment": experiment} | row)
-    write_text(path, json.dumps(by_table, default=lambda number: number.item()))
+        tables.setdefault(table, []).append({"experiment": experiment} | row)
+    return tables
 
 
-def read_rows(paths: Iterable[Path]) -> dict[str, list[Row]]:
-    by_table: dict[str, list[Row]] = {}
-    for path in paths:
-        for table, rows in json.loads(path.read_bytes()).items():
-            by_table.setdefault(table, []).extend(rows)
-    return by_table
+def write_rows(path: Path, by_source: dict[str, dict[str, list[Row]]]) -> None:
+    """Write the rows of one job. A source is an experiment, or a part of one."""
+    write_text(path, json.dumps(by_source, default=lambda number: number.item()))
+
+
+def read_rows(paths: Iterable[Path], sources: Iterable[str]) -> dict[str, list[Row]]:
+    """Gather the rows of these sources, in their order, by table."""
+    by_source = {k: own for path in paths for k, own in json.loads(path.read_bytes()).items()}
+    tables: dict[str, list[Row]] = {}
+    for source in sources:
+        for table, rows in by_source[source].items():
+            tables.setdefault(table, []).extend(rows)
+    return tables
 
 
 def assemble(name: str, rows: list[Row]) -> pd.DataFrame:
@@ -46,9 +53,9 @@ def assemble(name: str, rows: list[Row]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def tables_of(paths: Iterable[Path]) -> Tables:
-    """Assemble the tables of these experiments alone, with the digits and types of their CSVs."""
-    rows: dict[str, list[Row]] = {name: [] for name in HEADERS} | read_rows(paths)
+def tables_of(paths: Iterable[Path], sources: Iterable[str]) -> Tables:
+    """Assemble the tables of these sources alone, with the digits and types of their CSVs."""
+    rows: dict[str, list[Row]] = {name: [] for name in HEADERS} | read_rows(paths, sources)
     return {name: read_table(io.StringIO(table_text(assemble(name, rows[name])))) for name in rows}
 
 

@@ -18,6 +18,7 @@ from dpsaddle.problems.drift import DriftRotation
 from dpsaddle.problems.groups import BUILT_IN_DATA, ChiSquare, Cvar, WorstGroup
 from dpsaddle.problems.repeated_rows import RepeatedRows
 from dpsaddle.study.config.plugin_files import load_plugin
+from dpsaddle.support.files import locate
 from dpsaddle.support.names import PAPER_METHODS, SAFE_NAME, SAFE_NAME_RULE, canonical
 
 PROBLEMS: dict[str, type[Problem]] = {
@@ -50,12 +51,6 @@ class Catalog:
         for plugin in dict.fromkeys(plugins):
             self._register(plugin)
 
-    def locate(self, path: str) -> Path:
-        for root in self.roots:
-            if (found := Path(root) / Path(path).expanduser()).is_file():
-                return found.resolve()
-        raise InputError(f"there is no file {path!r}")
-
     def method(self, name: str) -> Method:
         return look_up("method", name, self.methods)
 
@@ -87,8 +82,8 @@ class Catalog:
         identity = json.dumps([name, d, options], sort_keys=True)
         if identity not in self._made:
             arguments = self.options(name, options)
-            if path := self.data_file(name, options):
-                arguments["data"] = str(path)
+            if data := self.data_file(name, options):
+                arguments["data"] = str(locate(data, self.roots))
             family: Any = look_up("problem", name, self.problems)
             if d is None and not issubclass(family, WorstGroup):
                 raise InputError(f"d is needed for the problem {name}")
@@ -100,13 +95,14 @@ class Catalog:
             self._made[identity] = problem
         return self._made[identity]
 
-    def data_file(self, name: str, options: Mapping[str, Any]) -> Path | None:
+    def data_file(self, name: str, options: Mapping[str, Any]) -> str | None:
+        """Name the user's file that a problem reads, as the options do."""
         data = options.get("data", BUILT_IN_DATA[0])
         is_table = issubclass(look_up("problem", name, self.problems), WorstGroup)
-        return self.locate(str(data)) if is_table and data not in BUILT_IN_DATA else None
+        return str(data) if is_table and data not in BUILT_IN_DATA else None
 
     def _register(self, plugin: str) -> None:
-        module = load_plugin(self.locate(plugin))
+        module = load_plugin(locate(plugin, self.roots))
         found = [
             item
             for item in vars(module).values()

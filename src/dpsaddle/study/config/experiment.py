@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from pydantic import model_validator
 
@@ -19,6 +19,7 @@ EvidenceByClaim = Iterator[tuple[str, Evidence]]  # each with the name of its cl
 class Experiment(ConfigSection):
     """An experiment's fields are its config keys. A kind subclasses `Sweep` or `Computation`."""
 
+    _entry: str = ""
     name: Name
     kind: str = "rate"
 
@@ -33,6 +34,16 @@ class Experiment(ConfigSection):
         if not isinstance(data, dict):
             return data
         return {k: value for k, value in data.items() if value is not None or k in cls.model_fields}
+
+    @property
+    def entry(self) -> str:
+        """Name the entry of the config that it is, or is a case of. Its cases share their jobs."""
+        return self._entry or self.name
+
+    def as_case_of(self, entry: str) -> Self:
+        case = self.model_copy()
+        case._entry = entry
+        return case
 
     def own_tables(self) -> tuple[str, ...]:
         """Name those of `tables` that it fills with these keys."""

@@ -65,6 +65,9 @@ def _shown(kinds: list[str], description: str) -> WithJsonSchema:
 SPELLINGS = {"eta": "delta", "methods": "method"}
 Number = BeforeValidator(parse_number)
 Word = BeforeValidator(canonical)
+OneOrList = BeforeValidator(
+    lambda value: [value] if isinstance(value, str) else value, json_schema_input_type=str | list
+)
 NUMBER = _shown(["number", "string"], "such as 0.5, 1e-5, 2^14 or 1/16")
 GRID = _shown(["number", "string", "array", "object"], "a number, a list, or {from, to, factor}")
 
@@ -84,6 +87,11 @@ ProblemKeys = Annotated[
     BeforeValidator(_problem),
     _shown(["string", "object"], "a name, or a mapping of name and the problem's options"),
 ]
+
+
+def spelt(key: Any) -> Any:
+    """Give a key in the spelling of its field."""
+    return next((name for name, other in SPELLINGS.items() if other == key), key)
 
 
 class ConfigSection(BaseModel):

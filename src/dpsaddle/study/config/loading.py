@@ -10,7 +10,8 @@ from pydantic import ValidationError
 
 from dpsaddle.errors import InputError
 from dpsaddle.study.config.experiment import Experiment
-from dpsaddle.study.config.top_level import Study
+from dpsaddle.study.config.fields import spelt
+from dpsaddle.study.config.top_level import Entry, Study
 from dpsaddle.support.files import detect_encoding
 from dpsaddle.support.names import canonical
 
@@ -53,7 +54,8 @@ def read_config(paths: Sequence[Path]) -> dict[str, Any]:
 
 def parse_config(content: Mapping[str, Any], kinds: Kinds) -> Study:
     if isinstance(entries := content.get("experiments"), list):
-        experiments = [_experiment(entry, k, kinds) for k, entry in enumerate(entries, start=1)]
+        numbered = enumerate(entries, start=1)
+        experiments = [e for k, entry in numbered for e in _entry(entry, f"number {k}", kinds)]
         content = {**content, "experiments": experiments}
     study = _validated(Study, content, [])
     names = [experiment.name.lower() for experiment in study.experiments]
@@ -62,17 +64,44 @@ def parse_config(content: Mapping[str, Any], kinds: Kinds) -> Study:
     return study
 
 
-def _experiment(entry: Any, number: int, kinds: Kinds) -> Experiment:
+def _entry(entry: Any, place: str, kinds: Kinds) -> list[Experiment]:
+    """Give its experiment, or one for each of its `cases`, whose defaults are its other keys."""
+    if not (isinstance(entry, Mapping) and "cases" in entry):
+        return [_experiment(entry, place, kinds, {})]
+    defaults = dict(entry)
+    own = {key: defaults.pop(key) for key in Entry.model_fields if key in entry}
+    head = _validated(Entry, own, [_at(entry, place)])
+    cases = [
+        _experiment(case, f"number {k} of {head.name!r}", kinds, defaults).as_case_of(head.name)
+        for k, case in enumerate(head.cases, start=1)
+    ]
+    known = list(dict.fromkeys(key for case in cases for key in type(case).model_fields))
+    if stray := [key for key in defaults if spelt(key) not in known]:
+        raise InputError(f"{_at(entry, place)}, key {stray[0]!r}: {_unknown(stray[0], known)}")
+    return cases
+
+
+def _experiment(entry: Any, place: str, kinds: Kinds, defaults: Mapping[str, Any]) -> Experiment:
+    """A default counts where the experiment's kind has that key."""
     if not isinstance(entry, Mapping):
-        raise InputError(
-            f"experiment number {number}: must be a mapping of keys, not {entry!r:.60}"
-        )
-    where = f"experiment {entry['name']!r}" if entry.get("name") else f"experiment number {number}"
-    kind = canonical(entry.get("kind", Experiment.model_fields["kind"].default))
-    kind = EARLIER_NAMES.get(kind, kind)
+        raise InputError(f"experiment {place}: must be a mapping of keys, not {entry!r:.60}")
+    kind = canonical({**defaults, **entry}.get("kind", Experiment.model_fields["kind"].default))
+    kind, where = EARLIER_NAMES.get(kind, kind), _at(entry, place)
     if kind not in kinds:
         raise InputError(f"{where}, key 'kind': must be one of {', '.join(kinds)}, not {kind!r}")
-    return _validated(kinds[kind], {**entry, "kind": kind}, [where])
+    open_keys = kinds[kind].model_fields.keys() - set(map(spelt, entry))
+    inherited = {key: value for key, value in defaults.items() if spelt(key) in open_keys}
+    return _validated(kinds[kind], {**inherited, **entry, "kind": kind}, [where])
+
+
+def _at(entry: Mapping[str, Any], place: str) -> str:
+    return f"experiment {entry['name']!r}" if entry.get("name") else f"experiment {place}"
+
+
+def _unknown(key: Any, known: list[str]) -> str:
+    close = difflib.get_close_matches(str(key).lower(), known, n=1)
+    hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
+    return f"unknown key; {hint}"
 
 
 def _validated(model: Any, content: Mapping[str, Any], where: list[str]) -> Any:
@@ -89,9 +118,7 @@ def _describe(fault: Any, known: list[str], where: list[str]) -> str:
     if key := ".".join(part for part in location if isinstance(part, str)):
         where = [*where, f"key {key!r}"]
     if fault["type"] == "extra_forbidden":
-        close = difflib.get_close_matches(str(location[-1]).lower(), known, n=1)
-        hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
-        problem = f"unknown key; {hint}"
+        problem = _unknown(location[-1], known)
     elif fault["type"] == "missing":
         problem = "this key is required"
     elif fault["type"] == "value_error":

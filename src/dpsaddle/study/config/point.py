@@ -1,5 +1,6 @@
 """One point of an experiment: a method, a problem and their settings, as plain data."""
 
+import json
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
@@ -30,6 +31,13 @@ class Point:
     fault: str = ""  # a wrong method is run in place of the right one
     start: Start = "centre"
     variant: str = ""  # tells the curves of one method apart
+
+    def identity(self) -> str:
+        """Spell out all that its replicates' results depend on, beside the seed."""
+        given = {
+            k: value for k, value in self.given().items() if k not in ("replicates", "variant")
+        }
+        return json.dumps(given, sort_keys=True)
 
     def given(self) -> dict[str, Any]:
         """Give the fields that differ from their defaults."""

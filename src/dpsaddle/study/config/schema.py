@@ -27,7 +27,9 @@ def config_schema(kinds: Kinds) -> dict[str, Any]:
     schema["properties"]["experiments"]["items"] = {
         "type": "object",
         "properties": {"kind": {"enum": sorted([*kinds, *EARLIER_NAMES])}},
-        "allOf": by_kind,
+        "if": {"required": ["cases"]},
+        "then": {"properties": {"cases": {"type": "array", "items": {"type": "object"}}}},
+        "else": {"allOf": by_kind},
     }
     standard = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     return standard | schema | {"$defs": definitions}

@@ -1,13 +1,21 @@
 """The top level of a study's config; config/README.md describes the keys."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny
+from pydantic import AfterValidator, Field, SerializeAsAny
 
 from dpsaddle.methods.cost import DEFAULT_MAX_MEMORY_MB, DEFAULT_MAX_MINUTES
 from dpsaddle.study.analyse.estimators import DEFAULT_BAND
 from dpsaddle.study.config.experiment import Experiment
-from dpsaddle.study.config.fields import NUMBER, ConfigSection, Name, Number, Positive, Share
+from dpsaddle.study.config.fields import (
+    NUMBER,
+    ConfigSection,
+    Name,
+    Number,
+    OneOrList,
+    Positive,
+    Share,
+)
 
 
 def _version(value: int) -> int:
@@ -16,10 +24,11 @@ def _version(value: int) -> int:
     return value
 
 
-Paths = Annotated[
-    list[str],
-    BeforeValidator(lambda v: [v] if isinstance(v, str) else v, json_schema_input_type=str | list),
-]
+class Entry(ConfigSection):
+    """An entry with `cases` is several experiments. Its other keys are their defaults."""
+
+    name: Name
+    cases: list[Any] = Field(min_length=1)
 
 
 class Study(ConfigSection):
@@ -30,9 +39,12 @@ class Study(ConfigSection):
     )
     name: Name = Field(description="the folder under results/ and figures/")
     seed: Annotated[int, Field(ge=0), Number, NUMBER] = Field(0, description="of every run")
-    plugins: Paths = Field([], description="Python files with your methods or problems")
+    plugins: Annotated[list[str], OneOrList] = Field(
+        [], description="Python files with your methods or problems"
+    )
     max_minutes: Positive = Field(DEFAULT_MAX_MINUTES, description="a longer point is refused")
     max_memory_mb: Positive = Field(DEFAULT_MAX_MEMORY_MB, description="a larger point is refused")
+    max_job_minutes: Positive | None = Field(None, description="the most to ask of a cluster")
     band: Share = Field(DEFAULT_BAND, description="the share by which a slope may miss theory")
     job_seconds: Positive = Field(40.0, description="the length of job to aim for")
     toy: bool = Field(False, description="whether the sizes are too small to decide anything")

@@ -20,14 +20,20 @@ class StudyFolder:
         self.claims = self.table("claims")
         self.table_one = [self.results / f"table1.{suffix}" for suffix in ("md", "tex", "csv")]
 
-    def datasets(self, experiment: str) -> Path:
-        return self.work / "generate_datasets" / f"{experiment}.npz"
+    @classmethod
+    def around(cls, name: str, file: Path) -> "StudyFolder":
+        """Find the study that holds this file, whatever folder lies before it."""
+        homes = (path for path in file.parents if path.parent.name in ("results", "figures"))
+        return cls(name, next(path for path in homes if path.name == name).parents[1])
 
-    def part(self, rule: str, experiment: str, part: str) -> Path:
-        return self.work / rule / experiment / f"{part}.json"
+    def datasets(self, entry: str, part: str) -> Path:
+        return self.work / "generate_datasets" / entry / f"{part}.npz"
 
-    def rows(self, rule: str, experiment: str) -> Path:
-        return self.work / rule / f"{experiment}.json"
+    def part(self, rule: str, entry: str, part: str) -> Path:
+        return self.work / rule / entry / f"{part}.json"
+
+    def rows(self, rule: str, entry: str) -> Path:
+        return self.work / rule / f"{entry}.json"
 
     def table(self, name: str) -> Path:
         return self.results / f"{name}.csv"

@@ -1,0 +1,141 @@
+"""Many runs on neighbouring datasets, told apart by a test."""
+
+import math
+from dataclasses import replace
+from typing import Annotated, Literal
+
+import pandas as pd
+from pydantic import Field
+
+from dpsaddle.errors import InputError
+from dpsaddle.experiments.audit.neighbours import audit, audited_setting
+from dpsaddle.experiments.audit.sensitivity import step_sensitivity
+from dpsaddle.methods import cost
+from dpsaddle.methods.base import DEFAULT_ETA, Method, Setting, provisional
+from dpsaddle.methods.wrong import RIGHT, applies, with_fault
+from dpsaddle.paper.claims.privacy import CLASSICAL_EPSILON, MODERATE_EPSILON
+from dpsaddle.study.analyse.evidence import Evidence, ratios
+from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.experiment import Computation, EvidenceByClaim, RowsByTable
+from dpsaddle.study.config.fields import NUMBER, Count, Eta, Methods, Names, Number, Positive, Word
+from dpsaddle.support.names import PAPER_METHODS
+
+# By method, view, and the range of the claimed epsilon.
+CLAIMS = {
+    "Proposition 3.1": ("nseg-single", "transcript", 0, CLASSICAL_EPSILON),
+    "Proposition 3.1 (large epsilon)": ("nseg-single", "transcript", CLASSICAL_EPSILON, math.inf),
+    "Proposition 4.2": ("nseg-multi", "transcript", 0, math.inf),
+    "Proposition 4.2 (returned average)": ("nseg-multi", "output", 0, CLASSICAL_EPSILON),
+    "Proposition 4.2 (returned average, large epsilon)": (
+        "nseg-multi",
+        "output",
+        CLASSICAL_EPSILON,
+        math.inf,
+    ),
+    "Proposition 5.3": ("nispp-single", "transcript", 0, MODERATE_EPSILON),
+    "Theorem 6.4 (privacy)": ("nispp-multi", "transcript", 0, MODERATE_EPSILON),
+}
+FAULTS_PART = ".faults"
+Runs = Annotated[int, Field(ge=100, le=10**7), Number, NUMBER]
+
+
+class Audit(Computation):
+    methods: Methods = list(PAPER_METHODS)
+    n: Count = 16
+    d: Annotated[int, Field(ge=1, le=64), Number, NUMBER] = 8
+    epsilon: Positive = 4.0
+    eta: Eta = DEFAULT_ETA
+    noise: Annotated[Literal["paper", "repaired", "calibrated"], Word] = "paper"
+    runs: Annotated[int, Field(ge=0, le=10**7), Number, NUMBER] = 100_000  # 0 audits faults alone
+    faults: Names | None = None
+    fault_runs: Runs = 20_000
+
+    rule = "audit_privacy"
+    tables = ("audit", "tradeoff", "sensitivity", "faults")
+    rank = 1
+
+    def own_tables(self) -> tuple[str, ...]:
+        return tuple(t for t in self.tables if (self.faults if t == "faults" else self.runs))
+
+    def setting(self) -> Setting:
+        return Setting(self.n, self.d, self.epsilon, self.eta, noise=self.noise)
+
+    def uses(self) -> list[str]:
+        return self.methods
+
+    def _faults_of(self, method: Method) -> list[str]:
+        return [fault for fault in self.faults or () if fault == RIGHT or applies(fault, method)]
+
+    def parts(self, catalog: Catalog) -> dict[str, cost.Cost]:
+        if self.runs < 100 and (self.runs or not self.faults):
+            raise InputError("runs: give at least 100, or 0 to audit only faults")
+        methods = [catalog.method(name) for name in self.methods]
+        if unused := set(self.faults or ()).difference(*map(self._faults_of, methods)):
+            raise InputError(f"faults: {min(unused)} applies to none of the methods")
+        parts = {}
+        for name, method in zip(self.methods, methods, strict=True):
+            setting = provisional(audited_setting(method, self.setting()))
+            plan = method.outline(setting)
+            if self.runs:
+                parts[name] = cost.audit_cost(setting, plan, self.runs)
+            if count := len(self._faults_of(method)):
+                one = cost.audit_cost(setting, plan, self.fault_runs)
+                parts[name + FAULTS_PART] = replace(one, seconds=count * one.seconds)
+        return parts
+
+    def compute(self, part: str, catalog: Catalog, seed: int) -> RowsByTable:
+        if part in self.methods:
+            return self._right(catalog.method(part), seed)
+        return self._wrong(catalog.method(part.removesuffix(FAULTS_PART)), seed)
+
+    def _right(self, method: Method, seed: int) -> RowsByTable:
+        about = {"method": method.name}
+        about |= self.model_dump(include={"noise", "n", "d", "epsilon", "eta"})
+        for row in audit(method, self.setting(), self.runs, seed):
+            for point in pd.DataFrame(row.pop("curves")).to_dict("records"):
+                yield "tradeoff", {"method": method.name, "view": row["view"]} | point
+            yield "audit", about | row
+        for row in step_sensitivity(method, self.setting(), seed):
+            yield "sensitivity", about | row
+
+    def _wrong(self, method: Method, seed: int) -> RowsByTable:
+        for fault in self._faults_of(method):
+            wrong = method if fault == RIGHT else with_fault(method, fault)
+            (row,) = audit(wrong, self.setting(), self.fault_runs, seed, ("transcript",))
+            what = {"method": method.name, "fault": fault, "check": "privacy audit", "axis": ""}
+            # What is found is a lower confidence bound already, and has no upper end.
+            found = dict.fromkeys(("found", "ci_low"), row["audit_lower_bound"])
+            found |= dict.fromkeys(("ci_high", "standard_error", "dof"), math.nan)
+            outcome = {"expected": row["epsilon_upper_sharp"], "caught": row["verdict"] == "fails"}
+            yield "faults", what | found | outcome | {"command": ""}
+
+    @classmethod
+    def evidence(cls, tables: Tables) -> EvidenceByClaim:
+        for claim, (method, view, low, high) in CLAIMS.items():
+            rows = select(tables, "audit", method=method, view=view, noise="paper")
+            if len(rows) and len(rows := rows[rows["epsilon"].between(low, high, "right")]):
+                yield claim, _against_the_claim(rows)
+
+        nispp = ["nispp-single", "nispp-multi"]
+        if len(select(tables, "sensitivity", method=nispp)):
+            what = "the compiled step's sensitivity over the assumed one"
+            piece = ratios(tables, "sensitivity", what, ("distance", "assumed"), method=nispp)
+            yield "Proposition 5.2", piece.unless_failing()
+
+
+def _against_the_claim(rows: pd.DataFrame) -> Evidence:
+    """A lower bound can refute a claim of privacy, and never confirm one."""
+    row = rows.iloc[(rows["audit_lower_bound"] / rows["epsilon"]).argmax()]
+    text = (
+        f"{row.runs:,} runs on each of two datasets of {row.n} rows show, with 95 % confidence, "
+        f"ε ≥ {row.audit_lower_bound:.2f} for the {row['view']}, at a claimed {row.epsilon:g}."
+    )
+    verdict = "fails" if row.audit_lower_bound > row.epsilon else ""
+    if (rows["verdict"] == "fails").any():
+        verdict = "fails"
+        text += " The audit exceeds our own accounting, so the code or the accounting is at fault."
+    return Evidence(verdict, text, "audit", rows, basis="experiment")
+
+
+KIND = Audit

@@ -1,0 +1,1 @@
+"""The kinds of experiment that the paper study does not use."""

@@ -1,0 +1,147 @@
+"""The runs on the cube: on one curve, side by side, and over their prediction."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from dpsaddle.experiments.worst_case.figures.lower_bounds import shade_floor
+from dpsaddle.experiments.worst_case.selections import MOST_TELLING_GAP, papers_cases
+from dpsaddle.paper.rates import RATES, crossover_power
+from dpsaddle.plotting.facets import (
+    add_key,
+    add_legend,
+    draw_guides,
+    draw_means,
+    facets,
+    label_panel,
+    log_y,
+    panels,
+    set_heading,
+)
+from dpsaddle.plotting.labels import SYMBOLS, axis_value, fraction, held_fixed, number
+from dpsaddle.plotting.style import GUIDE, Style, by_method, set_title
+from dpsaddle.study.analyse.estimators import TOLERANCE
+from dpsaddle.study.analyse.table_files import Tables
+from dpsaddle.support.names import IN_WORDS
+
+CURVE_CAPTION = (
+    "Each point is the mean gap at one n, d and ε, on the cube from its far corner, with its 95 % "
+    "interval. P is √(d ln(1/η))/ε. The axes are scaled by the claimed rates, so the points fall "
+    "on one curve only if those rates are right. The lines are for a large n, and nothing in them "
+    "is fitted. Between the two regimes the curve is steeper than in either. Points whose "
+    "predicted gap is above a fifth of its start are left out, unless a panel has no others."
+)
+COMPARE_CAPTION = (
+    "Points are mean gaps on the cube, with 95 % intervals, and lines are the prediction. No "
+    "private algorithm has a worst case in the grey region, over problems with the cube's M and D."
+)
+RATIO_CAPTION = (
+    "Every point that was run on the cube, with its 95 % interval. The prediction treats each "
+    "coordinate as a random walk between two walls, and nothing in it is fitted."
+)
+REGIMES = {"statistical": "#e3eef8", "privacy": "#fff3c4"}
+POWERS_OF_N = {"1": "n", "1/2": "√n", "1/3": "∛n"}
+LARGE_N = 2**48
+POINTS: Style = {"linestyle": "none", "markersize": 3.5, "capsize": 0}
+
+
+def one_curve(tables: Tables) -> Figure:
+    rows = by_method(papers_cases(tables))
+    is_telling = rows["predicted"] <= MOST_TELLING_GAP * rows["largest_gap"]
+    rows = rows[is_telling | ~is_telling.groupby(rows["method"]).transform("any")]
+    in_p, in_gap = np.array([_powers(method) for method in rows["method"]]).T
+    P, n = np.sqrt(-rows["d"] * np.log(rows["eta"])) / rows["epsilon"], rows["n"].astype(float)
+    scaled = {column: rows[column] * n**in_gap for column in ("gap", "ci_low", "ci_high")}
+    grid = facets(rows.assign(axis="scaled", scaled=P / n**in_p, **scaled), ["method"], height=3.1)
+    draw_means(grid, "gap", **POINTS)
+    for ax, panel in panels(grid):
+        _draw_curve(ax, panel)
+    add_key(grid.axes[0], "runs", marker="o", linestyle="none", markersize=3.5)
+    add_legend(grid.figure)
+    if not (rows["prediction_verdict"] == "differs").any() and is_telling.any():
+        set_title(grid.figure, "Runs at many n, d and ε fall on one curve, under our proved bound")
+    return grid.figure
+
+
+def _powers(method: str) -> tuple[float, float]:
+    """Give the powers of n by which P is divided and the gap is multiplied."""
+    exponents = RATES[method].exponents
+    crossover = crossover_power(exponents)
+    return (1.0, 0.0) if crossover is None else (crossover, -exponents["statistical", "n"])
+
+
+def _draw_curve(ax: Axes, panel: pd.DataFrame) -> None:
+    from dpsaddle.study.analyse.predictions import theory_at  # which loads the compiler
+
+    method = panel["method"].iloc[0]
+    in_p, in_gap = _powers(method)
+    xs = np.geomspace(panel["x"].min() / 1.3, panel["x"].max() * 1.3, 60)
+    lines = np.array([theory_at(method, LARGE_N, x * LARGE_N**in_p) for x in xs]) * LARGE_N**in_gap
+    ax.plot(xs, lines[:, 0], label="prediction", zorder=1.5, **GUIDE)
+    ax.plot(xs, lines[:, 1], label="our proved bound", linestyle="--", **GUIDE)
+    ax.plot(xs, lines[:, 2], label="the paper's formula, with constant 1", linestyle=":", **GUIDE)
+
+    ax.set(xscale="log", xlabel=f"P / {POWERS_OF_N[fraction(in_p)]}", xlim=xs[[0, -1]])
+    ax.set_ylabel(f"gap × {POWERS_OF_N[fraction(in_gap)]}" if in_gap else "gap")
+    ax.xaxis.set_major_formatter(lambda value, _: number(value))
+    ax.set_xticks([], minor=True)
+    log_y(ax, panel["gap"])
+    ranges = ", ".join(_range(axis, panel[axis]) for axis in SYMBOLS)
+    set_heading(ax, f"{IN_WORDS[method]}: {len(panel)} points", [ranges])
+    _mark_regimes(ax, panel, xs, has_two=in_gap > 0)
+
+
+def _range(axis: str, values: pd.Series) -> str:
+    """Give the least and the largest, roughly, so that all three axes fit on one line."""
+    ends = (
+        float(f"{end:.1g}") if axis == "epsilon" else end for end in (values.min(), values.max())
+    )
+    return f"{SYMBOLS[axis]} = {' to '.join(dict.fromkeys(axis_value(axis, end) for end in ends))}"
+
+
+def _mark_regimes(ax: Axes, panel: pd.DataFrame, xs: np.ndarray, has_two: bool) -> None:
+    flat_until = panel.loc[panel["window"] == "statistical", "x"].max()
+    spans = {"statistical": (xs[0], flat_until), "privacy": (1 if has_two else xs[0], xs[-1])}
+    for regime, (low, high) in spans.items():
+        if low < high:
+            ax.axvspan(low, high, color=REGIMES[regime], zorder=0, label=f"{regime} term leads")
+
+
+def compare(tables: Tables) -> Figure:
+    rows = tables["worst"].assign(place=lambda t: t["axis"].map(list(SYMBOLS).index))
+    grid = facets(rows.sort_values("place", kind="stable"), by=["experiment"], height=3.6)
+    draw_means(grid, "gap", linestyle="none")
+    draw_guides(grid, "predicted", "prediction")
+    for ax, panel in panels(grid):
+        label_panel(ax, panel, "" if ax is not grid.axes[0] else "gap", held_fixed(panel))
+        ax.set_ylim(rows["floor"].min() / 2, 1.3 * rows["largest_gap"].max())
+        shade_floor(ax, panel)
+        log_y(ax, rows["floor"])
+    add_legend(grid.figure, rows["method"], linestyle="none")
+
+    gaps = grid.data.pivot_table("gap", ["panel", "x"], "method").reindex(columns=list(RATES))
+    multipass, single = (gaps.filter(like=word).min(axis=1) for word in ("multi", "single"))
+    if (multipass < single).all():
+        set_title(grid.figure, "At every size shown, a multipass method has the smallest gap")
+    return grid.figure
+
+
+def over_predicted(tables: Tables) -> Figure:
+    rows = tables["worst"]
+    rows = rows.assign(**{c: rows[c] / rows["predicted"] for c in ("ci_low", "ci_high")})
+    rows = by_method(rows[rows["predicted"].notna()]).assign(axis="predicted")
+    grid = facets(rows, by=["method"], height=2.3)
+    draw_means(grid, "over_predicted", elinewidth=0.5, **POINTS)
+    for ax, panel in panels(grid):
+        ax.axhline(1, **GUIDE)
+        ax.axhspan(1 - TOLERANCE, 1 + TOLERANCE, color="0.9", zorder=0, label="within 5 %")
+        ax.set(xscale="log", xlabel="predicted gap", ylabel="measured / predicted")
+        ax.xaxis.set_major_formatter(lambda value, _: number(value))
+        ax.set_xticks([], minor=True)
+        set_heading(ax, panel["method"].iloc[0])
+    add_legend(grid.figure)
+    differing = sum(rows["prediction_verdict"] == "differs")
+    text = f"{differing or 'none'} {'differ' if differing > 1 else 'differs'} from the prediction"
+    set_title(grid.figure, f"Of {len(rows)} points, {text} by more than 5 % and its sampling error")
+    return grid.figure

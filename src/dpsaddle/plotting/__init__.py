@@ -1,0 +1,1 @@
+"""What all figures share: their style, panels and labels, and how they are saved."""
