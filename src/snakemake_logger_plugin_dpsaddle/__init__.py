@@ -27,6 +27,7 @@ class LogHandler(LogHandlerBase):
         self.progress: Any = None
         self.cores: Any = None  # a function, as not every command has cores
         self.reported: set[int] = set()
+        self.rule_errors: list[str] = []
 
     def emit(self, record: LogRecord) -> None:
         fields = vars(record)
@@ -43,6 +44,8 @@ class LogHandler(LogHandlerBase):
     def close(self) -> None:
         if self.progress:
             self.progress.close()
+        while self.rule_errors and not self.reported:  # no job's log has explained them
+            self._say(self.rule_errors.pop())
         super().close()
 
     def _begin(self) -> None:
@@ -64,9 +67,10 @@ class LogHandler(LogHandlerBase):
         elif event == LogEvent.JOB_ERROR:
             self._failed(fields)
         elif event in (None, LogEvent.ERROR, LogEvent.GROUP_ERROR):
-            # While jobs run, Snakemake's notes are routine, and a rule's error is its command line.
-            is_routine = record.levelno < WARNING or fields.get("exception") == "RuleException"
-            if not (self.progress and is_routine):
+            # While jobs run, Snakemake's notes are routine, and a job's error is its command line.
+            if self.progress and fields.get("exception") == "RuleException":
+                self.rule_errors.append(record.getMessage())
+            elif not self.progress or record.levelno >= WARNING:
                 self._say(record.getMessage())
 
     def _failed(self, fields: dict[str, Any]) -> None:

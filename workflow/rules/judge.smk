@@ -7,6 +7,7 @@ rule remove_leftovers:
         "results/{study}/work/tidied",
     log:
         "results/{study}/work/logs/remove_leftovers.log",
+    localrule: True
     conda:
         "../../environment.yml"
     params:
@@ -14,7 +15,7 @@ rule remove_leftovers:
         code=STUDY.code("remove_leftovers"),
         stamp=STUDY.stamp("remove_leftovers"),
     shell:
-        "{RUN} remove_leftovers kept={params.kept:q}" + FILES
+        RUN + "remove_leftovers kept={params.kept:q}" + FILES
 
 
 rule collect_table:
@@ -26,6 +27,7 @@ rule collect_table:
         report("results/{study}/{table}.csv", caption="../report/table.rst", category="Tables"),
     log:
         "results/{study}/work/logs/collect_table/{table}.log",
+    localrule: True
     conda:
         "../../environment.yml"
     params:
@@ -34,7 +36,7 @@ rule collect_table:
         code=STUDY.code("collect_table"),
         stamp=STUDY.stamp("collect_table"),
     shell:
-        "{RUN} collect_table table={params.table:q} sources={params.sources:q}" + FILES
+        RUN + "collect_table table={params.table:q} sources={params.sources:q}" + FILES
 
 
 rule save_evidence:
@@ -45,6 +47,7 @@ rule save_evidence:
         "results/{study}/{document}.json",
     log:
         "results/{study}/work/logs/save_evidence/{document}.log",
+    localrule: True
     conda:
         "../../environment.yml"
     params:
@@ -53,7 +56,7 @@ rule save_evidence:
         code=STUDY.code("save_evidence"),
         stamp=STUDY.stamp("save_evidence"),
     shell:
-        "{RUN} save_evidence kind={params.kind:q} sources={params.sources:q}" + FILES
+        RUN + "save_evidence kind={params.kind:q} sources={params.sources:q}" + FILES
 
 
 rule judge_claims:
@@ -67,6 +70,7 @@ rule judge_claims:
         manifest="results/{study}/manifest.json",
     log:
         "results/{study}/work/logs/judge_claims.log",
+    localrule: True
     conda:
         "../../environment.yml"
     params:
@@ -74,7 +78,7 @@ rule judge_claims:
         code=STUDY.code("judge_claims"),
         stamp=STUDY.stamp("judge_claims"),
     shell:
-        "{RUN} judge_claims seed={params.seed}" + FILES
+        RUN + "judge_claims seed={params.seed}" + FILES
 
 
 rule typeset_table_1:
@@ -85,13 +89,14 @@ rule typeset_table_1:
         multiext("results/{study}/table1", ".md", ".tex", ".csv"),
     log:
         "results/{study}/work/logs/typeset_table_1.log",
+    localrule: True
     conda:
         "../../environment.yml"
     params:
         code=STUDY.code("typeset_table_1"),
         stamp=STUDY.stamp("typeset_table_1"),
     shell:
-        "{RUN} typeset_table_1" + FILES
+        RUN + "typeset_table_1" + FILES
 
 
 rule tables:

@@ -16,6 +16,7 @@ rule draw_figure:
         pdf="figures/{study}/{figure}.pdf",
     log:
         "results/{study}/work/logs/draw_figure/{figure}.log",
+    localrule: True
     conda:
         "../../environment.yml"
     params:
@@ -25,7 +26,7 @@ rule draw_figure:
         code=STUDY.code("draw_figure"),
         stamp=STUDY.stamp("draw_figure"),
     shell:
-        "{RUN} draw_figure plot={params.plot:q} sources={params.sources:q}" + FILES
+        RUN + "draw_figure plot={params.plot:q} sources={params.sources:q}" + FILES
 
 
 rule write_report:
@@ -39,6 +40,7 @@ rule write_report:
         report("results/{study}/report.html", caption="../report/page.rst", category="Page"),
     log:
         "results/{study}/work/logs/write_report.log",
+    localrule: True
     conda:
         "../../environment.yml"
     params:
@@ -47,7 +49,7 @@ rule write_report:
         code=STUDY.code("write_report"),
         stamp=STUDY.stamp("write_report"),
     shell:
-        "{RUN} write_report config={params.config:q} config_files={params.config_files:q}" + FILES
+        RUN + "write_report config={params.config:q} config_files={params.config_files:q}" + FILES
 
 
 rule figures:

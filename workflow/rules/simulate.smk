@@ -9,6 +9,7 @@ rule generate_datasets:
     log:
         "results/{study}/work/logs/generate_datasets/{entry}/{part}.log",
     priority: 3
+    localrule: True
     conda:
         "../../environment.yml"
     params:
@@ -18,7 +19,7 @@ rule generate_datasets:
         code=STUDY.code("generate_datasets"),
         stamp=STUDY.stamp("generate_datasets"),
     shell:
-        "{RUN} generate_datasets seed={params.seed} plugins={params.plugins:q}"
+        RUN + "generate_datasets seed={params.seed} plugins={params.plugins:q}"
         " points={params.points:q}" + FILES
 
 
@@ -42,7 +43,7 @@ rule run_methods:
         code=STUDY.code("run_methods"),
         stamp=STUDY.stamp("run_methods"),
     shell:
-        "{RUN} run_methods seed={params.seed} plugins={params.plugins:q}" + FILES
+        RUN + "run_methods seed={params.seed} plugins={params.plugins:q}" + FILES
 
 
 rule fit_exponents:
@@ -54,6 +55,7 @@ rule fit_exponents:
     log:
         "results/{study}/work/logs/fit_exponents/{entry}.log",
     priority: 1
+    localrule: True
     conda:
         "../../environment.yml"
     params:
@@ -64,7 +66,7 @@ rule fit_exponents:
         code=STUDY.code("tabulate"),
         stamp=STUDY.stamp("tabulate"),
     shell:
-        "{RUN} tabulate seed={params.seed} band={params.band} plugins={params.plugins:q}"
+        RUN + "tabulate seed={params.seed} band={params.band} plugins={params.plugins:q}"
         " experiments={params.experiments:q}" + FILES
 
 

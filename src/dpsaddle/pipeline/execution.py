@@ -3,6 +3,7 @@
 import argparse
 import glob
 import json
+import os
 import signal
 import sys
 import time
@@ -65,14 +66,14 @@ def main(arguments: Sequence[str]) -> None:
     parser.add_argument("--study", required=True)
     parser.add_argument("--stamp", required=True)
     parser.add_argument("--code", type=json.loads, required=True)
-    parser.add_argument("--root", action="append", default=[])
     parser.add_argument("--input", type=Path, nargs="*", default=[])
     parser.add_argument("--output", type=Path, nargs="+", required=True)
     given = parser.parse_args(arguments)
     pairs = (word.split("=", 1) for word in given.settings)
     settings = {key: json.loads(value) for key, value in pairs}
     folder = StudyFolder.around(given.study, given.output[0])
-    task = Task(settings, given.input, given.output, folder, given.root)
+    roots = json.loads(os.environ.get("DPSADDLE_ROOTS", '["."]'))
+    task = Task(settings, given.input, given.output, folder, roots)
     try:
         execute(given.step, task, given.stamp, Code(**given.code))
     except (InputError, RunError) as error:

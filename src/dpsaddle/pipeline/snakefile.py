@@ -41,13 +41,12 @@ class PlannedStudy:
         self._home, self._prefix = Path.cwd(), Path()
         self._lock: FileLock | None = None
 
-    def launcher(self) -> str:
-        """Give the command that starts a job, to which a rule adds its step."""
-        return shlex.join([_python(), "-P", str(Path(__file__).with_name("launch.py"))])
-
-    def roots(self) -> str:
-        """Give the options that say where plug-ins and data files are looked for."""
-        return shlex.join(f"--root={root}" for root in self._plan.design.catalog.roots)
+    def locations(self) -> dict[str, str]:
+        """Give the variables that tell a job where Python, the package and users' files are."""
+        return _python() | {
+            "DPSADDLE_LAUNCH": str(Path(__file__).with_name("launch.py")),
+            "DPSADDLE_ROOTS": json.dumps(self._plan.design.catalog.roots, default=str),
+        }
 
     def names(self, wildcard: str) -> list[str]:
         """List this study's tables, documents or figures."""
@@ -153,11 +152,11 @@ class PlannedStudy:
         return self._home / self._prefix / path
 
 
-def _python() -> str:
+def _python() -> dict[str, str]:
     """Name this Python so that a shell finds it, unless a conda environment puts its own first."""
-    ours = Path(sys.executable)
+    ours, path = Path(sys.executable), os.environ.get("PATH", "")
     twins = (ours.with_name(name) for name in ("python", "python3"))
     ours = next((twin for twin in twins if twin.resolve() == ours.resolve()), ours)
     if shutil.which(ours.name) != str(ours):
-        os.environ["PATH"] = os.pathsep.join([str(ours.parent), os.environ.get("PATH", "")])
-    return ours.name
+        path = os.pathsep.join([str(ours.parent), path])
+    return {"DPSADDLE_PYTHON": ours.name, "PATH": path}

@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 from dpsaddle.errors import InputError
 from dpsaddle.study.analyse.evidence import BETWEEN, NOT_APPLICABLE, OTHER, SATURATED
-from dpsaddle.study.analyse.table_files import read_table, read_tables
+from dpsaddle.study.analyse.table_files import Tables, read_table, read_tables, select
 from dpsaddle.study.run.folder import read_json
 from dpsaddle.study.run.stamps import stamp_on
 from dpsaddle.support.files import file_hash
@@ -69,9 +69,8 @@ def compare(results: Path, reference: Path) -> dict[str, Any]:
     compared = sorted((new.keys() & old.keys()) - set(NOT_COMPARED))
     for name in compared:
         found += [f"{name}.csv, {line}" for line in _compare(new[name], old[name])]
-    if "faults" in new and "faults" in old:
-        changed = _caught(new["faults"]) ^ _caught(old["faults"])
-        found += [f"faults.csv, {fault} is caught on one side only" for fault in sorted(changed)]
+    changed = _caught(new) ^ _caught(old)
+    found += [f"faults.csv, {fault} is caught on one side only" for fault in sorted(changed)]
     return {
         "seed": read_json(results / "manifest.json").get("seed"),
         "reference_seed": read_json(reference / "manifest.json").get("seed"),
@@ -81,8 +80,8 @@ def compare(results: Path, reference: Path) -> dict[str, Any]:
     }
 
 
-def _caught(faults: pd.DataFrame) -> set[str]:
-    return set(faults.loc[faults["caught"], "fault"])
+def _caught(tables: Tables) -> set[str]:
+    return set(select(tables, "faults", caught=True).get("fault", ()))
 
 
 def _require_run(results: Path) -> None:
