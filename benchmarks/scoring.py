@@ -11,7 +11,7 @@ from dpsaddle.experiments.supplement.learners.experiment import Learners, fit_by
 from dpsaddle.models import learner, surveys
 from dpsaddle.models.shares import Scorer
 from dpsaddle.study.analyse.evidence import signed
-from dpsaddle.study.config.loading import read_config
+from dpsaddle.study.config.reading import read_config
 
 CONFIG = read_config([Path(__file__).parents[1] / "config" / "supplement.yaml"])
 SEED = int(CONFIG["seed"])

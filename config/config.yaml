@@ -3,6 +3,7 @@
 # Long NISPP runs use the fixed-point solver: it certifies the same accuracy as the default, OE.
 version: 1
 name: paper
+title: "Private saddle points: a replication of Boob and Guzmán"
 seed: 2104
 band: 0.1
 job_seconds: 60
@@ -365,4 +366,5 @@ experiments:
       - {name: audit-covariance-nseg, d: 16, faults: [none, shared-noise, silent-coordinate, silent-release, divided-noise]}
       - {name: audit-covariance-nispp, methods: [nispp-single, nispp-multi], d: 16, epsilon: 6, faults: [none, shared-noise, silent-coordinate, divided-noise]}
       - {name: audit-faults-loops, method: nseg-single, n: 32, faults: [last-iterate, reused-batch, squared-batch, descent-ascent], fault_runs: 30000}
+      - {name: audit-faults-leaks, faults: [raw-step, raw-correction], fault_runs: 30000}
       - {name: audit-faults-step, method: nispp-single, faults: forward-step, fault_runs: 30000}

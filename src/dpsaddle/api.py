@@ -9,20 +9,24 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from dpsaddle.engine.callables import Functions, is_compiled, row_operator, saddle_operator
+from dpsaddle.engine.callables import Functions, is_compiled, user_operator
 from dpsaddle.engine.captured import captured_state
 from dpsaddle.engine.operators import Operator
 from dpsaddle.engine.secret import LARGEST_SECRET_NORMAL, secret_generator
 from dpsaddle.engine.streams import LARGEST_NORMAL, derive_key
 from dpsaddle.errors import InputError, require_count, require_positive
 from dpsaddle.methods import cost
+from dpsaddle.methods.assumptions import broken_assumption
 from dpsaddle.methods.base import DEFAULT_ETA, InnerSolver, Method, Noise, Plan, Setting, Tuning
-from dpsaddle.methods.builtin import look_up
+from dpsaddle.methods.builtin import METHODS, look_up
 from dpsaddle.methods.choice import Workload, choose
 from dpsaddle.methods.driver import drive
-from dpsaddle.methods.gap_bounds import Replay, from_theorem
+from dpsaddle.methods.gap_bounds import FromReleases, GapBound, from_theorem
 from dpsaddle.methods.nseg_batch import NsegBatch
+from dpsaddle.methods.plugged import plugged_in
+from dpsaddle.methods.replay import LEAK, replay_difference
 from dpsaddle.methods.timing import measure_row_ns
 from dpsaddle.privacy.accounting import LEAST_EPSILON, epsilon_lower, epsilon_upper
 from dpsaddle.privacy.warnings import warn_of_cut_off, warn_of_large_eta, warn_of_overspending
@@ -41,7 +45,8 @@ class VariationalInequality:
     """Find w in `domain` with <F(w), v - w> >= 0 for all v, F being the mean of `operator(w, row)`.
 
     For every possible row the operator should be monotone and L-Lipschitz in w, with norm at most
-    M on the domain. `solve` says which of this privacy rests on.
+    M on the domain. On a simplex, M need only bound the value less its mean. `solve` says which
+    of this privacy rests on.
     """
 
     def __init__(self, operator: Callable, domain: Domain, *, M: float, L: float) -> None:
@@ -56,15 +61,16 @@ class VariationalInequality:
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_compiled": None}  # machine code belongs to one process
 
-    def _operator(self) -> Operator:
+    def _operator(self, row_shape: tuple[int, ...]) -> Operator:
         """Compiled again if a variable that the functions read has changed: Numba freezes them."""
-        state = captured_state(*self._functions)
+        state = captured_state(*self._functions), row_shape
         if self._compiled is None or self._compiled[0] != state:
-            self._compiled = state, self._compile()
+            shapes = self._x_dimension(), row_shape, self.domain.simplices
+            self._compiled = state, user_operator(self._functions, *shapes)
         return self._compiled[1]
 
-    def _compile(self) -> Operator:
-        return row_operator(self._functions[0])
+    def _x_dimension(self) -> int:
+        return self.domain.dimension
 
     def _try_on(self, row: np.ndarray) -> None:
         _require_length("operator", self._functions[0](self.domain.centre.copy(), row), self.domain)
@@ -90,10 +96,8 @@ class SaddlePoint(VariationalInequality):
         super().__init__(gradient_x, self._product, M=M, L=L)
         self._functions = Functions([gradient_x, gradient_y])
 
-    def _compile(self) -> Operator:
-        return saddle_operator(
-            self._functions[0], self._functions[1], self._product.parts[0].dimension
-        )
+    def _x_dimension(self) -> int:
+        return self._product.parts[0].dimension
 
     def _try_on(self, row: np.ndarray) -> None:
         x, y = self._product.split(self.domain.centre.copy())
@@ -109,7 +113,7 @@ class Result:
     they are not private at any epsilon below `epsilon_lower`, which is 0 where none is known.
 
     `gap_bound` says how good the solution is, and costs no privacy. `gap_bound_meaning` says what
-    it bounds and on which assumptions, or why it is None. Nothing checks those assumptions.
+    it bounds and on which assumptions, or why it is None. Only a run without privacy tests them.
     """
 
     solution: np.ndarray
@@ -130,7 +134,9 @@ def solve(
     epsilon: float,
     eta: float = DEFAULT_ETA,
     *,
-    method: str = "auto",
+    method: str | Method | type[Method] = "auto",
+    start: ArrayLike | tuple[ArrayLike, ArrayLike] | None = None,
+    iterations: int | None = None,
     noise: Noise = "calibrated",
     tuning: Tuning = "paper",
     inner_solver: InnerSolver = "oe",
@@ -143,7 +149,10 @@ def solve(
     With calibrated noise the solution is (epsilon, eta)-differentially private under the
     replacement of one row. `auto` runs `optimistic-batch`, or `nseg-certified` if there is time for
     one pass only. Both are ours; the paper's noise or tuning gets the paper's `nseg-single`.
-    An infinite epsilon adds no noise.
+    `method` may also be a plug-in's class, or an instance of it. An infinite epsilon adds no noise.
+
+    `start` is a first guess, or a pair of them for a game, and is projected onto the domain. More
+    `iterations` than `Result.parameters` shows give the default method a more exact answer.
 
     Privacy takes on trust that the operator reads nothing but the point and its own row, and that
     no argument but `data` was chosen by looking at the rows. NSEG needs no more, as it clips to M.
@@ -153,7 +162,7 @@ def solve(
     Errors and run time are not private. Whoever knows `seed` can remove the noise: leave it out
     except in tests.
     """
-    name = look_up("method", method, {name: name for name in SOLVE_METHODS})
+    asked = _method_of(method)
     if noise not in ("calibrated", "paper", "non-private"):
         raise InputError(f"noise must be calibrated, paper or non-private, not {noise!r}")
     if not isinstance(problem, VariationalInequality | Problem):
@@ -162,9 +171,12 @@ def solve(
         require_positive("max_minutes", max_minutes)
     if seed is not None:
         require_count("seed", seed, least=0)
+    if iterations is not None:
+        require_count("iterations", iterations)
     if problem.M < LEAST_M:
         raise InputError(f"M must be at least {LEAST_M:g}, not {problem.M!r}: scale the operator")
-    rows, domain = as_rows(data), problem.domain
+    shaped, domain = as_rows(data), problem.domain
+    rows, first = shaped.reshape(len(shaped), -1), _start_of(problem, start)
     if is_infinite := epsilon == math.inf:  # without noise, no method looks at epsilon
         epsilon, noise = 1.0, "non-private"
     constants = float(problem.M), float(problem.L), domain.diameter
@@ -174,11 +186,14 @@ def solve(
     if noise != "non-private" and epsilon < LEAST_EPSILON:
         raise InputError(f"epsilon must be at least {LEAST_EPSILON:g}, not {epsilon!r}")
 
-    operator, usual_row_ns = _operator_of(problem, rows[0])
+    operator, usual_row_ns = _operator_of(problem, shaped[0])
     width, is_seeded = rows.shape[1], seed is not None
     measure = cache(partial(measure_row_ns, operator, setting.M, domain.centre, width))
-    work = Workload(setting, width, is_seeded, max_minutes, usual_row_ns, measure)
-    algorithm, seconds = choose(name, work)
+    work = Workload(setting, width, is_seeded, max_minutes, usual_row_ns, measure, iterations)
+    algorithm, seconds = choose(asked, work)
+    is_plug_in = not isinstance(method, str)
+    if is_plug_in and noise != "non-private" and replay_difference(algorithm, setting):
+        raise InputError(f"{algorithm.name} is not private: {LEAK}")
     plan = algorithm.plan(setting)
     sampler = algorithm.noise_sampler(setting, plan, is_seeded)
 
@@ -194,19 +209,56 @@ def solve(
         rows = _shuffled(rows, seed)
     keys = None if seed is None else derive_key(int(seed), "algorithm")[None]
     run = (algorithm, setting, plan, operator, domain, Rows(rows[None]), keys)
-    replay = Replay(setting, plan, domain) if isinstance(algorithm, NsegBatch) else None
+    is_batch = isinstance(algorithm, NsegBatch) and not is_plug_in
+    follower = FromReleases(setting, plan, domain, first) if is_batch else None
     with progress_bar(algorithm.name, plan.iterations, seconds, progress) as update, _silenced():
-        outcome = drive(*run, update, replay, checks_operator=True)
-    bound = replay.gap_bound() if replay else from_theorem(algorithm, setting, plan, domain.reach)
+        outcome = drive(*run, update, follower, checks_operator=True, start=first)
+    solution, evaluations = outcome.points[0], int(outcome.evaluations[0])
 
-    solution = outcome.points[0]
+    reach = min(domain.reach + math.dist(first, domain.centre), max(setting.D, domain.reach))
+    bound = follower.gap_bound() if follower else from_theorem(algorithm, setting, plan, reach)
+    if is_plug_in:
+        bound = GapBound(None, "no bound is given for a plug-in")
+    if noise == "non-private":
+        with _silenced():
+            spare, visited = evaluations // 8, [first, solution]
+            fault = broken_assumption(operator, rows, domain, setting, visited, spare, not is_batch)
+        if fault:
+            warnings.warn(f"the solution may be wrong, and has no bound: {fault}", stacklevel=2)
+            bound = GapBound(None, f"there is no bound, as {fault}")
+
     x, y = problem._product.split(solution) if isinstance(problem, SaddlePoint) else (None, None)
     parameters = {"method": algorithm.name, **vars(setting), **plan.parameters()}
     parameters |= {"sampler": sampler, "epsilon": math.inf if is_infinite else setting.epsilon}
-    evaluations = int(outcome.evaluations[0])
     return Result(
         solution, x, y, parameters, lower, upper, evaluations, is_compiled(operator), *bound
     )
+
+
+def _method_of(method: Any) -> Method | None:
+    """Look a method up, or check a plug-in. None stands for `auto`."""
+    if isinstance(method, Method) or (isinstance(method, type) and issubclass(method, Method)):
+        return plugged_in(method)
+    return METHODS.get(look_up("method", method, {name: name for name in SOLVE_METHODS}))
+
+
+def _start_of(problem: VariationalInequality | Problem, start: Any) -> np.ndarray:
+    domain = problem.domain
+    if start is None:
+        return domain.centre
+    is_pair = (
+        isinstance(problem, SaddlePoint) and isinstance(start, tuple | list) and len(start) == 2
+    )
+    try:
+        parts = [np.array(part, dtype=float).ravel() for part in (start if is_pair else [start])]
+    except (TypeError, ValueError):
+        raise InputError(f"start must be an array of numbers, not {start!r:.60}") from None
+    sizes = [domain.dimension]
+    if is_pair and isinstance(domain, Product):
+        sizes = [part.dimension for part in domain.parts]
+    if [len(part) for part in parts] != sizes or not np.isfinite(point := np.hstack(parts)).all():
+        raise InputError(f"start must hold {' and '.join(map(str, sizes))} finite numbers")
+    return domain.project(point)
 
 
 @contextmanager
@@ -228,13 +280,13 @@ def _operator_of(
 ) -> tuple[Operator, float]:
     """The operator, and the nanoseconds that one of its kind usually takes for a row."""
     if isinstance(problem, Problem):
-        if len(row) < problem.width:  # compiled loops do not check their indices
-            raise InputError(f"data must have {problem.width} columns, not {len(row)}")
+        if row.size < problem.width:  # compiled loops do not check their indices
+            raise InputError(f"data must have {problem.width} columns, not {row.size}")
         operator, row_ns = problem.operator(), cost.BUILT_IN_ROW_NS
     else:
         with _silenced():
             problem._try_on(row.copy())
-        operator, row_ns = problem._operator(), cost.COMPILED_ROW_NS
+        operator, row_ns = problem._operator(row.shape), cost.COMPILED_ROW_NS
     return operator, row_ns if is_compiled(operator) else cost.CALLBACK_ROW_NS
 
 
@@ -255,5 +307,6 @@ def _shuffled(rows: np.ndarray, seed: int | None) -> np.ndarray:
 
 
 def _require_length(name: str, value: Any, domain: Domain) -> None:
-    if np.shape(value) != (domain.dimension,):
-        raise InputError(f"{name} must return shape ({domain.dimension},), not {np.shape(value)}")
+    shape = np.shape(value)  # which may be that of a number, a column or an `np.matrix`
+    if value is None or not math.prod(shape) == max(shape, default=1) == domain.dimension:
+        raise InputError(f"{name} must return shape ({domain.dimension},), not {shape}")

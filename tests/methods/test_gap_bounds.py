@@ -8,7 +8,7 @@ from helpers import keys, setting_for
 
 from dpsaddle import Ball, VariationalInequality, solve
 from dpsaddle.methods.driver import drive
-from dpsaddle.methods.gap_bounds import Replay
+from dpsaddle.methods.gap_bounds import FromReleases
 from dpsaddle.methods.nseg_batch import NsegBatch, OptimisticBatch
 from dpsaddle.problems.constant import Constant
 from dpsaddle.problems.datasets import Rows
@@ -23,7 +23,9 @@ def gaps_and_bounds(problem, evaluations, understated=1.0, kind=NsegBatch):
     method, setting = kind(evaluations), setting_for(problem, N, 4.0)
     plan = method.plan(setting)
     told = replace(plan, sigma=understated * plan.sigma)
-    replays = [Replay(setting, told, problem.domain) for _ in range(RUNS)]
+    replays = [
+        FromReleases(setting, told, problem.domain, problem.domain.centre) for _ in range(RUNS)
+    ]
 
     def observe(releases):
         for lane, replay in enumerate(replays):

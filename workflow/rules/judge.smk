@@ -99,6 +99,25 @@ rule typeset_table_1:
         RUN + "typeset_table_1" + FILES
 
 
+rule typeset_gaps:
+    """Set this study's methods and gaps as LaTeX tables."""
+    input:
+        [table for table in TABLES if table.endswith(("/gaps.csv", "/worst.csv"))],
+    output:
+        "results/{study}/gaps.tex",
+    log:
+        "results/{study}/work/logs/typeset_gaps.log",
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        labels=STUDY.setting("typeset_gaps", "labels"),
+        code=STUDY.code("typeset_gaps"),
+        stamp=STUDY.stamp("typeset_gaps"),
+    shell:
+        RUN + "typeset_gaps labels={params.labels:q}" + FILES
+
+
 rule tables:
     """Make every table, and no figure."""
     input:
@@ -106,3 +125,4 @@ rule tables:
         EVIDENCE,
         f"results/{NAME}/claims.csv",
         f"results/{NAME}/table1.csv",
+        f"results/{NAME}/gaps.tex",

@@ -22,11 +22,13 @@ rule draw_figure:
     params:
         plot=STUDY.setting("draw_figure", "plot"),
         sources=STUDY.setting("draw_figure", "sources"),
+        look=STUDY.setting("draw_figure", "look"),
         caption=STUDY.caption,
         code=STUDY.code("draw_figure"),
         stamp=STUDY.stamp("draw_figure"),
     shell:
-        RUN + "draw_figure plot={params.plot:q} sources={params.sources:q}" + FILES
+        RUN + "draw_figure plot={params.plot:q} sources={params.sources:q}"
+        " look={params.look:q}" + FILES
 
 
 rule write_report:
@@ -45,11 +47,11 @@ rule write_report:
         "../../environment.yml"
     params:
         config=STUDY.setting("write_report", "config"),
-        config_files=STUDY.setting("write_report", "config_files"),
+        origin=STUDY.setting("write_report", "origin"),
         code=STUDY.code("write_report"),
         stamp=STUDY.stamp("write_report"),
     shell:
-        RUN + "write_report config={params.config:q} config_files={params.config_files:q}" + FILES
+        RUN + "write_report config={params.config:q} origin={params.origin:q}" + FILES
 
 
 rule figures:

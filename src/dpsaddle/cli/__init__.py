@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from dpsaddle.cli import models, points, studies
+from dpsaddle.cli import models, own_studies, points, studies
 from dpsaddle.cli.printing import Aside, plain, summary
 from dpsaddle.errors import InputError, RunError
 
@@ -38,7 +38,7 @@ def build_parser() -> argparse.ArgumentParser:
         sub.set_defaults(function=function)
         return sub.add_argument
 
-    for group in (points, models, studies):
+    for group in (points, models, studies, own_studies):
         group.add_commands(command)
     return parser
 
@@ -58,4 +58,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with suppress(BrokenPipeError):  # as in `| head`
         text = json.dumps(output) if options.json else "\n".join(summary(output))
         print(text, file=sys.stderr if isinstance(output, Aside) else sys.stdout, flush=True)
-    return 1 if output.get("differences") else 0
+    return 1 if output.get("differences") or output.get("failures") else 0

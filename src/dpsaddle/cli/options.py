@@ -7,18 +7,28 @@ from collections.abc import Callable
 from typing import Any
 
 from dpsaddle.errors import InputError
-from dpsaddle.support.names import LATER_METHODS, PAPER_METHODS, canonical, parse_number
+from dpsaddle.support.names import (
+    LATER_METHODS,
+    PAPER_METHODS,
+    canonical,
+    parse_count,
+    parse_number,
+)
 
 # Adds a command, from its function and a summary, and gives its `add_argument`.
 AddCommand = Callable[[Callable, str], Callable]
 METHOD_KEYS = ("epsilon", "eta", "noise", "tuning", "inner_solver")
 
 
-def number(text: str) -> float:
+def number(text: str, parse: Callable[[str], float] = parse_number) -> float:
     try:
-        return parse_number(text)
+        return parse(text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def count(text: str) -> float:
+    return number(text, parse_count)
 
 
 def number_or_infinity(text: str) -> float:
@@ -65,7 +75,9 @@ def picked(options: Namespace, *keys: str) -> dict[str, Any]:
 def pairs(flag: str, texts: list[str]) -> dict[str, str]:
     found: dict[str, str] = {}
     for text in texts:
-        key, equals, value = text.partition("=") if flag == "--option" else text.rpartition("=")
+        key, equals, value = (
+            text.partition("=") if flag.endswith("-option") else text.rpartition("=")
+        )
         if not equals or key.strip() in found:
             raise InputError(f"{flag} takes NAME=VALUE, once for each name; got {text!r}")
         found[key.strip()] = value.strip()

@@ -6,7 +6,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from dpsaddle.cli.options import METHOD_KEYS, AddCommand, method_options, number, pairs, picked
+from dpsaddle.cli.options import (
+    METHOD_KEYS,
+    AddCommand,
+    count,
+    method_options,
+    number,
+    pairs,
+    picked,
+)
 from dpsaddle.cli.printing import Output, Table
 from dpsaddle.errors import InputError, require_count
 from dpsaddle.support.names import canonical, option_value
@@ -23,14 +31,14 @@ def add_commands(command: AddCommand) -> None:
         plan, "show a run's parameters, bound and accounted epsilon; or list all methods'"
     )
     _point_options(add, method=EVERY_METHOD)
-    add("--d", type=number, required=True, help="dimension")
+    add("--d", type=count, required=True, help="dimension")
     add("--M", type=number, default=1.0, help="bound on a row's operator (default: 1)")
     add("--L", type=number, default=0.0, help="its Lipschitz constant (default: 0)")
     add("--D", type=number, default=2.0, help="the domain's diameter (default: 2)")
 
     add = command(run, "run one point and measure its gaps")
     _point_options(add)
-    add("--d", type=number, help="dimension; a table sets its own")
+    add("--d", type=count, help="dimension; a table sets its own")
     add(
         "--problem",
         type=canonical,
@@ -45,7 +53,7 @@ def add_commands(command: AddCommand) -> None:
         metavar="KEY=VALUE",
         help="an option of the problem",
     )
-    add("--replicates", type=number, default=16, help="independent runs (default: 16)")
+    add("--replicates", type=count, default=16, help="independent runs (default: 16)")
     add(
         "--datasets",
         type=number,
@@ -69,8 +77,15 @@ def add_commands(command: AddCommand) -> None:
 
 def _point_options(add: Callable, method: str | None = None) -> None:
     method_options(add, method, "paper", NOISES)
-    add("--n", type=number, required=True, help="rows; 2^20 is a number too")
+    add("--n", type=count, required=True, help="rows; 2^20 is a number too")
     add("--full-batch", action="store_true", help="for nseg-multi: read all rows in each step")
+    add(
+        "--method-option",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="an option of your method",
+    )
     add("--plugin", action="append", default=[], metavar="FILE", help="with your method or problem")
 
 
@@ -81,9 +96,11 @@ def plan(options: Namespace) -> Output:
     catalog = Catalog(options.plugin)
     setting = Setting(**picked(options, "n", "d", "M", "L", "D", "full_batch", *METHOD_KEYS))
     if options.method == EVERY_METHOD:
+        if options.method_option:
+            raise InputError("--method-option needs --method")
         methods = [m for m in catalog.methods.values() if m.name != "noisy-mean"]  # no solver
         return Table({"methods": [_outlook(method, setting) for method in methods]})
-    method = catalog.method(options.method)
+    method = catalog.method(options.method).with_options(**_options(options, "--method-option"))
     made = method.plan(setting)
     asked = picked(options, "method", "n", "d", "epsilon", "eta", "noise")
     return (
@@ -118,23 +135,21 @@ def _outlook(method: "Method", setting: "Setting") -> Output:
 
 
 def run(options: Namespace) -> Output:
-    from dpsaddle.methods.cost import QUICK
+    from dpsaddle.methods.cost import Limits
+    from dpsaddle.methods.replay import LEAK, replay_difference
     from dpsaddle.study.analyse.estimators import mean_of
     from dpsaddle.study.config.catalog import Catalog
     from dpsaddle.study.config.point import Point
     from dpsaddle.study.config.trial import Trial
     from dpsaddle.study.run.datasets import generate
     from dpsaddle.study.run.export import require_exportable, write_export
-    from dpsaddle.study.run.lanes import cost_of
+    from dpsaddle.study.run.lanes import cost_of, require_affordable
     from dpsaddle.study.run.measure import measure
     from dpsaddle.study.run.reference import reference_cost, simulate_plainly
     from dpsaddle.study.run.simulate import simulate
     from dpsaddle.support.progress import progress_bar
 
-    given = {
-        key: option_value(key, _list_or_text(value))
-        for key, value in pairs("--option", options.option).items()
-    }
+    given, own = _options(options, "--option"), _options(options, "--method-option")
     given |= {} if options.signal is None else {"signal": options.signal}
     require_count("seed", options.seed, least=0)
     keys: tuple[str, ...] = (
@@ -148,12 +163,15 @@ def run(options: Namespace) -> Output:
         "datasets",
     )
     keys += ("step_factor", "fault", "start")
-    point = Point(options=given, **picked(options, *keys, *METHOD_KEYS))
-    trial = Trial(point, Catalog(options.plugin), options.seed)
-    cost = reference_cost(trial) if options.reference else cost_of(trial, point.replicates)
-    (cost if options.reference else cost_of(trial, point.replicates, QUICK)).require_within(
+    point = Point(options=given, method_options=own or None, **picked(options, *keys, *METHOD_KEYS))
+    limits = Limits(
         options.max_minutes, options.max_memory_mb, ("--max-minutes", "--max-memory-mb")
     )
+    trial = Trial(point, Catalog(options.plugin, limits=limits), options.seed)
+    require_affordable(trial)
+    cost = reference_cost(trial) if options.reference else cost_of(trial, point.replicates)
+    if options.reference:
+        limits.require(cost, "the plain code")
     if options.export:
         require_exportable(trial, options.export, options.max_memory_mb)
     data = generate(trial)
@@ -178,15 +196,24 @@ def run(options: Namespace) -> Output:
         is_gap, estimate = name in ("strong", "weak", "empirical"), mean_of(samples[name])
         key, (low, high) = f"{name}_gap" if is_gap else name, estimate.interval()
         output |= {key: estimate.value, f"{key}_interval": [max(low, 0.0) if is_gap else low, high]}
-    count = float(samples["evaluations"].mean())
-    output |= {"evaluations": int(count) if count.is_integer() else count}
+    calls = float(samples["evaluations"].mean())
+    output |= {"evaluations": int(calls) if calls.is_integer() else calls}
     output |= {"gap_kind": trial.method.gap_kind, "bound": trial.bound(trial.method.gap_kind)}
     output |= {"start": point.start, "certified": trial.certified, "predicted": trial.predicted}
     if trial.law:
         kind = "weak" if trial.is_mirrored else "strong"
         output |= {"law": trial.law_gap(kind), "law_gap_kind": kind, "strong_law": trial.law.gap}
         output["law_terms"] = trial.law.terms
-    return output | _privacy(trial.method, trial.setting, trial.plan)
+    output |= _privacy(trial.method, trial.setting, trial.plan)
+    is_foreign = point.fault or point.method in trial.catalog.plugin_of
+    if is_foreign and trial.plan.sigma and replay_difference(trial.runner, trial.setting):
+        output |= {"transcript_privacy": "fails", "note": f"it fails the replay: {LEAK}"}
+    return output
+
+
+def _options(options: Namespace, flag: str) -> dict[str, Any]:
+    typed = pairs(flag, getattr(options, flag[2:].replace("-", "_")))
+    return {key: option_value(key, _list_or_text(value)) for key, value in typed.items()}
 
 
 def _list_or_text(value: str) -> Any:

@@ -5,7 +5,8 @@ families, a user's Numba function and a plain Python callable alike.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
@@ -47,6 +48,20 @@ class Operator:
     function: Any  # has an `address`, and must outlive the run
     constants: np.ndarray = field(default_factory=lambda: np.zeros(0))
     failures: list[BaseException] = field(default_factory=list)  # what a callback raised
+    wraps_errors: bool = False  # in a RunError, as a compiled function's are
+
+    @contextmanager
+    def own_errors(self) -> Iterator[None]:
+        """Raise what the user's function raised, which cannot cross compiled code."""
+        try:
+            yield
+        except RunError:
+            if not self.failures:
+                raise
+            error = self.failures.pop()
+            if self.wraps_errors and isinstance(error, Exception):
+                raise RunError(f"the operator raised {type(error).__name__}: {error}") from error
+            raise error from None
 
 
 class Oracle(NamedTuple):
@@ -131,7 +146,8 @@ def _enforce_bound(value: np.ndarray, M: float, guard: int, norms: np.ndarray) -
     for r in range(norms.size):
         if not math.isfinite(norms[r]):
             raise RunError(
-                "the operator's value is not finite; if it cannot be, check the step size"
+                "the operator's value is not finite at some row, as after 0/0 or log(0): make it "
+                "finite for every possible row and point, for example by max(norm, 1e-12)"
             )
         largest = max(largest, norms[r])
     if guard == CLIP and largest > M * M:
@@ -164,3 +180,13 @@ def _average_with_rest(oracle: Oracle, batch: np.ndarray, w: np.ndarray, out: np
             total[j] += value[j]
     for j in range(total.size):
         total[j] /= batch.shape[0]
+
+
+def row_values(operator: Operator, rows: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Give F_row(point) for each pair of a row and a point, without clipping."""
+    out, lanes = np.zeros(points.T.shape), len(rows)
+    scratch = (out.copy(), np.zeros(lanes), np.zeros((0, lanes)))
+    oracle = Oracle(operator.function.address, operator.constants, math.inf, TRUST, *scratch)
+    with operator.own_errors():
+        evaluate(oracle, rows.T[None].copy(), points.T.copy(), out)
+    return out.T

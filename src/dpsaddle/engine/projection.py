@@ -22,7 +22,7 @@ from dpsaddle.engine.packs import (
     store,
 )
 
-BALL, BOX, SIMPLEX = 0, 1, 2
+BALL, BOX, SIMPLEX, INTERVAL = 0, 1, 2, 3  # the last has its two ends in place of size and cap
 COLUMNS = 5
 
 
@@ -72,15 +72,17 @@ def project_noisy_step(
         _step_in_ball(lanes, first, stop, out, *step, radius, pulls, in_pairs)
         if rarely(factors[k, 0] != BALL):
             if factors[k, 0] == BOX:
-                _onto_box(flat(out[first:stop]), size)
+                _onto_box(flat(out[first:stop]), -size, size)
+            elif factors[k, 0] == INTERVAL:
+                _onto_box(flat(out[first:stop]), size, factors[k, 4])
             else:
                 onto_simplex(out[first:stop], size, factors[k, 4])
 
 
 @jit
-def _onto_box(values: np.ndarray, half_width: float) -> None:
+def _onto_box(values: np.ndarray, lower: float, upper: float) -> None:
     for j in range(values.size):
-        values[j] = min(max(values[j], -half_width), half_width)
+        values[j] = min(max(values[j], lower), upper)
 
 
 @across_lanes

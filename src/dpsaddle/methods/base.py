@@ -1,10 +1,12 @@
 """What a method is told, what it decides, and what it must provide."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import ClassVar, Literal, NamedTuple, get_args
+from numbers import Real
+from typing import Any, ClassVar, Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -151,6 +153,7 @@ class State(NamedTuple):
     calls: np.ndarray  # batch evaluations so far, for each lane
     transcript: np.ndarray  # this block's releases go here, unless it is empty
     grid: float = 0.0  # releases are rounded to its multiples, unless it is 0
+    replays: bool = False  # whether releases are read from the transcript, and not written to it
 
 
 class Run(NamedTuple):
@@ -165,6 +168,7 @@ class Run(NamedTuple):
     # For a method with full batches that also samples rows, which may overwrite its `batches`.
     dataset: Dataset | None = None
     row_calls: np.ndarray = np.zeros(0, np.int64)  # evaluations of such rows so far, for each lane
+    kept: list[Any] | None = None  # what a loop in Python keeps from block to block
 
 
 class Method(ABC):
@@ -182,6 +186,22 @@ class Method(ABC):
     # Optional settings that it acts on: "printed", "full_batch", "tuning", "inner_solver".
     # With "exact_noise" its loop can use `Run.exact_noise`.
     supports: ClassVar[frozenset[str]] = frozenset()
+    options: ClassVar[Mapping[str, Any]] = {}  # by name, with their defaults
+    plain_seconds: ClassVar[float] = 0.0  # that Python spends on a release of one lane
+
+    def with_options(self, **values: Any) -> "Method":
+        """Give the same method with other values for some of its `options`."""
+        for key, value in values.items():
+            if key not in self.options:
+                choices = ", ".join(self.options) or "none"
+                raise InputError(f"{self.name} has no option {key!r}; its options are {choices}")
+            if isinstance(self.options[key], Real) and not isinstance(value, Real):
+                raise InputError(f"{self.name}: {key} must be a number, not {value!r}")
+        if not values:
+            return self
+        changed = copy.copy(self)
+        vars(changed)["options"] = {**self.options, **values}
+        return changed
 
     @abstractmethod
     def policy(self, setting: Setting) -> Plan:
@@ -236,9 +256,14 @@ class Method(ABC):
         is_affordable = plan.release_count * setting.d <= MOST_EXACT_NORMALS
         return "exact" if "exact_noise" in self.supports and is_affordable else "rounded"
 
+    def can_retune(self, plan: Plan) -> bool:
+        """Say whether it takes a `step_factor`. No step changes the privacy of a noisy operator."""
+        has_free_step = self.releases == "operator" and math.isfinite(plan.step_size)
+        return has_free_step or "tuning" in self.supports
+
     def retuned(self, setting: Setting, plan: Plan, factor: float) -> Plan:
-        """The plan with its step `factor` times as long, as far as allowed, and equal privacy."""
-        raise NotImplementedError
+        """Make the plan's step `factor` times as long, as far as allowed, at equal privacy."""
+        return replace(plan, step_size=plan.step_size * factor)
 
     def bound(self, setting: Setting, plan: Plan, saddle: bool = False) -> float:
         """The explicit bound on the population gap of kind `gap_kind`."""

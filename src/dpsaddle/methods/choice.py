@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import cast
 
 from dpsaddle.errors import InputError
 from dpsaddle.methods import cost
@@ -26,6 +27,7 @@ class Workload:
     max_minutes: float
     usual_row_ns: float  # for this kind of operator
     measure_row_ns: Callable[[bool], float | None]  # in tiles, or not
+    iterations: int | None = None  # if the user sets them
 
     def seconds(self, method: Method, plan: Plan) -> float:
         sampler = method.noise_sampler(self.setting, plan, self.is_seeded)
@@ -34,34 +36,48 @@ class Workload:
             self.measure_row_ns(is_batch or plan.is_recursive) or self.usual_row_ns + self.setting.d
         )
         seconds = cost.measured_seconds(self.setting, plan, row_ns, self.width, sampler)
-        return seconds + is_batch * plan.release_count * cost.PYTHON_RELEASE_SECONDS
+        python_seconds = cost.PYTHON_RELEASE_SECONDS if is_batch else method.plain_seconds
+        return seconds + plan.release_count * python_seconds
 
     def usual_seconds(self, plan: Plan) -> float:
         return cost.solve_seconds(self.setting, plan, self.usual_row_ns)
 
     def require_in_time(self, seconds: float) -> None:
-        how_to_raise = ("max_minutes (--max-minutes)", "")
-        cost.Cost(seconds, 0.0).require_within(self.max_minutes, math.inf, how_to_raise)
+        limits = cost.Limits(self.max_minutes, math.inf, ("max_minutes (--max-minutes)", ""))
+        limits.require(cost.Cost(seconds, 0.0), to_lower="iterations" if self.iterations else "n")
 
 
-def choose(name: str, work: Workload) -> tuple[Method, float]:
-    """The method for `name`, which may be `auto`, and its estimated seconds."""
-    if name == "auto":
+def choose(method: Method | None, work: Workload) -> tuple[Method, float]:
+    """Size the method, or pick one if none is given, and estimate its seconds."""
+    if method is None and work.iterations is None:
         return _automatic(work)
-    method = METHODS[name]
-    if isinstance(method, NsegBatch):
-        method = type(method)(_usual_evaluations(type(method), work))
+    method = method or METHODS["nseg-single" if _asks_for_paper(work) else "optimistic-batch"]
+    if type(method) in (NsegBatch, OptimisticBatch):
+        kind = cast(type[NsegBatch], type(method))
+        method = kind(_usual_evaluations(kind, work), work.iterations)
+    elif work.iterations is not None:
+        raise InputError(
+            f"iterations applies to optimistic-batch and nseg-batch; {method.name} sets its own"
+        )
     plan = method.outline(work.setting)
     seconds = work.usual_seconds(plan)
-    if seconds > WORTH_MEASURING_SECONDS or work.max_minutes < cost.DEFAULT_MAX_MINUTES:
+    is_in_python = work.iterations or method.plain_seconds
+    if (
+        seconds > WORTH_MEASURING_SECONDS
+        or work.max_minutes < cost.DEFAULT_MAX_MINUTES
+        or is_in_python
+    ):
         seconds = work.seconds(method, plan)
     work.require_in_time(seconds)
     return method, seconds
 
 
+def _asks_for_paper(work: Workload) -> bool:
+    return work.setting.noise == "paper" or work.setting.tuning != "paper"
+
+
 def _automatic(work: Workload) -> tuple[Method, float]:
-    setting = work.setting
-    asks_for_paper = setting.noise == "paper" or setting.tuning != "paper"
+    setting, asks_for_paper = work.setting, _asks_for_paper(work)
     if not asks_for_paper and setting.n > 1:
         with suppress(InputError):  # beyond the accountant or floating point
             if found := _batch_method_in_time(work):

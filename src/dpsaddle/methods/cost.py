@@ -56,9 +56,11 @@ PYTHON_RELEASE_SECONDS = 6e-5  # of nseg-batch
 PYTHON_STEP_SECONDS = 8e-5  # of recursive regularisation
 EXACT_RELEASE_SECONDS = 2e-4
 PLAIN_CALL_SECONDS = 3e-5  # an evaluation or a draw of the plain code
+PLAIN_RELEASE_SECONDS = 4e-5  # of a plain plug-in
 LANE_SECONDS = 1e-4
 POINTS_HELD_BY_A_LANE = 12
 COPIES_OF_AN_OUTPUT = 3
+ROWS_HELD_BY_A_LANE = 5  # beside its dataset: batches, their means and counts
 
 # Checks that are not sweeps.
 AUDIT_RUN_NS = 5000.0
@@ -66,6 +68,8 @@ AUDIT_ROW_NS = 60.0
 AUDIT_PASS_NS = 150.0
 AUDIT_SHARE_PER_COORDINATE = 0.3
 AUDIT_RUN_BYTES = 400.0
+AUDIT_ROW_BYTES = 3 * 8 * 1024  # of one coordinate: three copies, for all runs side by side
+AUDIT_RUNS_MADE = 3.5  # for each that is asked for: on two datasets, and to choose the test
 SEARCH_INSTANCE_SECONDS = 5e-4
 PROGRAM_SECONDS = 0.06
 SOLVER_IMPORT_SECONDS = 2.0
@@ -78,20 +82,29 @@ class Cost:
     seconds: float
     memory_mb: float
 
-    def require_within(
-        self, minutes: float, memory_mb: float, how_to_raise: tuple[str, str]
-    ) -> None:
-        if self.seconds > 60 * minutes:
+
+class Limits(NamedTuple):
+    minutes: float
+    memory_mb: float
+    keys: tuple[str, str] = ("max_minutes", "max_memory_mb")  # by which a user raises them
+
+    def admit(self, cost: Cost) -> bool:
+        return cost.seconds <= 60 * self.minutes and cost.memory_mb <= self.memory_mb
+
+    def require(self, cost: Cost, what: str = "this", to_lower: str = "n") -> None:
+        if cost.seconds > 60 * self.minutes:
             raise InputError(
-                f"this would take an estimated {duration(self.seconds)}, past the limit of "
-                f"{minutes:g} minutes; lower n, or raise {how_to_raise[0]}"
+                f"{what} would take an estimated {duration(cost.seconds)}, past the limit of "
+                f"{self.minutes:g} minutes; lower {to_lower}, or raise {self.keys[0]}"
             )
-        if self.memory_mb > memory_mb:
+        if cost.memory_mb > self.memory_mb:
             raise InputError(
-                f"this would need an estimated {self.memory_mb:,.0f} MB of memory, past the limit "
-                f"of {memory_mb:g} MB; lower n, or raise {how_to_raise[1]}"
+                f"{what} would need an estimated {cost.memory_mb:,.0f} MB of memory, past the "
+                f"limit of {self.memory_mb:g} MB; lower {to_lower}, or raise {self.keys[1]}"
             )
 
+
+NO_LIMITS = Limits(math.inf, math.inf)
 
 # A batch is whole rows, the mean of packed signs, a mean drawn from its law, or a fixed mean.
 Source = Literal["rows", "bits", "stream", "mean"]
@@ -105,6 +118,7 @@ class Reading(NamedTuple):
     row_ns: float
     dataset_bytes: int
     copies: int  # of each batch that is fetched: for mirrored datasets, or for members
+    problem_bytes: float
 
 
 def runs_cost(
@@ -131,21 +145,24 @@ def runs_cost(
     loops = DRIVE_SECONDS + loop_seconds(s, plan, lanes, together, batch_ns, fetch_ns, speeds)
     drawing = LANE_SECONDS + NUMBER_DRAW_NS * 1e-9 * s.n * width * bool(reading.dataset_bytes)
     points = POINTS_HELD_BY_A_LANE * lanes + COPIES_OF_AN_OUTPUT * replicates * datasets
-    numbers = s.d * points + 2 * rows * width * lanes * has_rows
+    mean_rows = ROWS_HELD_BY_A_LANE * lanes + COPIES_OF_AN_OUTPUT * replicates * datasets
+    numbers = s.d * points + width * (2 * rows * lanes if has_rows else mean_rows)
     # A dataset is copied once.
     held = 2 * lanes * reading.dataset_bytes / reading.copies + 8 * numbers
     return Cost(
         (loops + lanes * drawing / reading.copies) * replicates / together,
-        PROCESS_MB + held / 2**20,
+        PROCESS_MB + (held + reading.problem_bytes) / 2**20,
     )
 
 
-def audit_cost(s: Setting, plan: Plan, runs: int) -> Cost:
+def audit_cost(s: Setting, plan: Plan, runs: int, plain_seconds: float) -> Cost:
     run_ns = AUDIT_RUN_NS + AUDIT_ROW_NS * plan.release_count * plan.batch_size
     if plan.is_recursive:  # the audit's large L makes its solver take hundreds of passes
         run_ns += AUDIT_PASS_NS * usual_work(s, plan).passes
     run_ns *= 1 + AUDIT_SHARE_PER_COORDINATE * (s.d - 1)
-    return Cost(runs * run_ns * 1e-9, PROCESS_MB + runs * AUDIT_RUN_BYTES / 2**20)
+    seconds = run_ns * 1e-9 + AUDIT_RUNS_MADE * plan.release_count * plain_seconds
+    held = runs * AUDIT_RUN_BYTES + AUDIT_ROW_BYTES * s.n * s.d
+    return Cost(runs * seconds, PROCESS_MB + held / 2**20)
 
 
 def evaluations_per_release(s: Setting, plan: Plan) -> float:

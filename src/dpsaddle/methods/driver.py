@@ -65,13 +65,15 @@ def drive(
     *,
     checks_operator: bool = False,
     start: np.ndarray | None = None,
+    replayed: np.ndarray | None = None,
 ) -> Outcome:
     """Run from `start`, or else from the domain's centre, on each lane of the dataset.
 
     `keys` has a row for each lane, or one row if the lanes share their batches and noise, or
     a row for each pair of mirrored lanes. With None, batches and noise come from a cryptographic
     source. After each block `progress` gets its iterations times lanes, and `observer` its
-    releases as (releases, dimension, lanes).
+    releases as (releases, dimension, lanes). With `replayed` releases, in that shape, the method
+    gets those in place of its own.
     """
     d, lanes = domain.dimension, dataset.lanes
     normals: Normals | SecretNormals
@@ -91,7 +93,7 @@ def drive(
     state = State(points[0], points[1], points[2:], np.zeros(lanes, np.int64), points[:0], grid)
     factors = watched(domain.factors, lanes)
     run = Run(setting, plan, oracle, factors, state, exact_noise, checks_operator)
-    run = run._replace(dataset=dataset, row_calls=np.zeros(lanes, np.int64))
+    run = run._replace(dataset=dataset, row_calls=np.zeros(lanes, np.int64), kept=[])
 
     per_iteration, transcript = plan.releases_per_iteration, Buffer()
     done, block, started = 0, 1, time.process_time()
@@ -100,16 +102,15 @@ def drive(
         block_started = time.perf_counter()
         steps = min(block, (plan.burn_in if done < plan.burn_in else plan.iterations) - done)
         first, count = done * per_iteration, steps * per_iteration
-        if observer:
+        if replayed is not None:
+            given = state._replace(transcript=replayed[first : first + count], replays=True)
+            run = run._replace(state=given)
+        elif observer:
             run = run._replace(state=state._replace(transcript=transcript.shaped(count, d, lanes)))
         if plan.sampling != "full" or len(batches) < count:  # full batches are all the same
             batches = dataset.batches(sampler, first, count)
-        try:
+        with operator.own_errors():
             method.advance(run._replace(done=done), batches[:count], normals.draw(first, count))
-        except RunError:
-            if operator.failures:
-                raise operator.failures.pop() from None
-            raise
         if observer:
             observer(run.state.transcript)
         if progress:

@@ -33,12 +33,12 @@ def from_theorem(method: Method, s: Setting, plan: Plan, reach: float) -> GapBou
     return GapBound(min(bound, s.M * s.D), what)
 
 
-class Replay:
+class FromReleases:
     """Follows one run of NSEG from its releases alone, and keeps what bounds its gap."""
 
-    def __init__(self, s: Setting, plan: Plan, domain: Domain) -> None:
+    def __init__(self, s: Setting, plan: Plan, domain: Domain, start: np.ndarray) -> None:
         self.setting, self.plan, self.domain = s, plan, domain
-        self._u, self._iterations = domain.centre, 0
+        self._u, self._iterations = start, 0
         self._last = np.zeros(s.d)  # release
         # Sums over the averaged iterates w, with g the release there and c the centre:
         self._values = np.zeros(s.d)  # of g

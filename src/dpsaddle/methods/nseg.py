@@ -9,7 +9,6 @@ The output is the mean of the w_t. This is the compiled twin of `paper.algorithm
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -83,9 +82,6 @@ class Nseg(Method):
     def _on_sampled_distribution(self, s: Setting, p: Plan, reach: float) -> float:
         B, T = p.batch_size, p.iterations
         return certified.nseg_gap(s.M, s.L, reach, s.d, B, T, p.step_size, p.sigma)
-
-    def retuned(self, s: Setting, plan: Plan, factor: float) -> Plan:
-        return replace(plan, step_size=plan.step_size * factor)
 
 
 def _plan(s: Setting, sampling: Sampling, parameters: policies.NsegParameters) -> Plan:

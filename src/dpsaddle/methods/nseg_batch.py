@@ -34,8 +34,8 @@ class NsegBatch(Method):
     path = 1.5  # in units of the domain's radius over the error in the operator
     longest_step = 0.7  # times 1 / L; extragradient contracts a rotation fastest at 1 / sqrt(2)
 
-    def __init__(self, most_evaluations: int | None = None) -> None:
-        self.most_evaluations = most_evaluations
+    def __init__(self, most_evaluations: int | None = None, iterations: int | None = None) -> None:
+        self.most_evaluations, self.iterations = most_evaluations, iterations
 
     def policy(self, s: Setting) -> Plan:
         return self.shape(s).calibrated(s)  # the paper has no sigma for it
@@ -49,6 +49,7 @@ class NsegBatch(Method):
         each = self.releases_per_iteration
         wanted = math.ceil(min(path * smoothness / self.longest_step, MOST_RELEASES // each))
         B, T = self._affordable(s.n, max(wanted, self.fewest_iterations))
+        T = self.iterations or T
         # However large L is, a step of this length converges, because the operator is bounded.
         rough_step = radius / (s.M * math.sqrt(T))
         return Plan(

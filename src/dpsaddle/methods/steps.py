@@ -53,7 +53,10 @@ def release_into(
     if rarely(state.grid != 0):
         _round_to(flat(out), state.grid)
     if rarely(state.transcript.size > 0):
-        assign(state.transcript[t], out)
+        if state.replays:
+            assign(out, state.transcript[t])
+        else:
+            assign(state.transcript[t], out)
 
 
 @inlined

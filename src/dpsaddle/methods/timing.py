@@ -8,7 +8,6 @@ import numpy as np
 
 from dpsaddle.engine.operators import CLIP, Operator, Oracle, evaluate
 from dpsaddle.engine.tiles import evaluate_in_tiles
-from dpsaddle.errors import RunError
 
 PROBE_SECONDS = 5e-4
 TURNS = 2
@@ -21,11 +20,10 @@ def measure_row_ns(
     evaluator = evaluate_in_tiles if in_tiles else evaluate
     for filler in (0.0, 1.0):
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with warnings.catch_warnings(action="ignore"), operator.own_errors():
                 return _row_ns(evaluator, operator, M, point, np.full((width, 1), filler))
-        except RunError:
-            if operator.failures and not isinstance(failure := operator.failures.pop(), Exception):
-                raise failure from None  # Ctrl-C
+        except Exception:  # whatever the user's function makes of a made-up row
+            continue
     return None
 
 

@@ -28,7 +28,7 @@ class Fault:
 
     description: ClassVar[str]
     methods: ClassVar[tuple[str, ...]] = PAPER_METHODS
-    needs_worst_case = False  # whether it takes the kind `worst-case` to show it
+    is_run_by_default = True  # unless only the worst case or the replay is meant to show it
 
     @classmethod
     def fits(cls, method: Method) -> bool:
@@ -176,7 +176,7 @@ class DescentAscent(Fault):
 
 class ShortSteps(Fault):
     description = "a step that is too short by a factor n^(1/6)"
-    needs_worst_case = True
+    is_run_by_default = False
 
     def policy(self, s: Setting) -> Plan:
         return self.right.retuned(s, self.right.policy(s), s.n ** (-1 / 6))
@@ -184,10 +184,39 @@ class ShortSteps(Fault):
 
 class IgnoresD(Fault):
     description = "a policy that ignores d"
-    needs_worst_case = True
+    is_run_by_default = False
 
     def policy(self, s: Setting) -> Plan:
         return self.right.policy(replace(s, d=1))
+
+
+class RawStep(Fault):
+    description = "a step along the value as it was before its noise"
+    methods = NSEG
+    is_run_by_default = False
+
+    def advance(self, run: Run, batches: np.ndarray, normals: np.ndarray) -> None:
+        state, plan = run.state, run.plan
+        u, w, raw, noisy = state.point, state.scratch[0], state.scratch[1:3], state.scratch[3:5]
+        for t in range(0, len(batches), 2):
+            for k, (start, end) in enumerate(((u, w), (w, u))):
+                evaluate(run.oracle, batches[t + k], start, raw[k])
+                noisy[k] = raw[k]
+                release(state, t + k, noisy[k], plan.sigma, normals)
+                end[:] = u - plan.step_size * self.direction(k, raw, noisy)
+                project(run.domain, end)
+            state.total[:] += w
+        state.calls[:] += len(batches)
+
+    def direction(self, k: int, raw: np.ndarray, noisy: np.ndarray) -> np.ndarray:
+        return raw[k]
+
+
+class RawCorrection(RawStep):
+    description = "a look-ahead whose correction alone has no noise"
+
+    def direction(self, k: int, raw: np.ndarray, noisy: np.ndarray) -> np.ndarray:
+        return noisy[0] + (raw[k] - raw[0])
 
 
 FAULTS: dict[str, type[Fault]] = {
@@ -208,6 +237,8 @@ FAULTS: dict[str, type[Fault]] = {
     "descent-ascent": DescentAscent,
     "short-steps": ShortSteps,
     "ignores-d": IgnoresD,
+    "raw-step": RawStep,
+    "raw-correction": RawCorrection,
 }
 
 
@@ -224,7 +255,7 @@ def with_fault(method: Method, fault: str) -> Method:
         raise InputError(
             f"the fault {fault} applies to {', '.join(wrong.methods)}, not {method.name}"
         )
-    return type(wrong.__name__, (wrong, type(method)), {})()
+    return type(wrong.__name__, (wrong, type(method)), {"options": method.options})()
 
 
 @jit

@@ -23,8 +23,9 @@ from dpsaddle.models import whitening
 from dpsaddle.models.ledger import Ledger
 from dpsaddle.models.objective import Objective, capped
 from dpsaddle.models.shrinking import posterior_slopes
+from dpsaddle.support.names import LEARNER
 
-NAME = "whitened-descent"
+NAME = LEARNER
 STEPS = 60
 WARM_UP = 12  # steps that are left out of the average
 COUNTS_SHARE, LOSSES_SHARE = 0.12, 0.11

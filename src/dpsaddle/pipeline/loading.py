@@ -11,10 +11,13 @@ from dpsaddle.errors import InputError
 from dpsaddle.experiments.registry import kinds
 from dpsaddle.pipeline.planning import Planner
 from dpsaddle.study.config.design import Design
-from dpsaddle.study.config.loading import parse_config, read_config
-from dpsaddle.study.config.top_level import Study
+from dpsaddle.study.config.fields import spelt
+from dpsaddle.study.config.loading import parse_config
+from dpsaddle.study.config.reading import read_config, read_yaml
+from dpsaddle.study.config.top_level import SHARED_KEYS, Study
 
 PUBLISHED = "published"
+TEXT_KEYS = ("name", "only", "title")
 
 
 def files_and_overrides(
@@ -33,7 +36,21 @@ def files_and_overrides(
             if isinstance(content, dict) and content.keys() <= config.keys():
                 ours.append(path)
                 given |= content
+    read_config(ours)  # which refuses aliases that would take for ever to compare
     return ours, {k: value for k, value in config.items() if k not in given or given[k] != value}
+
+
+def require_as_typed(overrides: Mapping[str, Any], arguments: Sequence[str]) -> None:
+    """Refuse a `--config` that Snakemake has read as something else than was meant."""
+    for key, _, typed in (word.partition("=") for word in arguments):
+        value = overrides.get(key)
+        if isinstance(value, list | dict):
+            read_yaml(f"{key}: {typed}", "--config")
+        elif key in TEXT_KEYS and isinstance(value, int | float) and str(value) != typed:
+            raise InputError(
+                f"key {key!r}: Snakemake reads {typed} as {value}, so quote it twice: "
+                f"--config \"{key}='{typed}'\""
+            )
 
 
 def plan_study(root: Path, files: Sequence[Any], settings: Mapping[str, Any]) -> Planner:
@@ -41,16 +58,19 @@ def plan_study(root: Path, files: Sequence[Any], settings: Mapping[str, Any]) ->
     configs = [Path(file).resolve() for file in files]
     if not (configs or "experiments" in settings):
         configs = [root / "config" / "config.yaml"]
-    content = read_config(configs) | dict(settings)
+    replaced = set(map(spelt, settings))
+    content = {k: value for k, value in read_config(configs).items() if spelt(k) not in replaced}
+    content |= settings
     only = content.pop("only", None)
-    study = parse_config(content, kinds())
+    study = parse_config(content, kinds(), forced=() if "experiments" in settings else settings)
     if only is not None:
         study = _part_of(study, str(only))
     _require_unpublished(study.name)
 
     design = Design(study, [*(path.parent for path in reversed(configs)), Path.cwd(), root])
     shown = [str(p.relative_to(root)) if p.is_relative_to(root) else p.name for p in configs]
-    return Planner(design, shown)
+    forced = {key: settings[key] for key in settings if spelt(key) in SHARED_KEYS}
+    return Planner(design, shown, [f"{key}={value}" for key, value in forced.items()])
 
 
 def _part_of(study: Study, names: str) -> Study:

@@ -2,19 +2,33 @@
 
 import shlex
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
+from dpsaddle.errors import InputError
 from dpsaddle.pipeline import job_costs
 from dpsaddle.pipeline.job import Job, longest_chain
-from dpsaddle.study.analyse.evidence import FAILING, PASSING
-from dpsaddle.study.analyse.table_files import read_table
+from dpsaddle.study.analyse.evidence import BETWEEN, FAILING, OTHER, PASSING, SATURATED, tally
+from dpsaddle.study.analyse.failures import failures
+from dpsaddle.study.analyse.table_files import Tables, read_table, read_tables, select
+from dpsaddle.study.analyse.windows import expected_slope, why_outside
+from dpsaddle.study.config.design import Design
+from dpsaddle.study.config.sweep import FittedSweep
 from dpsaddle.study.config.top_level import Study
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.folder import read_json
 from dpsaddle.support.progress import duration
 
 CLUSTER_SIZED_HOURS = 10
 MOST_NAMED_FILES = 3
+WHERE = {
+    BETWEEN: "lies between the regimes at some sizes",
+    SATURATED: "keeps a gap near its start at some sizes",
+    OTHER: "lies in the other regime at some sizes",
+}
 
 
 def wall_seconds(jobs: list[Job], cores: int) -> float:
@@ -50,24 +64,70 @@ def out_of_date(stale: list[Path], causes: list[Path]) -> str:
     )
 
 
-def result(study: Study, claims: Path, page: Path) -> str:
+def result(study: Study, results: Path, page: Path) -> str:
+    tables = read_tables(results)
+    lines = [f"FAILED: {text}" for text in failures(tables)]
     if study.toy:
-        return (
-            f"The workflow ran, and wrote {page}.\n"
-            "These are toy sizes: they decide nothing about the paper."
-        )
-    return f"{_in_a_sentence(read_table(claims))}\nOpen {page}"
+        toy = "These are toy sizes: they decide nothing about the paper."
+        return "\n".join([*lines, f"The workflow ran, and wrote {page}.", toy])
+    found = [_of_exponents(tables), _of_the_paper(read_table(results / "claims.csv"))]
+    summary = " ".join(filter(None, found)) or ("" if lines else "No check failed.")
+    return "\n".join(filter(None, [*lines, summary, f"Open {page}"]))
 
 
-def _in_a_sentence(claims: pd.DataFrame) -> str:
+def _of_exponents(tables: Tables) -> str:
+    fits = select(tables, "rates", role="table-1")
+    fits = fits if len(fits) else select(tables, "rates")
+    if fits.empty:
+        return ""
+    return f"Of {len(fits)} fitted exponents: {tally(fits['verdict'], '{count} {verdict}')}."
+
+
+def _of_the_paper(claims: pd.DataFrame) -> str:
     failing = claims[claims["verdict"].isin(FAILING)]
     reasons = failing["same_fact_as"].where(failing["same_fact_as"] != "", failing["claim"])
     counts = Counter(failing.groupby(reasons)["severity"].first())
     passed = (claims["verdict"].isin(PASSING) & ~claims["is_repair"]).sum()
-    text = f"Of the paper's statements, {passed} passed their checks."
+    text = f"Of the paper's statements, {passed} passed their checks." if passed else ""
     if counts:
         text += (
             f" Corrections: {counts['result']} to a main result, {counts['range']} to a range of "
             f"parameters, {counts['wording']} to the wording."
         )
-    return text
+    return text.strip()
+
+
+def other_seed(study: Study, results: Path) -> Iterator[str]:
+    """Warn if the folder holds the results of another seed."""
+    with suppress(InputError, KeyError):
+        if (seed := read_json(results / "manifest.json")["seed"]) != study.seed:
+            yield (
+                f"Warning: results/{study.name} holds the results of seed {seed}, and a run "
+                f"replaces them. To keep both, "
+                f"stop now and add name={study.name[:60]}-{study.seed} to --config."
+            )
+
+
+def doubtful_windows(design: Design) -> Iterator[str]:
+    """Warn of each fit whose slope should not be the claimed exponent, by theory alone."""
+    for name, trials in design.trials.items():
+        sweep = design.sweep(name)
+        if isinstance(sweep, FittedSweep) and sweep.fits_the_gap and not design.study.toy:
+            for method in sweep.methods if "rates" in sweep.own_tables() else ():
+                yield from _doubt(sweep, [t for t in trials if t.point.method == method])
+
+
+def _doubt(sweep: FittedSweep, trials: list[Trial]) -> Iterator[str]:
+    method = trials[0].method
+    claim = sweep.claimed(method)
+    if claim and (reason := why_outside(trials, claim[0], is_planning=True)):
+        slopes = (
+            f"{expected_slope(trials, axis):.2f} in {axis}, not {own[1]:.2f}"
+            for axis in sweep.swept
+            if (own := sweep.claim_in(axis, method))
+        )
+        yield (
+            f"Warning: in {sweep.name}, {method.name} {WHERE[reason]}. On the cube, its slope "
+            f"there would be {'; '.join(slopes)}. For sizes that decide it, run "
+            f"dpsaddle design --method {method.implements} --minutes 3"
+        )

@@ -36,7 +36,8 @@ FITTED_BY = {
 class Planner:
     """`jobs` is in an order in which they can run. Their paths are from the working folder."""
 
-    def __init__(self, design: Design, configs: Sequence[str]) -> None:
+    def __init__(self, design: Design, configs: Sequence[str], overrides: Sequence[str]) -> None:
+        """`configs` and `overrides` are what the page needs to give the commands of this study."""
         self.design, self.study, self.folder = design, design.study, StudyFolder(design.study.name)
         self.jobs: list[Job] = []
         self._stamps: dict[Path, str] = {}
@@ -53,7 +54,7 @@ class Planner:
         self._plan_tables(tables, documents)
         for plot in plots:
             self._plan_figure(plot)
-        self._plan_report(tables, plots, configs)
+        self._plan_report(tables, plots, {"files": list(configs), "overrides": list(overrides)})
 
     def _plan_sweeps(self, entry: str, sweeps: list[Any]) -> None:
         rule, trials = sweeps[0].rule, [t for s in sweeps for t in self.design.trials[s.name]]
@@ -172,14 +173,21 @@ class Planner:
             modules=kinds().values(),
         )
         self._add("typeset_table_1", inputs=[folder.table("rates")], outputs=folder.table_one)
+        self._add(
+            "typeset_gaps",
+            settings={"labels": self.study.labels},
+            inputs=[folder.table(name) for name in ("gaps", "worst") if name in tables],
+            outputs=[folder.typeset_gaps],
+        )
 
     def _plan_figure(self, plot: Plot) -> None:
         sources, files = self._rows_of(plot.experiments)
+        look = self.study.model_dump(include={"labels", "figure_width", "plain_figures"})
         draw = f"{plot.draw.__module__}:{plot.draw.__name__}"
         self._add(
             "draw_figure",
             {"figure": plot.name},
-            settings={"plot": plot._asdict() | {"draw": draw}, "sources": sources},
+            settings={"plot": plot._asdict() | {"draw": draw}, "sources": sources, "look": look},
             inputs=[self.folder.tidied, *files],
             outputs=[self.folder.figure(plot.name, suffix) for suffix in ("png", "pdf")],
             seconds=job_costs.FIGURE_SECONDS,
@@ -187,14 +195,14 @@ class Planner:
         )
 
     def _plan_report(
-        self, tables: Iterable[str], plots: list[Plot], configs: Sequence[str]
+        self, tables: Iterable[str], plots: list[Plot], origin: dict[str, list[str]]
     ) -> None:
         folder, points = self.folder, (trials[0].point for trials in self.design.trials.values())
         study = self.study.model_dump(mode="json", exclude_defaults=True)
         pictures = [folder.figure(plot.name, "png") for plot in plots]
         self._add(
             "write_report",
-            settings={"config": study, "config_files": list(configs)},
+            settings={"config": study, "origin": origin},
             inputs=[folder.claims, folder.manifest, *map(folder.table, tables), *pictures],
             outputs=[folder.page],
             seconds=job_costs.PAGE_SECONDS,

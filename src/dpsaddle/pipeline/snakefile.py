@@ -5,10 +5,10 @@ import json
 import math
 import os
 import re
-import shlex
 import shutil
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from filelock import FileLock, Timeout
 from dpsaddle.errors import InputError
 from dpsaddle.pipeline import messages
 from dpsaddle.pipeline.job import Job
-from dpsaddle.pipeline.loading import files_and_overrides, plan_study
+from dpsaddle.pipeline.loading import files_and_overrides, plan_study, require_as_typed
 from dpsaddle.study.run.stamps import stamp_on
 from dpsaddle.support.files import workflow_home
 
@@ -31,7 +31,9 @@ class PlannedStudy:
             sys.exit(f"Snakemake takes the braces in {root} for wildcards: rename that folder.")
         root = root if (root / "workflow").is_dir() else workflow_home()  # it may be a URL
         try:
-            self._plan = plan_study(root, *files_and_overrides(config_files, config))
+            files, overrides = files_and_overrides(config_files, config)
+            require_as_typed(overrides, sys.argv)
+            self._plan = plan_study(root, files, overrides)
         except InputError as error:
             print(f"Error in the config: {error}", file=sys.stderr)
             sys.exit(2)
@@ -99,6 +101,13 @@ class PlannedStudy:
         """Learn from the page's path which prefix a module has put before all paths."""
         self._prefix = Path(str(page)).parents[2]
 
+    def warnings(self) -> list[str]:
+        results = self._on_disk(self._plan.folder.results)
+        return [
+            *messages.doubtful_windows(self._plan.design),
+            *messages.other_seed(self.config, results),
+        ]
+
     def lock(self) -> None:
         """Let the study run once at a time. The lock dies with its process, even by `kill -9`."""
         self._lock = FileLock(self._on_disk(self._plan.folder.work) / "lock")
@@ -126,8 +135,9 @@ class PlannedStudy:
             shown = ([self._prefix / path for path in own] for own in (stale, self._causes()))
             print(messages.out_of_date(*shown), file=sys.stderr)
         elif self._on_disk(folder.page).exists():
-            claims, page = self._on_disk(folder.claims), self._prefix / folder.page
-            print(messages.result(self.config, claims, page), file=sys.stderr)
+            results, page = self._on_disk(folder.results), self._prefix / folder.page
+            with suppress(InputError):  # a table was deleted
+                print(messages.result(self.config, results, page), file=sys.stderr)
 
     def _stale(self, with_work: bool = False) -> list[Path]:
         work = self._plan.folder.work

@@ -24,19 +24,36 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.markers import CARETDOWN
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from dpsaddle.plotting.labels import AXIS_LABELS, axis_value, number, power
-from dpsaddle.plotting.style import GUIDE, INK, SMALL_TEXT, WIDTH, Style, in_order, look, palette
+from dpsaddle.plotting.style import (
+    GUIDE,
+    INK,
+    SMALL_TEXT,
+    USUAL_WIDTH,
+    Style,
+    characters,
+    figure_width,
+    in_order,
+    look,
+    palette,
+)
 
+ARROW: Style = {"marker": CARETDOWN, "linestyle": "none"}
 CURVE_KEYS = ("experiment", "method", "series")  # rows that differ in one are never joined
 TITLE_INCHES = 0.5
 LINE_POINTS = 1.25 * SMALL_TEXT
 NOTE_CHARACTERS = {1: 105, 2: 50, 3: 32}  # by the number of columns
+NOTE_MARGIN = 12  # the characters that the y axis takes, at any width
 LEGEND_CHARACTERS = 110
 MOST_X_TICKS = 6
+LEAST_PANEL_WIDTH, LEAST_PANEL_HEIGHT, LEAST_ROW_CHART_WIDTH = 2.0, 2.3, 7.0  # inches
+LOWEST_BAR = 0.2  # of its mean, on a logarithmic axis
 
 
 class Grid(sns.FacetGrid):
@@ -56,7 +73,10 @@ def facets(
     rows["panel"] = rows.groupby([*by, "axis"], sort=False).ngroup()
     rows["x"] = [float(rows.at[index, axis]) for index, axis in rows["axis"].items()]
     count = rows["panel"].nunique()
-    columns = min(count, columns or (2 if count == 4 else 3))
+    width = figure_width()
+    columns = min(count, columns or (2 if count == 4 else 3), int(width / LEAST_PANEL_WIDTH))
+    if width < USUAL_WIDTH:
+        height = min(height, max(LEAST_PANEL_HEIGHT, 0.7 * width / columns))
     methods = in_order(rows["method"])
     grid = Grid(
         rows,
@@ -68,7 +88,7 @@ def facets(
         sharex=False,
         sharey=False,
     )
-    grid.figure.set_size_inches(WIDTH, TITLE_INCHES + height * math.ceil(count / columns))
+    grid.figure.set_size_inches(width, TITLE_INCHES + height * math.ceil(count / columns))
     return grid
 
 
@@ -153,7 +173,7 @@ def label_panel(
 
 def set_heading(ax: Axes, heading: str, notes: Sequence[str] = ()) -> None:
     """A bold heading, with a smaller line for each note between it and the data."""
-    width = NOTE_CHARACTERS[min(_shape(ax)[1], 3)]
+    width = characters(NOTE_CHARACTERS[min(_shape(ax)[1], 3)] + NOTE_MARGIN) - NOTE_MARGIN
     lines = []
     for note in notes:
         lines += textwrap.wrap(note, width, subsequent_indent="   ", break_on_hyphens=False)
@@ -199,6 +219,7 @@ def log_y(ax: Axes, values: pd.Series) -> None:
         symlog_y(ax, 10 ** math.floor(math.log10(positive.min())))
         ax.yaxis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
     else:
+        _cut_long_bars(ax)
         ax.set_yscale("log")
         low, high = ax.get_ylim()
         if high / low < 7:
@@ -207,6 +228,32 @@ def log_y(ax: Axes, values: pd.Series) -> None:
             ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 40 else (1, 3)))
     ax.yaxis.set_major_formatter(lambda value, _: number(value))
     ax.set_yticks([], minor=True)
+
+
+def _cut_long_bars(ax: Axes) -> None:
+    """End in an arrow each bar that comes near 0, as it would run off a logarithmic axis."""
+    is_cut = False
+    for bars in ax.containers:
+        if not (isinstance(bars, ErrorbarContainer) and bars.has_yerr):
+            continue
+        means, caps, (lines, *_) = bars.lines
+        segments = [np.array(segment) for segment in lines.get_segments()]
+        lows = np.array([segment[0, 1] if segment.size else np.nan for segment in segments])
+        xs, ends = (
+            np.array(means.get_xdata(), float),
+            LOWEST_BAR * np.array(means.get_ydata(), float),
+        )
+        if (is_long := lows < ends).any():
+            for k in np.flatnonzero(is_long):
+                segments[k][0, 1] = ends[k]
+            lines.set_segments(segments)
+            for cap in caps[:1]:
+                cap.set_ydata(np.where(is_long, np.nan, lows))
+            ax.plot(xs[is_long], ends[is_long], color=means.get_color(), **ARROW)
+            is_cut = True
+    if is_cut:
+        add_key(ax, "the interval goes on", **ARROW)
+        ax.relim()
 
 
 def symlog_y(ax: Axes, linear_within: float) -> None:
@@ -218,7 +265,13 @@ def symlog_y(ax: Axes, linear_within: float) -> None:
 
 def row_chart(names: Sequence[str], results: Sequence[str]) -> tuple[Figure, Axes]:
     """One panel with a row at y = 0, 1, … from the top: its name left, and its result right."""
-    figure, ax = plt.subplots(figsize=(WIDTH, 1.2 + 0.24 * len(names)))
+    lines = 1
+    if figure_width() < LEAST_ROW_CHART_WIDTH:  # the results then stand under the names
+        pairs = zip(names, results, strict=True)
+        names = ["\n".join(textwrap.fill(text, characters(66)) for text in pair) for pair in pairs]
+        results, lines = [], max(name.count("\n") + 1 for name in names)
+    height = 1.2 + (0.09 + 0.15 * lines) * len(names)
+    figure, ax = plt.subplots(figsize=(figure_width(), height))
     ax.set_yticks(range(len(names)), names)
     ax.set_ylim(len(names) - 0.4, -0.6)
     for place, result in enumerate(results):
@@ -254,7 +307,7 @@ def add_legend(
     if count < rows * columns:
         spare = figure.add_subplot(rows, columns, (count + 1, rows * columns))
         spare.set_axis_off()
-        width = 72 // max(columns, 3)
+        width = characters(72) // max(columns, 3)
         wrapped = [textwrap.fill(label, width, break_on_hyphens=False) for label in labels]
         spare.legend(handles, wrapped, loc="center").set_in_layout(False)
     else:
@@ -266,7 +319,7 @@ def _legend_columns(labels: list[str]) -> int:
     widths = np.array([len(label) + 9 for label in labels])  # with the handle and the spacing
     for rows in range(1, len(labels)):
         columns = np.array_split(widths, math.ceil(len(labels) / rows))
-        if sum(column.max() for column in columns) <= LEGEND_CHARACTERS:
+        if sum(column.max() for column in columns) <= characters(LEGEND_CHARACTERS):
             return len(columns)
     return 1
 
@@ -275,3 +328,8 @@ def _shape(ax: Axes) -> tuple[int, int]:
     """The rows and columns of the grid that holds this panel."""
     cells = ax.get_gridspec()
     return cells.get_geometry() if cells else (1, 1)
+
+
+def starts_a_row(ax: Axes) -> bool:
+    place = ax.get_subplotspec()
+    return place is None or place.is_first_col()

@@ -2,14 +2,17 @@
 
 import math
 import textwrap
+from collections.abc import Mapping
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Text
 
 from dpsaddle.plotting.plot import Plot
-from dpsaddle.plotting.style import INK, SMALL_TEXT, in_order, set_title, use_theme
+from dpsaddle.plotting.relabelling import relabel
+from dpsaddle.plotting.style import INK, SMALL_TEXT, characters, in_order, set_title, use_theme
 from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.support.files import atomic
 
@@ -17,16 +20,33 @@ FOOTER_CHARACTERS = 120
 FOOTER_LINE_INCHES = 0.16
 
 
-def write_figure(plot: Plot, tables: Tables, png: Path, pdf: Path) -> None:
-    """From tables that hold only the rows of its experiments."""
-    use_theme()
-    footer = _accounted_epsilon(tables, plot.method) if plot.states_epsilon else ""
+def write_figure(
+    plot: Plot,
+    tables: Tables,
+    png: Path,
+    pdf: Path,
+    *,
+    labels: Mapping[str, str] | None = None,
+    figure_width: float | None = None,
+    plain_figures: bool = False,
+) -> None:
+    """Draw it from tables that hold only the rows of its experiments, in the study's look."""
+    use_theme(figure_width)
+    footer = (
+        _accounted_epsilon(tables, plot.method) if plot.states_epsilon and not plain_figures else ""
+    )
     already_open = set(plt.get_fignums())
     try:
         figure = plot.draw(tables, **plot.settings)
-        if not figure.get_suptitle():
+        if plain_figures:
+            figure.suptitle("").set_visible(False)
+        elif not figure.get_suptitle():
             set_title(figure, plot.title)
-        _lay_out(figure, footer)
+        note = figure.text(0.5, 0, footer, ha="center", va="bottom", fontsize=SMALL_TEXT, color=INK)
+        if labels:
+            relabel(figure, labels)
+        _narrow_legends(figure)
+        _lay_out(figure, note)
         with atomic(png) as partial:
             figure.savefig(partial, format="png")
         with atomic(pdf) as partial:
@@ -36,16 +56,26 @@ def write_figure(plot: Plot, tables: Tables, png: Path, pdf: Path) -> None:
             plt.close(opened)
 
 
-def _lay_out(figure: Figure, footer: str) -> None:
+def _narrow_legends(figure: Figure) -> None:
+    """Give a legend more rows until it fits, which its first layout only estimated."""
+    for legend in list(figure.legends):
+        handles = [handle for handle in legend.legend_handles if handle]
+        names = [text.get_text() for text in legend.texts]
+        for columns in range(len(names) - 1, 0, -1):
+            if legend.get_window_extent().width <= figure.bbox.width:
+                break
+            legend.remove()
+            legend = figure.legend(handles, names, loc="lower center", ncols=columns)
+
+
+def _lay_out(figure: Figure, footer: Text) -> None:
     """From the bottom: the footer, the legend, and the panels. The figure grows to hold them."""
-    lines = textwrap.wrap(footer, FOOTER_CHARACTERS, break_on_hyphens=False)
+    lines = textwrap.wrap(footer.get_text(), characters(FOOTER_CHARACTERS), break_on_hyphens=False)
     footer_inches = FOOTER_LINE_INCHES * len(lines)
     legend_inches = sum(legend.get_window_extent().height for legend in figure.legends) / figure.dpi
     height = figure.get_figheight() + footer_inches + legend_inches
     figure.set_figheight(height)
-    if lines:
-        text, y = "\n".join(lines), 0.04 / height
-        figure.text(0.5, y, text, ha="center", va="bottom", fontsize=SMALL_TEXT, color=INK)
+    footer.set(text="\n".join(lines), y=0.04 / height)
     for legend in figure.legends:
         legend.set_bbox_to_anchor((0.5, footer_inches / height))
     bottom = (footer_inches + legend_inches + 0.05) / height

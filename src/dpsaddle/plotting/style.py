@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 Style = dict[str, Any]  # keywords of a Matplotlib line
 
 # Inches. Shown 700 px wide, the smallest text is still 10 px high.
-WIDTH = 8.0
+USUAL_WIDTH = 8.0
 SMALL_TEXT = 8.5
 TITLE_CHARACTERS = 76
 
@@ -51,7 +51,8 @@ GUIDE: Style = {"color": INK, "linewidth": 1.0}
 LIMIT: Style = {"color": "black", "linewidth": 1.8}  # what no method can pass
 
 
-def use_theme() -> None:
+def use_theme(width: float | None = None) -> None:
+    matplotlib.rcdefaults()  # so that no personal matplotlibrc changes a figure
     matplotlib.use("Agg")
     sns.set_theme(
         context="paper",
@@ -59,7 +60,10 @@ def use_theme() -> None:
         palette="colorblind",
         font="DejaVu Sans",  # it comes with Matplotlib, so every machine draws the same
         rc={
+            "figure.figsize": (width or USUAL_WIDTH, 4.0),
             "figure.dpi": 130,
+            "savefig.dpi": 300 if width else "figure",
+            "pdf.fonttype": 42,  # TrueType, as journals refuse Type 3
             "font.size": 9,
             "axes.labelsize": 9,
             "axes.titlesize": 9,
@@ -76,6 +80,15 @@ def use_theme() -> None:
             "ytick.major.pad": 0,
         },
     )
+
+
+def figure_width() -> float:
+    return matplotlib.rcParams["figure.figsize"][0]
+
+
+def characters(usual: int) -> int:
+    """Scale the length of a line of text from the usual width to this figure's."""
+    return int(usual * figure_width() / USUAL_WIDTH)
 
 
 def look(method: str) -> Style:
@@ -110,7 +123,7 @@ def by_method(rows: pd.DataFrame, *first: str) -> pd.DataFrame:
 
 def set_title(figure: Figure, text: str) -> None:
     """A long one is broken into lines of about equal length."""
-    count = math.ceil(len(text) / TITLE_CHARACTERS)
-    width = min(len(text) // count + 12, TITLE_CHARACTERS)
+    most = characters(TITLE_CHARACTERS)
+    width = min(len(text) // math.ceil(len(text) / most) + 12, most)
     lines = textwrap.fill(text.replace(" %", "\N{NO-BREAK SPACE}%"), width, break_on_hyphens=False)
     figure.suptitle(lines.replace("\N{NO-BREAK SPACE}", " "), fontweight="bold", fontsize=11)

@@ -1,6 +1,8 @@
 """Bilinear games, and a monotone affine VI that is not a game."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from dpsaddle.engine.streams import derive_key
 from dpsaddle.errors import require_count, require_positive
 from dpsaddle.problems.domains import Ball, Box, Product, Simplex
 from dpsaddle.problems.signs import SignProblem
+
+MATRICES_HELD = 5  # of d by d, while a gap is worked out
 
 
 def _pattern(name: str, width: int) -> np.ndarray:
@@ -49,7 +53,13 @@ def _affine(constants: np.ndarray, row: np.ndarray, w: np.ndarray, out: np.ndarr
     _couple(w.shape[1], coupling, m, row[w.shape[0] :], w, out)
 
 
-class Game(SignProblem):
+class _WithMatrix(SignProblem):
+    @classmethod
+    def array_bytes(cls, d: int, options: Mapping[str, Any]) -> float:
+        return 8.0 * MATRICES_HELD * d**2
+
+
+class Game(_WithMatrix):
     """f_row(x, y) = x'Ay + <b, x> - <c, y>. A row holds the signs of b, c and then A."""
 
     saddle = True
@@ -99,7 +109,7 @@ class MatrixGame(Game):
         return super().row_nanoseconds() + 3 * self.domain.dimension  # the projection is scalar
 
 
-class Affine(SignProblem):
+class Affine(_WithMatrix):
     """A VI on the cube inside the unit ball. A row holds the signs of q and of S's upper triangle.
 
     S couples every pair of coordinates, so for d >= 3 no split into x and y makes this the

@@ -1,8 +1,8 @@
 """What a problem family provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import ClassVar, Self
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -78,6 +78,11 @@ class Problem(ABC):
     def dataset(self, drawn: Sequence[np.ndarray]) -> Dataset:
         """A lane for each result of `draw`."""
         return Rows(np.stack(drawn))
+
+    @classmethod
+    def array_bytes(cls, d: int, options: Mapping[str, Any]) -> float:
+        """Estimate, before any is built, the arrays that the problem and its gap need."""
+        return 8.0 * 8 * d
 
     def row_bytes(self) -> int:
         return 8 * self.width

@@ -67,8 +67,15 @@ class CentredGame(SignProblem):
         return lane_operator(_centred, self.row_scale, self._solution)
 
     def coefficients(self, row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        turned = np.repeat([self._solution, -self._solution], self.width // 2)
-        return self._skew, self.row_scale * row - turned
+        return self._skew, self._offset(row)
+
+    def far_start(self) -> np.ndarray:
+        """Do as `SignProblem.far_start`, without a matrix."""
+        uphill = self._offset(self.means)
+        return self.domain.maximiser(uphill if uphill.any() else np.ones(self.width))
+
+    def _offset(self, row: np.ndarray) -> np.ndarray:
+        return self.row_scale * row - np.repeat([self._solution, -self._solution], self.width // 2)
 
     @cached_property
     def _skew(self) -> np.ndarray:

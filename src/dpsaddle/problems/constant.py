@@ -2,7 +2,8 @@
 
 import copy
 import math
-from typing import Self
+from collections.abc import Mapping
+from typing import Any, Self
 
 import numpy as np
 
@@ -95,6 +96,11 @@ class ResampledConstant(Constant):
         super().__init__(d, signal)
         self._bits = draw_bits(self.means, derive_key(self.name, d, signal, rows), rows)
         self.means = SignRows(self._bits[None], d).mean_rows()[0]
+
+    @classmethod
+    def array_bytes(cls, d: int, options: Mapping[str, Any]) -> float:
+        rows = options.get("rows", 0)
+        return super().array_bytes(d, options) + (rows * (d + 8.0) if isinstance(rows, int) else 0)
 
     def draw(self, key: np.ndarray, n: int) -> np.ndarray:
         return self._bits[np.random.default_rng(key).integers(len(self._bits), size=n)]

@@ -2,11 +2,17 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sized
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from dpsaddle.engine.projection import BALL, BOX, SIMPLEX, project
+from dpsaddle.engine.projection import BALL, BOX, INTERVAL, SIMPLEX, project
 from dpsaddle.errors import InputError, require_count, require_positive
+
+BOX_FORMS = "write Box(dimension, half_width), Box(dimension, lower, upper) or Box(lower=, upper=)"
 
 
 class Domain(ABC):
@@ -33,6 +39,11 @@ class Domain(ABC):
         project(self.factors, lanes)
         return lanes.T.reshape(points.shape)
 
+    @property
+    def simplices(self) -> np.ndarray:
+        """Give the first and the stop coordinate of each factor that is a simplex."""
+        return self.factors[self.factors[:, 0] == SIMPLEX, 1:3].astype(np.intp)
+
     def _describe(self, kind: int, dimension: int, size: float, cap: float = 0.0) -> None:
         require_count("dimension", dimension)
         self.dimension = int(dimension)
@@ -54,16 +65,70 @@ class Ball(Domain):
 
 
 class Box(Domain):
-    """The cube [-half_width, half_width]^dimension."""
+    """A box is `Box(dimension, lower, upper)`, with a number or a list for each bound.
 
-    def __init__(self, dimension: int, half_width: float = 1.0) -> None:
+    `Box(dimension, half_width)` is the cube about the origin. With lists, `lower=` and `upper=`
+    need no dimension.
+    """
+
+    half_width: Any  # a number, or one for each coordinate
+
+    def __init__(
+        self,
+        dimension: int | None = None,
+        *bounds: ArrayLike,
+        half_width: float | None = None,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+    ) -> None:
+        given = [*bounds, *(value for value in (half_width, lower, upper) if value is not None)]
+        if (
+            isinstance(dimension, Sized)
+            or len(given) > 2
+            or (len(given) == 2 and half_width is not None)
+        ):
+            raise InputError(BOX_FORMS)
+        if len(given) == 2 and not (bounds and lower is not None):
+            self._between(dimension, *given)
+        elif lower is None and upper is None and dimension is not None:
+            self._about_the_origin(dimension, *given)
+        else:
+            raise InputError(BOX_FORMS)
+
+    def _about_the_origin(self, dimension: int, half_width: Any = 1.0) -> None:
         require_positive("half_width", half_width)
         self._describe(BOX, dimension, half_width)
         self.half_width, self.diameter = half_width, 2 * half_width * math.sqrt(dimension)
         self.reach = self.diameter / 2
 
+    def _between(self, dimension: int | None, *bounds: Any) -> None:
+        if dimension is not None:
+            require_count("dimension", dimension)
+        try:
+            ends = [np.array(bound, dtype=float).ravel() for bound in bounds]
+            size = dimension or max(map(len, ends))
+            lower, upper = (np.broadcast_to(end, size) for end in ends)
+        except (TypeError, ValueError):
+            raise InputError(
+                "lower and upper must be numbers, or one for each coordinate"
+            ) from None
+        if not np.isfinite(upper - lower).all():
+            raise InputError("lower and upper must be finite, as the methods need a bounded domain")
+        if (lower > upper).any() or (lower == upper).all():
+            raise InputError("no lower bound may pass its upper one, and some must be below it")
+        self.dimension, self.centre, self.half_width = (
+            size,
+            (lower + upper) / 2,
+            (upper - lower) / 2,
+        )
+        self.reach = math.hypot(*self.half_width)
+        self.diameter = 2 * self.reach
+        # Neighbouring coordinates with the same bounds share a factor.
+        cuts = [0, *(1 + np.flatnonzero((np.diff(lower) != 0) | (np.diff(upper) != 0))), size]
+        self.factors = np.array([[INTERVAL, a, b, lower[a], upper[a]] for a, b in pairwise(cuts)])
+
     def maximiser(self, direction: np.ndarray) -> np.ndarray:
-        return self.half_width * np.sign(direction)
+        return self.centre + self.half_width * np.sign(direction)
 
 
 class Simplex(Domain):

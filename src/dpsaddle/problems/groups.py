@@ -9,7 +9,7 @@ Iterates hold y times the largest possible loss, which gives both halves of the 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from dpsaddle.errors import InputError, require_positive
 from dpsaddle.problems import logistic
 from dpsaddle.problems.base import Problem
 from dpsaddle.problems.domains import Ball, Product, Simplex
-from dpsaddle.userdata.builtin import pension_survey, synthetic
+from dpsaddle.userdata.builtin import SYNTHETIC_ROWS, pension_survey, synthetic
 from dpsaddle.userdata.encoding import Encoded, encode
 from dpsaddle.userdata.labelled import read_labelled
 from dpsaddle.userdata.layout import Layout
@@ -96,6 +96,10 @@ class WorstGroup(Problem):
 
     def sample(self, rng: np.random.Generator, n: int) -> np.ndarray:
         return self.rows[rng.integers(len(self.rows), size=n)]
+
+    @classmethod
+    def array_bytes(cls, d: int, options: Mapping[str, Any]) -> float:
+        return 8.0 * d * (6 * SYNTHETIC_ROWS + 10 * d)  # copies of the table, and SLSQP's matrices
 
     def row_nanoseconds(self) -> float:
         return 25.0 + self.width

@@ -4,7 +4,7 @@ import os
 import re
 import shlex
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -12,12 +12,14 @@ from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
 from dpsaddle.experiments.registry import kinds, plots_of
-from dpsaddle.report import field, table_one, worst_case
+from dpsaddle.report import field, own_study, table_one, worst_case
+from dpsaddle.report.gap_tables import gap_tables
 from dpsaddle.report.page_tables import page_table
 from dpsaddle.report.pictures import pictures
 from dpsaddle.report.provenance import provenance
 from dpsaddle.report.summary import corrections, group_of, summary
 from dpsaddle.report.wrong_methods import matrix
+from dpsaddle.study.analyse.failures import failures
 from dpsaddle.study.analyse.table_files import read_tables, select
 from dpsaddle.study.analyse.verdicts import Finding, findings
 from dpsaddle.study.config.design import Design
@@ -29,13 +31,22 @@ from dpsaddle.support.names import PAPER_METHODS
 OTHER_ROLES = ["term", "strong-gap", "control", "other"]  # than that of Table 1
 
 
-def write_page(design: Design, folder: StudyFolder, configs: list[str], root: str) -> None:
+class Origin(NamedTuple):
+    files: list[str]  # of the config
+    overrides: list[str]  # as KEY=VALUE, from the command line
+
+
+def write_page(design: Design, folder: StudyFolder, origin: Origin, root: str) -> None:
     tables, plots = read_tables(folder.results), plots_of(design)
     found, shown = findings(tables, kinds().values()), pictures(plots, folder)
     sweeps = [e for e in design.experiments.values() if isinstance(e, Sweep)]
     points, errata = select(tables, "laws"), Path(root) / "docs" / "errata.md"
     has_errata = errata.exists() and folder.results.resolve().is_relative_to(root)
     exponents = table_one.exponent_table(tables)
+    tuned = select(tables, "tuning")
+    reasons: dict[str, list[str]] = {}
+    for sweep in (sweep for sweep in sweeps if sweep.reason):
+        reasons.setdefault(sweep.reason, []).append(sweep.name)
     fits = select(tables, "rates", quantity=["gap", "envelope"], role=OTHER_ROLES)
     environment = Environment(
         loader=PackageLoader("dpsaddle.report"), autoescape=True, undefined=StrictUndefined
@@ -43,8 +54,17 @@ def write_page(design: Design, folder: StudyFolder, configs: list[str], root: st
     environment.filters |= {"mathematics": mathematics, "anchor": _anchor}
     page = environment.get_template("page.html").render(
         study=design.study,
+        is_replication=(exponents["verdict"] != table_one.NOT_MEASURED).all(),
+        failures=failures(tables),
+        what_was_run=own_study.what_was_run(design, tables),
+        by_method=own_study.by_method(design, tables),
+        papers_methods=[name for name in own_study.methods_of(design) if name in PAPER_METHODS],
+        gap_tables=gap_tables(tables, design.study.labels),
+        tuning=page_table("tuning", tuned, len(tuned)) if len(tuned) else None,
+        audited=set(select(tables, "audit").get("method", ())),
+        has_surveys="shares" in tables or "401ksubs" in design.study.model_dump_json(),
         numbers=summary(tables, found),
-        claims={finding.claim.name: _claim(finding, design, folder, configs) for finding in found},
+        claims={finding.claim.name: _claim(finding, design, folder, origin) for finding in found},
         corrections=corrections(found),
         errata=os.path.relpath(errata, folder.results) if has_errata else "",
         pictures=shown,
@@ -57,8 +77,8 @@ def write_page(design: Design, folder: StudyFolder, configs: list[str], root: st
         law_points=page_table("laws", points, len(points)) if len(points) else None,
         wrong=matrix(tables, PAPER_METHODS),
         plug_ins={name: matrix(tables, [name]) for name in design.catalog.plugin_of},
-        windows=[sweep for sweep in sweeps if sweep.reason],
-        provenance=provenance(design, folder, configs, root),
+        reasons=reasons,
+        provenance=provenance(design, folder, origin.files + origin.overrides, root),
         config=yaml.safe_dump(
             design.study.model_dump(exclude_defaults=True),
             sort_keys=False,
@@ -79,20 +99,17 @@ def _anchor(name: str) -> str:
     return re.sub(r"\W+", "-", name.lower()).strip("-")
 
 
-def _claim(
-    finding: Finding, design: Design, folder: StudyFolder, configs: list[str]
-) -> dict[str, Any]:
+def _claim(finding: Finding, design: Design, folder: StudyFolder, origin: Origin) -> dict[str, Any]:
     return {
         "finding": finding,
         "group": group_of(finding),
+        "is_measured": any(p.rows is not None and len(p.rows) for p in finding.evidence),
         "tables": [page_table(p.table, p.rows) for p in finding.evidence if p.rows is not None],
-        "commands": _commands(finding, design, folder, configs),
+        "commands": _commands(finding, design, folder, origin),
     }
 
 
-def _commands(
-    finding: Finding, design: Design, folder: StudyFolder, configs: list[str]
-) -> list[str]:
+def _commands(finding: Finding, design: Design, folder: StudyFolder, origin: Origin) -> list[str]:
     """For the most telling point of each piece of evidence, and then for its experiments."""
     commands = [
         piece.command.replace("RESULTS", str(folder.results))
@@ -108,8 +125,8 @@ def _commands(
     if experiments:
         names = ",".join(sorted(experiments))
         names += "," * names[0].isdigit()  # or Snakemake would read 001 as the number 1
-        part = ["--configfile", *configs] if configs else []
-        part += ["--config", f"only={names}"]
+        part = ["--configfile", *origin.files] if origin.files else []
+        part += ["--config", f"only={names}", *origin.overrides]
         part.append(f"seed={design.study.seed}")  # it may have come from the command line
         commands.append(shlex.join(["snakemake", "--cores", "2", *part]))
     return list(dict.fromkeys(commands))

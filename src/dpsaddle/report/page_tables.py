@@ -25,6 +25,7 @@ COLUMNS = {
     "lemmas": "inequality instances random_ratio worst_ratio verdict",
     "audit": "method view n d epsilon runs audit_lower_bound epsilon_if_gaussian "
     "epsilon_upper epsilon_upper_sharp verdict",
+    "tuning": "method n d epsilon variant gap interval chosen",
     "sensitivity": "method problem pairs distance assumed ratio verdict",
 }
 GREEK = {"epsilon": "ε", "eta": "η"}
@@ -84,7 +85,9 @@ def page_table(name: str, rows: pd.DataFrame, most: int = MOST_ROWS) -> PageTabl
 
 
 def _text(value: object) -> str:
-    if isinstance(value, bool) or not isinstance(value, int | float):
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, int | float):
         return "ε" if value == "epsilon" else str(value)
     if pd.isna(value):
         return ""

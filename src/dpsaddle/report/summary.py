@@ -71,6 +71,7 @@ def summary(tables: Tables, found: list[Finding]) -> dict[str, Any]:
         "reference": _reference(tables),
         "prediction": _agreement(predicted, "over_predicted", "prediction_verdict"),
         "law": _agreement(select(tables, "laws", method=[*PAPER_METHODS]), "over_law", "verdict"),
+        "replayed": len(set(select(tables, "replay", verdict="holds").get("method", ()))),
         "real_epsilon": _real_epsilon(tables),
         "better_pass": _better_pass(tables),
         "best": _best_method(tables),

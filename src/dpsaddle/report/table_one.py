@@ -32,7 +32,7 @@ FROM_A_FIT = (
     "points",
     "predicted",
 )
-NOT_MEASURED, TICK = "not measured", "✓"
+NOT_MEASURED, NO_TERM, TICK = "not measured", "no such term", "✓"
 
 
 def exponent_table(tables: Tables) -> pd.DataFrame:
@@ -79,9 +79,16 @@ def _cost(tables: Tables, name: str) -> Row:
 
 
 def cells(table: pd.DataFrame) -> list[list[str]]:
-    """Lay it out with a column for each method. Mathematics stands between dollar signs."""
-    columns = [_column(name, table[table["method"] == name]) for name in PAPER_METHODS]
-    return [[label, *(column[label] for column in columns)] for label in columns[0]]
+    """Lay out what was measured, or else the claims, with a column for each method.
+
+    Mathematics stands between dollar signs.
+    """
+    shown = table.loc[table["verdict"] != NOT_MEASURED, "method"].unique().tolist() or PAPER_METHODS
+    columns = [_column(name, table[table["method"] == name]) for name in shown]
+    rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
+    return [
+        row for row in rows if not all(cell.startswith((NOT_MEASURED, NO_TERM)) for cell in row[1:])
+    ]
 
 
 def _column(name: str, rows: pd.DataFrame) -> dict[str, str]:
@@ -106,7 +113,7 @@ def _column(name: str, rows: pd.DataFrame) -> dict[str, str]:
 
 def _exponent(row: Any) -> str:
     if row is None:
-        return "no such term"
+        return NO_TERM
     return _against(
         row.claimed, rf"{row.fitted:.3f} \pm {row.ci_high - row.fitted:.3f}", row.verdict
     )
@@ -157,9 +164,11 @@ def write_table_one(tables: Tables, folder: StudyFolder) -> None:
 
     head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in (header, *rows))
     columns = (
-        "@{}p{0.17\\linewidth}" + "@{\\hspace{0.01\\linewidth}}p{0.195\\linewidth}" * 4 + "@{}"
+        "@{}p{0.17\\linewidth}"
+        + "@{\\hspace{0.01\\linewidth}}p{0.195\\linewidth}" * (len(header) - 1)
+        + "@{}"
     )
-    note = rf"\multicolumn{{5}}{{@{{}}p{{0.99\linewidth}}@{{}}}}{{{_latex(text)}}}"
+    note = rf"\multicolumn{{{len(header)}}}{{@{{}}p{{0.99\linewidth}}@{{}}}}{{{_latex(text)}}}"
     lines = [
         r"{\footnotesize\renewcommand{\arraystretch}{1.3}",
         rf"\begin{{tabular}}{{{columns}}}",

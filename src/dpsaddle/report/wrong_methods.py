@@ -15,6 +15,7 @@ CHECKS = {
     "upper bound": "bound",
     "worst case": "ratio",
     "privacy audit": "audit",
+    "replay": "replay",
 }
 
 

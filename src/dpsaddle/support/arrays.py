@@ -11,9 +11,13 @@ MOST_SPARSE_CELLS = 2**27  # a gigabyte when dense
 
 
 def as_rows(data: Any) -> np.ndarray:
-    """(rows, columns); a flat sequence is one column."""
+    """Give an array with a row for each person. A flat sequence is one column."""
+    if hasattr(data, "collect_schema") and hasattr(data, "collect"):  # a lazy frame
+        data = data.collect()
     if hasattr(data, "toarray"):
         data = _dense(data)
+    if isinstance(data, np.matrix):
+        data = np.asarray(data)
     is_frame = hasattr(data, "isna")
     try:
         with np.errstate(invalid="ignore"):
@@ -21,7 +25,7 @@ def as_rows(data: Any) -> np.ndarray:
     except (TypeError, ValueError) as error:
         raise InputError(f"data must be an array of numbers, one row a person: {error}") from None
     cells = cells[:, None] if cells.ndim == 1 else cells
-    if cells.ndim != 2 or cells.size == 0:
+    if cells.ndim < 2 or cells.size == 0:
         raise InputError(f"data must have shape (rows, columns), not {cells.shape}")
 
     # A missing date or category would become a very negative number.
@@ -58,11 +62,11 @@ def _is_number(cell: Any) -> bool:
 
 def _refuse_marked(is_bad: np.ndarray, cells: np.ndarray, data: Any) -> None:
     if is_bad.any():
-        row, column = np.unravel_index(is_bad.argmax(), is_bad.shape)
+        place = tuple(map(int, np.unravel_index(is_bad.argmax(), is_bad.shape)))
         names = getattr(data, "column_names", getattr(data, "columns", None))  # Arrow's, or others'
-        named = "" if names is None else f" (column {list(names)[column]!r})"
+        named = "" if names is None else f" (column {list(names)[place[1]]!r})"
         count = f"; {is_bad.sum():,} cells are not" if is_bad.sum() > 1 else ""
         raise InputError(
-            f"data[{row}, {column}]{named} is {cells[row, column]!s:.40}, "
+            f"data{list(place)}{named} is {cells[place]!s:.40}, "
             f"but all cells must be finite numbers{count}"
         )

@@ -12,6 +12,7 @@ IN_WORDS = {
     "nispp-multi": "multipass NISPP",
 }
 CUBE = "cube"  # the problem that attains the proved bounds
+LEARNER = "whitened-descent"
 WORST_CLASS = "drift-rotation"  # the problem over whose members a worst case is sought
 LATER_METHODS = (
     "nseg-certified",
@@ -48,8 +49,18 @@ def parse_number(value: object) -> float:
     except (ValueError, ArithmeticError):
         number = math.nan
     if not math.isfinite(number):
-        raise ValueError(f"{value!r} is not a finite number (write 0.5, 1e-5, 2^14 or 1/16)")
+        hint = ", without separators" * bool(re.search(r"\d[,'’\s]\d", text))
+        raise ValueError(f"{value!r} is not a finite number (write 0.5, 1e-5, 2^14 or 1/16{hint})")
     return int(number) if number.is_integer() and abs(number) < 2**63 else number
+
+
+def parse_count(value: object) -> float:
+    """Read a number of things, which has no separator of thousands and fits a machine's integer."""
+    if re.fullmatch(r"\d{1,3}(\.\d{3})+", text := str(value).strip()) and text[0] != "0":
+        raise ValueError(f"the point in {text} may separate thousands: write a whole number")
+    if (number := parse_number(value)) >= 2**63:
+        raise ValueError(f"{text:.30} is too large to count: the limit is 2^63")
+    return number
 
 
 def option_value(key: str, value: Any) -> Any:

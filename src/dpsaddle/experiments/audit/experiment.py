@@ -12,13 +12,24 @@ from dpsaddle.experiments.audit.neighbours import audit, audited_setting
 from dpsaddle.experiments.audit.sensitivity import step_sensitivity
 from dpsaddle.methods import cost
 from dpsaddle.methods.base import DEFAULT_ETA, Method, Setting, provisional
+from dpsaddle.methods.replay import replay_difference
 from dpsaddle.methods.wrong import RIGHT, applies, with_fault
 from dpsaddle.paper.claims.privacy import CLASSICAL_EPSILON, MODERATE_EPSILON
 from dpsaddle.study.analyse.evidence import Evidence, ratios
 from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.experiment import Computation, EvidenceByClaim, RowsByTable
-from dpsaddle.study.config.fields import NUMBER, Count, Eta, Methods, Names, Number, Positive, Word
+from dpsaddle.study.config.fields import (
+    NUMBER,
+    Count,
+    Eta,
+    Methods,
+    Names,
+    Number,
+    Options,
+    Positive,
+    Word,
+)
 from dpsaddle.support.names import PAPER_METHODS
 
 # By method, view, and the range of the claimed epsilon.
@@ -50,9 +61,10 @@ class Audit(Computation):
     runs: Annotated[int, Field(ge=0, le=10**7), Number, NUMBER] = 100_000  # 0 audits faults alone
     faults: Names | None = None
     fault_runs: Runs = 20_000
+    options: Options = {}  # of the methods
 
     rule = "audit_privacy"
-    tables = ("audit", "tradeoff", "sensitivity", "faults")
+    tables = ("audit", "tradeoff", "sensitivity", "replay", "faults")
     rank = 1
 
     def own_tables(self) -> tuple[str, ...]:
@@ -64,13 +76,18 @@ class Audit(Computation):
     def uses(self) -> list[str]:
         return self.methods
 
+    def _method(self, name: str, catalog: Catalog) -> Method:
+        if any(len(values) > 1 for values in self.options.values()):
+            raise InputError("options: an audit takes one value of each")
+        return catalog.method(name).with_options(**{k: own[0] for k, own in self.options.items()})
+
     def _faults_of(self, method: Method) -> list[str]:
         return [fault for fault in self.faults or () if fault == RIGHT or applies(fault, method)]
 
     def parts(self, catalog: Catalog) -> dict[str, cost.Cost]:
         if self.runs < 100 and (self.runs or not self.faults):
             raise InputError("runs: give at least 100, or 0 to audit only faults")
-        methods = [catalog.method(name) for name in self.methods]
+        methods = [self._method(name, catalog) for name in self.methods]
         if unused := set(self.faults or ()).difference(*map(self._faults_of, methods)):
             raise InputError(f"faults: {min(unused)} applies to none of the methods")
         parts = {}
@@ -78,16 +95,16 @@ class Audit(Computation):
             setting = provisional(audited_setting(method, self.setting()))
             plan = method.outline(setting)
             if self.runs:
-                parts[name] = cost.audit_cost(setting, plan, self.runs)
+                parts[name] = cost.audit_cost(setting, plan, self.runs, method.plain_seconds)
             if count := len(self._faults_of(method)):
-                one = cost.audit_cost(setting, plan, self.fault_runs)
+                one = cost.audit_cost(setting, plan, self.fault_runs, method.plain_seconds)
                 parts[name + FAULTS_PART] = replace(one, seconds=count * one.seconds)
         return parts
 
     def compute(self, part: str, catalog: Catalog, seed: int) -> RowsByTable:
         if part in self.methods:
-            return self._right(catalog.method(part), seed)
-        return self._wrong(catalog.method(part.removesuffix(FAULTS_PART)), seed)
+            return self._right(self._method(part, catalog), seed)
+        return self._wrong(self._method(part.removesuffix(FAULTS_PART), catalog), seed)
 
     def _right(self, method: Method, seed: int) -> RowsByTable:
         about = {"method": method.name}
@@ -98,6 +115,9 @@ class Audit(Computation):
             yield "audit", about | row
         for row in step_sensitivity(method, self.setting(), seed):
             yield "sensitivity", about | row
+        difference = replay_difference(method, self.setting(), seed)
+        verdict = "fails" if difference else "holds"
+        yield "replay", {"method": method.name, "difference": difference, "verdict": verdict}
 
     def _wrong(self, method: Method, seed: int) -> RowsByTable:
         for fault in self._faults_of(method):
@@ -109,6 +129,12 @@ class Audit(Computation):
             found |= dict.fromkeys(("ci_high", "standard_error", "dof"), math.nan)
             outcome = {"expected": row["epsilon_upper_sharp"], "caught": row["verdict"] == "fails"}
             yield "faults", what | found | outcome | {"command": ""}
+            difference = replay_difference(wrong, self.setting(), seed)
+            found |= {"check": "replay", "found": difference, "ci_low": math.nan}
+            yield (
+                "faults",
+                what | found | {"expected": 0.0, "caught": difference > 0, "command": ""},
+            )
 
     @classmethod
     def evidence(cls, tables: Tables) -> EvidenceByClaim:

@@ -2,16 +2,33 @@
 
 from typing import ClassVar
 
+from dpsaddle.experiments.comparison import tuning
 from dpsaddle.study.analyse.rates import gap_rate_row, predicted_exponent
 from dpsaddle.study.analyse.results import Measured, Results
 from dpsaddle.study.analyse.table_files import Row
+from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.experiment import RowsByTable
 from dpsaddle.study.config.sweep import FittedSweep
 from dpsaddle.study.config.trial import Trial
 
 
 class Comparison(FittedSweep):
-    tables: ClassVar[tuple[str, ...]] = ("rates",)
+    tables: ClassVar[tuple[str, ...]] = ("rates", "tuning")
+    can_tune = True
+
+    def own_tables(self) -> tuple[str, ...]:
+        is_tuned = any(map(self._is_tuned, self.methods))
+        return tuple(name for name in super().own_tables() if name != "tuning" or is_tuned)
+
+    def _is_tuned(self, method: str) -> bool:
+        return len(self.for_method(method).candidates()) > 1
+
+    def trials(self, catalog: Catalog, seed: int) -> list[Trial]:
+        trials = super().trials(catalog, seed)
+        return [tuning.as_candidate(t) if self._is_tuned(t.point.method) else t for t in trials]
+
+    def reported(self, points: list[Measured]) -> list[Measured]:
+        return [tuning.best_of(list(place.values())) for place in Results(points, 0).places()]
 
     def role(self, trial: Trial, gap_kind: str) -> str:
         if self.is_table_one(trial):
@@ -19,7 +36,10 @@ class Comparison(FittedSweep):
         return "control" if trial.point.noise == "printed" else "other"
 
     def rows(self, results: Results) -> RowsByTable:
-        for curve in results.curves():
+        for place in results.places():
+            if len(place) > 1:
+                yield from (("tuning", row) for row in tuning.candidate_rows(list(place.values())))
+        for curve in Results(self.reported(results.points), results.band).curves():
             if claim := self.claimed(curve[0].trial.method):
                 role = self.role(curve[0].trial, curve[0].gap_kind)
                 gaps, columns = [p.mean_gap for p in curve], _by_the_law(curve)

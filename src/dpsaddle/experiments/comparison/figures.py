@@ -1,6 +1,6 @@
 """Several methods' gaps side by side."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -35,8 +35,8 @@ if TYPE_CHECKING:
     from dpsaddle.study.config.design import Design
 
 CAPTION = (
-    "Mean gaps with 95 % intervals. The paper gives no rate for the strong gap of the "
-    "multipass methods."
+    "Mean gaps with 95 % intervals. The strong gap is taken for each dataset, and the weak gap "
+    "first averages over datasets."
 )
 
 
@@ -44,11 +44,14 @@ def plots(design: "Design") -> list[Plot]:
     found = []
     for name in design.names_of("comparison"):
         title = f"The methods side by side: {name}"
-        settings = {"weak_equals_strong": bool(design.trials[name][0].problem.weak_equals_strong)}
+        settings: dict[str, Any] = {
+            "weak_equals_strong": bool(design.trials[name][0].problem.weak_equals_strong)
+        }
+        settings["gap_kind"] = design.sweep(name).gap
         found.append(
             Plot(
                 f"comparison-{name}",
-                "more",
+                "own",
                 title,
                 CAPTION,
                 comparison,
@@ -60,8 +63,9 @@ def plots(design: "Design") -> list[Plot]:
     return found
 
 
-def comparison(tables: Tables, weak_equals_strong: bool) -> Figure:
-    rows = select(tables, "gaps", gap_kind="strong") if weak_equals_strong else tables["gaps"]
+def comparison(tables: Tables, weak_equals_strong: bool, gap_kind: str | None = None) -> Figure:
+    shown = "strong" if weak_equals_strong else gap_kind or ["strong", "weak"]
+    rows = select(tables, "gaps", gap_kind=shown)
     grid = facets(rows, by=["gap_kind"], height=3.8)
     draw_means(grid, "gap")
     if rows["method"].nunique() == 1:  # several methods' bounds would crowd out their gaps

@@ -31,7 +31,7 @@ Check = tuple[str, Measured, Estimate, float, bool]  # name, where, found, expec
 
 class Faults(FittedSweep):
     problem: ProblemKeys = {"name": "centred-game"}
-    faults: Names = [RIGHT, *(name for name, f in FAULTS.items() if not f.needs_worst_case)]
+    faults: Names = [RIGHT, *(name for name, f in FAULTS.items() if f.is_run_by_default)]
 
     tables = ("faults",)
 
@@ -70,7 +70,7 @@ class Faults(FittedSweep):
         self, curve: list[Measured], lawful: list[Measured], band: float
     ) -> Iterator[Check]:
         """A check catches a method only by a whole interval on the wrong side."""
-        first, where = curve[0], "" if self.step_factor == 1 else ", long steps"
+        first, where = curve[0], "" if curve[0].trial.point.step_factor == 1 else ", long steps"
         if claim := self.claimed(first.trial.method):
             fit = fit_exponent([p.x for p in curve], [p.mean_gap for p in curve])
             verdict = exponent_verdict(claim[1], *fit.interval(LEVEL), band)

@@ -16,6 +16,7 @@ class Rate(Comparison):
     tables = ("laws", "rates")
     rank = -1
     needs_regime = True
+    can_tune = False
 
     def role(self, trial: Trial, gap_kind: str) -> str:
         point = trial.point

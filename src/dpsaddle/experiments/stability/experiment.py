@@ -26,6 +26,7 @@ from dpsaddle.support.names import PAPER_METHODS
 class Stability(FittedSweep):
     tables = ("stability", "generalisation", "overfitting", "rates")
     rank = 2
+    fits_the_gap = False
 
     def exponents(self, method: Method) -> Exponents:
         return STABILITY

@@ -73,6 +73,9 @@ class WorstCaseSweep(FittedSweep):
     def swept(self) -> list[str]:
         return list(dict.fromkeys(super().swept + ["epsilon"] * self.has_scales))
 
+    def takes(self, key: str) -> bool:
+        return super().takes(key) and not (key == "eta" and self.etas)
+
     def sizes(self) -> list[Size]:
         sizes = [s._replace(eta=eta) for s in super().sizes() for eta in self.etas or [s.eta]]
         if not self.P:

@@ -12,4 +12,5 @@ def run(task: Task) -> None:
     (_tidied, *row_files), (png, pdf) = task.inputs, task.outputs
     keys = task.settings["plot"]
     plot = Plot(**keys | {"draw": resolve_name(keys["draw"])})
-    write_figure(plot, tables_of(row_files, task.settings["sources"]), png, pdf)
+    tables = tables_of(row_files, task.settings["sources"])
+    write_figure(plot, tables, png, pdf, **task.settings["look"])

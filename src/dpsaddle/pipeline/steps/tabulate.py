@@ -24,7 +24,10 @@ def run(task: Task) -> None:
     for sweep in map(experiment_of, task.settings["experiments"]):
         assert isinstance(sweep, Sweep)
         points = [_measured(sweep, t, runs) for t in sweep.trials(catalog, task.settings["seed"])]
-        rows = chain(point_rows(points), sweep.rows(Results(points, task.settings["band"])))
+        rows = chain(
+            point_rows(sweep.reported(points), points),
+            sweep.rows(Results(points, task.settings["band"])),
+        )
         by_source[sweep.name] = by_table(sweep.name, rows)
     write_rows(task.outputs[0], by_source)
 

@@ -29,6 +29,7 @@ class Evidence:
     command: str = ""  # repeats the most telling row; RESULTS stands for the study's folder
     basis: Basis = "none"
     catches: str = ""  # how large an error it would have caught, to follow "it would catch"
+    is_absent: bool = False  # whether it only says that the study lacks it
 
     def unless_failing(self) -> "Evidence":
         """Keep this evidence's verdict only if it refutes the claim."""
@@ -47,7 +48,7 @@ def combined(verdicts: Iterable[str]) -> str:
 
 
 def absent(what: str) -> Evidence:
-    return Evidence("inconclusive", f"This study does not measure {what}.")
+    return Evidence("inconclusive", f"This study does not measure {what}.", is_absent=True)
 
 
 def tally(verdicts: pd.Series, form: str = "{verdict} at {count}") -> str:

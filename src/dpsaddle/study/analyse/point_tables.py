@@ -12,12 +12,12 @@ from dpsaddle.study.analyse.table_files import Row
 GAP_KINDS = ("strong", "weak")
 
 
-def point_rows(points: list[Measured]) -> Iterator[tuple[str, Row]]:
+def point_rows(points: list[Measured], all_run: list[Measured]) -> Iterator[tuple[str, Row]]:
     right = [point for point in points if not point.trial.point.fault]
     yield from (("gaps", row) for row in gaps(right))
     yield from (("empirical", row) for row in empirical(right))
     yield from (("privacy", row) for row in privacy(right))
-    yield from ((TIMINGS, row) for row in timings(points))
+    yield from ((TIMINGS, row) for row in timings(all_run))
 
 
 def gaps(points: list[Measured]) -> Iterator[Row]:

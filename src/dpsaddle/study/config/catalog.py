@@ -9,6 +9,8 @@ from typing import Any
 from dpsaddle.errors import InputError
 from dpsaddle.methods.base import Method
 from dpsaddle.methods.builtin import METHODS, look_up
+from dpsaddle.methods.cost import NO_LIMITS, PROCESS_MB, Cost, Limits
+from dpsaddle.methods.plugged import plugged_in
 from dpsaddle.problems.affine import Affine, Bilinear, MatrixGame
 from dpsaddle.problems.base import Problem
 from dpsaddle.problems.centred import CentredGame
@@ -19,7 +21,7 @@ from dpsaddle.problems.groups import BUILT_IN_DATA, ChiSquare, Cvar, WorstGroup
 from dpsaddle.problems.repeated_rows import RepeatedRows
 from dpsaddle.study.config.plugin_files import load_plugin
 from dpsaddle.support.files import locate
-from dpsaddle.support.names import PAPER_METHODS, SAFE_NAME, SAFE_NAME_RULE, canonical
+from dpsaddle.support.names import SAFE_NAME, SAFE_NAME_RULE, canonical
 
 PROBLEMS: dict[str, type[Problem]] = {
     family.name: family
@@ -44,7 +46,13 @@ NEWER_NAMES = (
 class Catalog:
     """The catalog finds methods and problems by name, and files in each of `roots` in turn."""
 
-    def __init__(self, plugins: Sequence[str] = (), roots: Sequence[str | Path] = (".",)) -> None:
+    def __init__(
+        self,
+        plugins: Sequence[str] = (),
+        roots: Sequence[str | Path] = (".",),
+        limits: Limits = NO_LIMITS,
+    ) -> None:
+        self.limits = limits
         self.methods, self.problems, self.roots = dict(METHODS), dict(PROBLEMS), roots
         self.plugin_of: dict[str, str] = {}
         self._made: dict[str, Problem] = {}
@@ -87,6 +95,9 @@ class Catalog:
             family: Any = look_up("problem", name, self.problems)
             if d is None and not issubclass(family, WorstGroup):
                 raise InputError(f"d is needed for the problem {name}")
+            if isinstance(d, int):
+                own = Cost(0.0, PROCESS_MB + family.array_bytes(d, arguments) / 2**20)
+                self.limits.require(own, f"d = {d:,} for {name}", "d")
             problem = family(d, **arguments)
             if unset := [key for key in ("domain", "M", "L", "width") if not hasattr(problem, key)]:
                 raise InputError(f"the problem {name} does not set {', '.join(unset)}")
@@ -118,28 +129,13 @@ class Catalog:
             is_free = name in NEWER_NAMES and name not in self.plugin_of
             if (name in self.methods or name in self.problems) and not is_free:
                 raise InputError(f"{plugin}: the name {name!r} is taken")
-            if issubclass(item, Method) and item.implements:
-                item = _with_the_papers_claims(item, plugin)
-            if lacking := sorted(item.__abstractmethods__):
-                raise InputError(f"{plugin}: {item.__name__} lacks {', '.join(lacking)}")
             if issubclass(item, Method):
-                if item.gap_kind not in ("strong", "weak"):
-                    raise InputError(f"{plugin}: gap_kind must be 'strong' or 'weak'")
-                if item.releases not in ("operator", "iterate"):
-                    raise InputError(f"{plugin}: releases must be 'operator' or 'iterate'")
-                self.methods[name] = item()
+                try:
+                    self.methods[name] = plugged_in(item)
+                except InputError as error:
+                    raise InputError(f"{plugin}: {error}") from None
+            elif lacking := sorted(item.__abstractmethods__):
+                raise InputError(f"{plugin}: {item.__name__} lacks {', '.join(lacking)}")
             else:
                 self.problems[name] = item
             self.plugin_of[name] = plugin
-
-
-def _with_the_papers_claims(own: type[Method], plugin: str) -> type[Method]:
-    """Give a plug-in all that it does not define, from the method that it implements."""
-    claimed = canonical(own.implements)
-    if claimed not in PAPER_METHODS:
-        choices = ", ".join(PAPER_METHODS)
-        raise InputError(f"{plugin}: implements must be one of {choices}, not {own.implements!r}")
-    if "advance" in own.__abstractmethods__:  # or the checks would be of our loop
-        raise InputError(f"{plugin}: {own.__name__} lacks advance")
-    names = {"implements": claimed, "__module__": own.__module__}
-    return type(own.__name__, (own, type(METHODS[claimed])), names)

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dpsaddle.errors import InputError
-from dpsaddle.methods.cost import QUICK, Cost
+from dpsaddle.methods.cost import Cost, Limits
 from dpsaddle.study.analyse.assembly import HEADERS
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.experiment import Computation
 from dpsaddle.study.config.sweep import Sweep
 from dpsaddle.study.config.top_level import Study
 from dpsaddle.study.config.trial import Trial
-from dpsaddle.study.run.lanes import cost_of
+from dpsaddle.study.run.lanes import require_affordable
+from dpsaddle.support.names import LEARNER
 
 
 class Design:
@@ -24,9 +25,13 @@ class Design:
         self.study = study
         self.experiments = {e.name: e for e in sorted(study.experiments, key=lambda e: e.name)}
         try:
-            self.catalog = Catalog(study.plugins, roots)
+            self.catalog = Catalog(
+                study.plugins, roots, Limits(study.max_minutes, study.max_memory_mb)
+            )
         except InputError as error:
             raise InputError(f"key 'plugins': {error}") from None
+        if unknown := study.labels.keys() - self.catalog.methods.keys() - {LEARNER}:
+            raise InputError(f"key 'labels': no method is named {min(unknown)!r}")
         self.trials: dict[str, list[Trial]] = {}  # of the sweeps
         self.parts: dict[str, dict[str, Cost]] = {}  # of the computations
         for name, experiment in self.experiments.items():
@@ -38,7 +43,7 @@ class Design:
                 elif isinstance(experiment, Computation):
                     self.parts[name] = experiment.parts(self.catalog)
                     for part, cost in self.parts[name].items():
-                        self._require_affordable(part, cost)
+                        self.catalog.limits.require(cost, part, "its sizes")
             except InputError as error:
                 raise InputError(f"experiment {name!r}: {error}") from None
 
@@ -71,12 +76,4 @@ class Design:
         if point.noise == "calibrated":
             trial.outline.require_calibratable(trial.setting)
         if is_run:
-            what = f"n = {trial.setting.n} for {point.method}"
-            self._require_affordable(what, cost_of(trial, point.replicates, QUICK))
-
-    def _require_affordable(self, what: str, cost: Cost) -> None:
-        keys = ("max_minutes", "max_memory_mb")
-        try:
-            cost.require_within(self.study.max_minutes, self.study.max_memory_mb, keys)
-        except InputError as error:
-            raise InputError(f"{what}: {error}") from None
+            require_affordable(trial)

@@ -45,6 +45,18 @@ class Experiment(ConfigSection):
         case._entry = entry
         return case
 
+    def own_keys(self) -> dict[str, Any]:
+        return self.model_dump(exclude_unset=True)
+
+    def takes(self, key: str) -> bool:
+        """Say whether one value for the whole study can stand for this key."""
+        own = getattr(self, key, [])
+        return len(own) == 1 if isinstance(own, list) else True
+
+    def keys_with(self, key: str, value: float) -> dict[str, Any]:
+        """Give its keys with this value in place of all its own."""
+        return self.own_keys() | {key: value}
+
     def own_tables(self) -> tuple[str, ...]:
         """Name those of `tables` that it fills with these keys."""
         return self.tables

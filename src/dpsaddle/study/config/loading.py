@@ -1,58 +1,23 @@
-"""Read config files as people type them, and turn every fault into one clear message."""
+"""From a config's keys to a study, with one clear message for any fault."""
 
 import difflib
-from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, get_args
 
-import yaml
 from pydantic import ValidationError
 
 from dpsaddle.errors import InputError
 from dpsaddle.study.config.experiment import Experiment
-from dpsaddle.study.config.fields import spelt
-from dpsaddle.study.config.top_level import Entry, Study
-from dpsaddle.support.files import detect_encoding
+from dpsaddle.study.config.fields import ConfigSection, spelt
+from dpsaddle.study.config.top_level import SHARED_KEYS, Entry, Study
 from dpsaddle.support.names import canonical
 
 Kinds = Mapping[str, type[Experiment]]
 EARLIER_NAMES = {"envelope": "worst-case"}  # of kinds, which configs may still use
 
 
-class _Loader(yaml.SafeLoader):
-    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-        seen = set()
-        for key, _ in node.value:
-            if str(key.value) in seen:
-                raise InputError(
-                    f"line {key.start_mark.line + 1}: key {key.value!r} is given twice"
-                )
-            seen.add(str(key.value))
-        return super().construct_mapping(node, deep)
-
-
-# Numbers and dates stay text for our own parser: YAML would read 010 as 8, and 1e-5 as text.
-for _tag in ("int", "float", "timestamp"):
-    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: node.value)
-
-
-def read_config(paths: Sequence[Path]) -> dict[str, Any]:
-    """Read these files into one config. Later files replace top-level keys."""
-    merged: dict[str, Any] = {}
-    for path in paths:
-        try:
-            content = yaml.load(path.read_text(encoding=detect_encoding(path)), _Loader)
-        except OSError as error:
-            raise InputError(f"cannot read {path}: {error.strerror}") from None
-        except (yaml.YAMLError, UnicodeError, InputError) as error:
-            raise InputError(f"{path.name}: {' '.join(str(error).split())}") from None
-        if not isinstance(content, dict):
-            raise InputError(f"{path.name} must hold the keys name, seed and experiments")
-        merged |= content
-    return merged
-
-
-def parse_config(content: Mapping[str, Any], kinds: Kinds) -> Study:
+def parse_config(content: Mapping[str, Any], kinds: Kinds, forced: Collection[str] = ()) -> Study:
+    """A key for the whole study is its experiments' default, or if `forced` replaces theirs."""
     if isinstance(entries := content.get("experiments"), list):
         numbered = enumerate(entries, start=1)
         experiments = [e for k, entry in numbered for e in _entry(entry, f"number {k}", kinds)]
@@ -61,7 +26,28 @@ def parse_config(content: Mapping[str, Any], kinds: Kinds) -> Study:
     names = [experiment.name.lower() for experiment in study.experiments]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise InputError(f"experiment {repeated[0]!r}, key 'name': two experiments have this name")
+    for key in SHARED_KEYS:
+        if getattr(study, key) is not None:
+            study = _handed_down(study, key, is_forced=key in map(spelt, forced))
     return study
+
+
+def _handed_down(study: Study, key: str, is_forced: bool) -> Study:
+    """Move a key from the study to the experiments that take it."""
+    value, experiments = getattr(study, key), list(study.experiments)
+    takers = [
+        place
+        for place, experiment in enumerate(experiments)
+        if experiment.takes(key) and (is_forced or key not in experiment.model_fields_set)
+    ]
+    if is_forced and not takers:
+        raise InputError(f"key {key!r}: every experiment varies it or has no use for it")
+    for place in takers:
+        old = experiments[place]
+        keys = old.keys_with(key, value) if is_forced else old.own_keys() | {key: value}
+        new = _validated(type(old), keys, [f"experiment {old.name!r}"])
+        experiments[place] = new.as_case_of(old.entry)
+    return study.model_copy(update={key: None, "experiments": experiments})
 
 
 def _entry(entry: Any, place: str, kinds: Kinds) -> list[Experiment]:
@@ -110,15 +96,17 @@ def _validated(model: Any, content: Mapping[str, Any], where: list[str]) -> Any:
     except ValidationError as error:
         # A misspelt key explains the missing key that comes with it.
         first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-        raise InputError(_describe(first, list(model.model_fields), where)) from None
+        raise InputError(_describe(first, model, where)) from None
 
 
-def _describe(fault: Any, known: list[str], where: list[str]) -> str:
+def _describe(fault: Any, model: Any, where: list[str]) -> str:
     location = fault["loc"]
     if key := ".".join(part for part in location if isinstance(part, str)):
         where = [*where, f"key {key!r}"]
     if fault["type"] == "extra_forbidden":
-        problem = _unknown(location[-1], known)
+        if len(location) > 1:
+            model = next(_sections_in(model.model_fields[spelt(location[0])].annotation), model)
+        problem = _unknown(location[-1], list(model.model_fields))
     elif fault["type"] == "missing":
         problem = "this key is required"
     elif fault["type"] == "value_error":
@@ -126,3 +114,10 @@ def _describe(fault: Any, known: list[str], where: list[str]) -> str:
     else:
         problem = f"{fault['msg'].replace('Input should', 'must')}, not {fault['input']!r:.60}"
     return f"{', '.join(where)}: {problem}"
+
+
+def _sections_in(annotation: Any) -> Iterator[type[ConfigSection]]:
+    if isinstance(annotation, type) and issubclass(annotation, ConfigSection):
+        yield annotation
+    for part in get_args(annotation):
+        yield from _sections_in(part)

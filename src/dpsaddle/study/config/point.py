@@ -28,6 +28,7 @@ class Point:
     replicates: int = 16
     datasets: int | None = None  # that share one replicate's noise and batches
     step_factor: float = 1.0  # times the policy's step
+    method_options: dict[str, Any] | None = None
     fault: str = ""  # a wrong method is run in place of the right one
     start: Start = "centre"
     variant: str = ""  # tells the curves of one method apart

@@ -14,10 +14,11 @@ from dpsaddle.paper import rates
 from dpsaddle.problems.constant import Constant
 from dpsaddle.problems.cube import Cube
 from dpsaddle.study.analyse.assembly import TIMINGS
-from dpsaddle.study.analyse.results import Results
+from dpsaddle.study.analyse.results import Measured, Results
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.experiment import Experiment, RowsByTable
 from dpsaddle.study.config.fields import (
+    MOST_GRID_POINTS,
     NUMBER,
     ConfigSection,
     Count,
@@ -25,7 +26,7 @@ from dpsaddle.study.config.fields import (
     Eta,
     Methods,
     Number,
-    Positive,
+    Options,
     Positives,
     ProblemKeys,
     Replicates,
@@ -34,20 +35,11 @@ from dpsaddle.study.config.fields import (
 )
 from dpsaddle.study.config.point import AXES, Point, Start
 from dpsaddle.study.config.trial import Trial
-from dpsaddle.support.names import PAPER_METHODS
+from dpsaddle.support.names import PAPER_METHODS, canonical
 
 LEAST_FITTED_POINTS = 3
 UNSET: list[Any] = [None]  # a table may set n or d
-POINT_KEYS = (
-    "noise",
-    "tuning",
-    "inner_solver",
-    "full_batch",
-    "replicates",
-    "datasets",
-    "step_factor",
-    "start",
-)
+POINT_KEYS = ("noise", "tuning", "inner_solver", "full_batch", "replicates", "datasets", "start")
 Precision = Annotated[float, Field(ge=1e-3, lt=1), Number, NUMBER]
 # `precision` gives a multiple of these, to fill the lanes. A run on the cube holds d samples.
 REPLICATE_GROUP, REPLICATE_GROUP_ON_THE_CUBE = 16, 4
@@ -70,6 +62,11 @@ class Window(ConfigSection):
     eta: Share | None = None
     replicates: Replicates | None = None
     precision: Precision | None = None
+    noise: Annotated[Noise, Word] | None = None
+    tuning: Annotated[Tuning, Word] | None = None
+    inner_solver: Annotated[InnerSolver, Word] | None = None
+    step_factor: Positives | None = None
+    options: Options | None = None
 
 
 class Sweep(Experiment):
@@ -89,13 +86,15 @@ class Sweep(Experiment):
     datasets: Count | None = None
     precision: Precision | None = None
     gap: Annotated[Literal["strong", "weak"], Word] | None = None
-    step_factor: Positive = 1.0
+    step_factor: Positives = [1.0]
+    options: Options = {}  # of the methods
     start: Annotated[Start, Word] = "centre"
     reason: str = ""
     by_method: dict[Annotated[str, Word], Window] = {}
 
     rule = "run_methods"
     has_one_axis: ClassVar[bool] = True
+    can_tune: ClassVar[bool] = False  # whether a method may have several values of an option
 
     @property
     def is_run(self) -> bool:
@@ -109,6 +108,21 @@ class Sweep(Experiment):
     def rows(self, results: Results) -> RowsByTable:
         """Make the rows of its own tables."""
         return iter(())
+
+    def reported(self, points: list[Measured]) -> list[Measured]:
+        """Pick the points that stand in the tables of all kinds."""
+        return points
+
+    def takes(self, key: str) -> bool:
+        return key not in self.swept
+
+    def keys_with(self, key: str, value: float) -> dict[str, Any]:
+        keys = self.own_keys()
+        for own in (keys, *keys.get("by_method", {}).values()):
+            own.pop(key, None)
+            if key == "replicates":
+                own.pop("precision", None)
+        return keys | {key: value}
 
     def for_method(self, method: str) -> Self:
         own = {k: value for k, value in self.by_method.get(method, Window()) if value is not None}
@@ -128,6 +142,19 @@ class Sweep(Experiment):
         cross = itertools.product(self.n or UNSET, self.d or UNSET, self.epsilon)
         return [Size(n, d, epsilon, self.eta) for n, d, epsilon in cross]
 
+    def candidates(self) -> list[dict[str, Any]]:
+        """List the settings among which a sweep of one method chooses, as fields of a point."""
+        count = len(self.step_factor) * math.prod(map(len, self.options.values()))
+        if count > MOST_GRID_POINTS:
+            raise InputError(f"options: {count:,} combinations are more than {MOST_GRID_POINTS}")
+        return [
+            {
+                "step_factor": factor,
+                "method_options": dict(zip(self.options, values, strict=True)) or None,
+            }
+            for factor, *values in itertools.product(self.step_factor, *self.options.values())
+        ]
+
     def uses(self) -> list[str]:
         return [*self.methods, self.problem["name"]]
 
@@ -137,11 +164,15 @@ class Sweep(Experiment):
             raise InputError(f"by_method: {min(stray)!r} is not among the experiment's methods")
         if self.has_one_axis and len(self.swept) > 1:
             raise InputError(f"{' and '.join(self.swept)}: only one may have several values")
-        if self.noise == "non-private" and "epsilon" in self.swept:
-            raise InputError("epsilon: noise non-private ignores it, so it cannot be the axis")
         trials = []
         for name in self.methods:
             own, method = self.for_method(name), catalog.method(name)
+            if own.noise == "non-private" and "epsilon" in self.swept:
+                raise InputError("epsilon: noise non-private ignores it, so it cannot be the axis")
+            if len(own.candidates()) > 1 and not self.can_tune:
+                raise InputError(
+                    "step_factor and options: only the kind comparison takes several values"
+                )
             self.check(name, catalog)
             trials += [own._trial(point, catalog, seed) for point in own._points(method)]
         return trials
@@ -191,8 +222,9 @@ class Sweep(Experiment):
     def _points(self, method: Method) -> Iterator[Point]:
         options = {key: value for key, value in self.problem.items() if key != "name"}
         settings: dict[str, Any] = {key: getattr(self, key) for key in POINT_KEYS}
-        for size in self.sizes():
-            point = Point(self.methods[0], self.problem["name"], *size, options, **settings)
+        for size, chosen in itertools.product(self.sizes(), self.candidates()):
+            plain = Point(self.methods[0], self.problem["name"], *size, options, **settings)
+            point = replace(plain, **chosen)
             for variant, changes in self.variants(point, method).items():
                 yield replace(point, variant=variant, **changes)
 
@@ -203,6 +235,7 @@ class FittedSweep(Sweep):
     regime: Annotated[Literal["statistical", "privacy"], Word] | None = None
 
     needs_regime: ClassVar[bool] = False
+    fits_the_gap: ClassVar[bool] = True  # and no other quantity
 
     def own_tables(self) -> tuple[str, ...]:
         return tuple(name for name in self.tables if name != "rates" or self.regime)
@@ -216,7 +249,8 @@ class FittedSweep(Sweep):
 
     def exponents(self, method: Method) -> rates.Exponents:
         """Give the claimed exponents, by (regime, axis)."""
-        return rates.NON_PRIVATE if self.noise == "non-private" else method.exponents
+        noise = self.for_method(canonical(method.name)).noise
+        return rates.NON_PRIVATE if noise == "non-private" else method.exponents
 
     def claimed(self, method: Method) -> tuple[str, float] | None:
         """Give the regime and the exponent that the fit is compared with; None without a fit."""
@@ -237,7 +271,8 @@ class FittedSweep(Sweep):
     def is_table_one(self, trial: Trial) -> bool:
         """Say whether this point is in a fit of a claimed rate on the instance that attains it."""
         is_worst = isinstance(trial.problem, Cube) and self.start == "far"
-        return bool(self.regime) and is_worst and trial.is_papers_policy and self.noise == "paper"
+        is_as_given = trial.is_papers_policy and trial.point.noise == "paper"
+        return bool(self.regime) and is_worst and is_as_given
 
 
 def with_options(point: Point, **options: Any) -> dict[str, Any]:

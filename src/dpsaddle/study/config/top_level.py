@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, SerializeAsAny
+from pydantic import AfterValidator, AliasChoices, Field, SerializeAsAny
 
 from dpsaddle.methods.cost import DEFAULT_MAX_MEMORY_MB, DEFAULT_MAX_MINUTES
 from dpsaddle.study.analyse.estimators import DEFAULT_BAND
@@ -10,12 +10,18 @@ from dpsaddle.study.config.experiment import Experiment
 from dpsaddle.study.config.fields import (
     NUMBER,
     ConfigSection,
+    Inches,
     Name,
     Number,
     OneOrList,
     Positive,
+    Replicates,
     Share,
+    Text,
+    Word,
 )
+
+SHARED_KEYS = ("epsilon", "eta", "replicates")  # which a study hands to its experiments
 
 
 def _version(value: int) -> int:
@@ -38,7 +44,13 @@ class Study(ConfigSection):
         1, description="of this format"
     )
     name: Name = Field(description="the folder under results/ and figures/")
+    title: Text = Field("", description="of the page")
     seed: Annotated[int, Field(ge=0), Number, NUMBER] = Field(0, description="of every run")
+    epsilon: Positive | None = Field(None, description="for every experiment")
+    eta: Share | None = Field(
+        None, validation_alias=AliasChoices("eta", "delta"), description="for every experiment"
+    )
+    replicates: Replicates | None = Field(None, description="for every experiment")
     plugins: Annotated[list[str], OneOrList] = Field(
         [], description="Python files with your methods or problems"
     )
@@ -48,4 +60,7 @@ class Study(ConfigSection):
     band: Share = Field(DEFAULT_BAND, description="the share by which a slope may miss theory")
     job_seconds: Positive = Field(40.0, description="the length of job to aim for")
     toy: bool = Field(False, description="whether the sizes are too small to decide anything")
+    labels: dict[Annotated[str, Word], Text] = Field({}, description="for methods, in figures")
+    figure_width: Inches | None = Field(None, description="in inches, or with cm, mm or pt")
+    plain_figures: bool = Field(False, description="whether to leave out titles and footers")
     experiments: list[SerializeAsAny[Experiment]] = Field(min_length=1, description="what is run")

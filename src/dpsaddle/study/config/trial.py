@@ -28,7 +28,7 @@ DEFAULT_DATASETS = 8
 class Trial:
     def __init__(self, point: Point, catalog: Catalog, seed: int) -> None:
         self.point, self.catalog, self.seed = point, catalog, seed
-        self.method = catalog.method(point.method)
+        self.method = catalog.method(point.method).with_options(**point.method_options or {})
         self.problem = problem = catalog.problem(point.problem, point.d, point.options)
         self.members, self.datasets = len(problem.members), self._datasets()
         if self.members > 1 and self.datasets > 1:
@@ -52,7 +52,7 @@ class Trial:
         )
         self.outline = self.method.outline(provisional(self.setting))
         require_positive("step_factor", point.step_factor)
-        if point.step_factor != 1 and "tuning" not in self.method.supports:
+        if point.step_factor != 1 and not self.method.can_retune(self.outline):
             raise InputError(f"step_factor does not apply to {point.method}")
         # What is run. It is judged by `method` and `plan`, which are what it claims to be.
         self.runner = with_fault(self.method, point.fault)
@@ -114,6 +114,11 @@ class Trial:
     @cached_property
     def plan(self) -> Plan:
         return self.plan_of(self.method, self.setting)
+
+    @cached_property
+    def rough_plan(self) -> Plan:
+        """Give the plan with calibrated noise only estimated, which takes no accountant."""
+        return self.plan_of(self.method, provisional(self.setting))
 
     def plan_of(self, method: Method, setting: Setting) -> Plan:
         plan, factor = method.plan(setting), self.point.step_factor

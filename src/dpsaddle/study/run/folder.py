@@ -18,6 +18,7 @@ class StudyFolder:
         self.tidied = self.work / "tidied"  # there once no table or figure is left over
         self.manifest, self.page = self.results / "manifest.json", self.results / "report.html"
         self.claims = self.table("claims")
+        self.typeset_gaps = self.results / "gaps.tex"
         self.table_one = [self.results / f"table1.{suffix}" for suffix in ("md", "tex", "csv")]
 
     @classmethod

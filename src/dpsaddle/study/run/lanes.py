@@ -1,6 +1,8 @@
 """How a point's runs share a compiled loop, and what that costs. No result depends on the lanes."""
 
-from dpsaddle.methods.cost import USUAL, Cost, Reading, Source, Speeds, runs_cost
+from dataclasses import replace
+
+from dpsaddle.methods.cost import QUICK, USUAL, Cost, Reading, Source, Speeds, runs_cost
 from dpsaddle.problems.signs import SignProblem
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run.datasets import dataset_bytes, has_fixed_mean, is_streamed
@@ -30,11 +32,25 @@ def cost_of(trial: Trial, replicates: int, speeds: Speeds = USUAL) -> Cost:
         problem.row_nanoseconds(),
         dataset_bytes(trial),
         copies=2 if trial.is_mirrored else trial.members,
+        problem_bytes=problem.array_bytes(trial.setting.d, trial.point.options),
     )
     together = min(side_by_side(trial), replicates)
-    return runs_cost(
+    cost = runs_cost(
         trial.setting, trial.outline, reading, replicates, together, trial.lanes, speeds
     )
+    releases = trial.outline.release_count * replicates * trial.lanes
+    return replace(cost, seconds=cost.seconds + releases * trial.method.plain_seconds)
+
+
+def require_affordable(trial: Trial) -> None:
+    """Refuse a point that passes its catalog's limits, and name the key that is most to blame."""
+    point, limits, s = trial.point, trial.catalog.limits, trial.setting
+    if limits.admit(cost_of(trial, 2, QUICK)):
+        to_lower = "replicates"
+    else:
+        to_lower = "datasets, n or d" if trial.datasets > LANES else "n or d"
+    what = f"{point.method} at n = {s.n} and d = {s.d}"
+    limits.require(cost_of(trial, point.replicates, QUICK), what, to_lower)
 
 
 def _source(trial: Trial) -> Source:

@@ -25,7 +25,9 @@ def command_of(trial: Trial) -> str:
     words += ["--n", s.n, "--d", s.d, "--epsilon", s.epsilon]
     words += ["--replicates", point.replicates, "--seed", trial.seed]
     for key, value in point.options.items():
-        words += ["--option", f"{key}={value if isinstance(value, str) else json.dumps(value)}"]
+        words += ["--option", _pair(key, value)]
+    for key, value in (point.method_options or {}).items():
+        words += ["--method-option", _pair(key, value)]
     for key in OPTIONAL:
         if key in given:
             words += [f"--{key.replace('_', '-')}", given[key]]
@@ -34,3 +36,7 @@ def command_of(trial: Trial) -> str:
     for plugin in trial.catalog.plugins_for([point.method, point.problem]):
         words += ["--plugin", plugin]
     return shlex.join(map(str, words))
+
+
+def _pair(key: str, value: Any) -> str:
+    return f"{key}={value if isinstance(value, str) else json.dumps(value)}"

@@ -18,6 +18,7 @@ from dpsaddle.plotting.facets import (
     log_y,
     panels,
     set_heading,
+    starts_a_row,
 )
 from dpsaddle.plotting.labels import SYMBOLS, axis_value, fraction, held_fixed, number
 from dpsaddle.plotting.style import GUIDE, Style, by_method, set_title
@@ -114,7 +115,7 @@ def compare(tables: Tables) -> Figure:
     draw_means(grid, "gap", linestyle="none")
     draw_guides(grid, "predicted", "prediction")
     for ax, panel in panels(grid):
-        label_panel(ax, panel, "" if ax is not grid.axes[0] else "gap", held_fixed(panel))
+        label_panel(ax, panel, "gap" * starts_a_row(ax), held_fixed(panel))
         ax.set_ylim(rows["floor"].min() / 2, 1.3 * rows["largest_gap"].max())
         shade_floor(ax, panel)
         log_y(ax, rows["floor"])

@@ -19,9 +19,10 @@ from dpsaddle.plotting.facets import (
     label_panel,
     log_y,
     panels,
+    starts_a_row,
 )
 from dpsaddle.plotting.labels import AXIS_LABELS, SYMBOLS, axis_value, fraction, held_fixed, number
-from dpsaddle.plotting.style import INK, LIMIT, SECOND, WIDTH, Style, by_method, set_title
+from dpsaddle.plotting.style import INK, LIMIT, SECOND, Style, by_method, figure_width, set_title
 from dpsaddle.study.analyse.evidence import rounded_up, signed
 from dpsaddle.study.analyse.table_files import Tables, select
 
@@ -60,7 +61,7 @@ def worst_case(tables: Tables) -> Figure:
     draw_guides(facet, "bound", "the paper's upper bound", linestyle="--", color=INK)
     draw_guides(facet, "certified", "our upper bound", linestyle="-", color=INK)
     draw_guides(facet, "floor", "lower bound", **LIMIT)
-    for place, (ax, panel) in enumerate(panels(facet)):
+    for ax, panel in panels(facet):
         first = panel.iloc[0]
         fits = select(tables, "rates", experiment=first.experiment, method=first.method)
         slopes = [signed(f"{f.fitted:.2f} vs {fraction(f.theory)}") for f in fits.itertuples()]
@@ -68,7 +69,7 @@ def worst_case(tables: Tables) -> Figure:
         notes[0] += ", far" * (first.start == "far")
         if first.is_repaired:
             notes[1] = "repaired noise"
-        label_panel(ax, panel, "" if place % 4 else "worst gap", first.method, notes)
+        label_panel(ax, panel, "worst gap" * starts_a_row(ax), first.method, notes)
         log_y(ax, panel["gap"])
         _shade(ax, panel, fits)
     add_legend(facet.figure)
@@ -94,9 +95,10 @@ def grid(tables: Tables) -> Figure:
     rows = by_method(tables["worst"])
     rows["ratio"] = rows["gap"] / rows["claimed"].fillna(1)  # a method may claim no formula
     rows["panel"] = rows.groupby(["experiment", "method"], sort=False).ngroup()
-    columns, count = min(2, rows["panel"].nunique()), rows["panel"].nunique()
+    count = rows["panel"].nunique()
+    columns = min(count, 2 if figure_width() > 6 else 1)
     facet = Grid(rows, col="panel", col_wrap=columns, sharex=False, sharey=False)
-    facet.figure.set_size_inches(WIDTH, TITLE_INCHES + 1.9 * np.ceil(count / columns))
+    facet.figure.set_size_inches(figure_width(), TITLE_INCHES + 1.9 * np.ceil(count / columns))
     facet.figure.set_visible(False)  # or each heat map would draw the whole figure
     scale = LogNorm(rows["ratio"].min(), rows["ratio"].max())
     for ax, panel in panels(facet):

@@ -1,0 +1,111 @@
+"""What a window would find, how surely, and at what cost."""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from dpsaddle.errors import InputError
+from dpsaddle.experiments.worst_case.design.windows import Question, Window
+from dpsaddle.paper.rates import RATES, crossover_power
+from dpsaddle.study.analyse.windows import regime_of
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.point import AXES, Point
+from dpsaddle.study.config.sweep import REPLICATE_GROUP_ON_THE_CUBE as GROUP
+from dpsaddle.study.config.sweep import Size
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.lanes import cost_of
+
+PRECISIONS = np.array([0.05, 0.035, 0.025, 0.018, 0.012, 0.008, 0.005, 0.003, 0.002, 0.001])
+# A verdict needs the whole 95 % interval in the band, and the estimate itself varies as much again.
+STANDARD_ERRORS = 4.5
+LEAST_RANGE_OF_P = 1.2
+LEAST_CONSTANT = 2.5  # no method's gap on the cube is nearer to its formula
+
+
+class Forecast(NamedTuple):
+    window: Window
+    precision: float
+    slopes: list[float]  # in the question's axes
+    miss: float  # the farthest that an interval is likely to reach from its claim, as a share of it
+    seconds: float
+    longest_seconds: float  # of work that one job must do
+    memory_mb: float
+
+
+class _Point(NamedTuple):
+    trial: Trial
+    errors: np.ndarray  # relative, for each precision
+    seconds: np.ndarray
+    longest_seconds: float
+    memory_mb: float
+
+
+class Forecaster:
+    def __init__(self, question: Question, catalog: Catalog) -> None:
+        self.question, self.catalog = question, catalog
+        self.exponents = RATES[question.implements].exponents
+        self._point = cache(self._work_out)
+        self._gaps: dict[tuple[int, str], float] = {}
+
+    def forecasts(self, window: Window, most_seconds: float) -> Iterator[Forecast]:
+        """Give one for each precision, or none if the window leaves its regime or is too costly."""
+        sizes = window.sizes()
+        if not self._is_plausible(window, sizes):
+            return
+        points = [point for size, _ in sizes if (point := self._point(size))]
+        if len(points) < len(sizes) or sum(p.seconds[0] for p in points) > most_seconds:
+            return
+        gaps = [self._gap(point.trial, P) for point, (_, P) in zip(points, sizes, strict=True)]
+        if not np.isfinite(gaps).all():
+            return
+        axes = self.question.axes
+        logs = np.log([[float(size[AXES.index(axis)]) for axis in axes] for size, _ in sizes])
+        weights = np.linalg.pinv(logs - logs.mean(axis=0))
+        claims = np.array([self.exponents[self.question.regime, axis] for axis in axes])[:, None]
+        slopes = weights @ np.log(gaps)
+        errors = np.sqrt(weights**2 @ np.array([point.errors for point in points]) ** 2)
+        misses = ((abs(slopes[:, None] - claims) + STANDARD_ERRORS * errors) / abs(claims)).max(
+            axis=0
+        )
+        seconds = np.sum([point.seconds for point in points], axis=0)
+        largest = max(p.longest_seconds for p in points), max(p.memory_mb for p in points)
+        for precision, miss, total in zip(PRECISIONS, misses, seconds, strict=True):
+            yield Forecast(window, float(precision), slopes.tolist(), miss, total, *largest)
+
+    def _is_plausible(self, window: Window, sizes: list[tuple[Size, float]]) -> bool:
+        """Rule out what needs no prediction, which is slow."""
+        power = crossover_power(self.exponents)
+        if power and any(
+            (size.n**power <= P) != (self.question.regime == "privacy") for size, P in sizes
+        ):
+            return False
+        if window.P:
+            ends = [s.times[0] * window.n[0] ** s.power for s in (window.P[0], window.P[-1])]
+            return ends[1] >= LEAST_RANGE_OF_P * ends[0] and all(s.epsilon <= 1 for s, _ in sizes)
+        return True
+
+    def _work_out(self, size: Size) -> _Point | None:
+        point = Point(self.question.method, "cube", *size, inner_solver="fixed-point", start="far")
+        try:
+            trial = Trial(point, self.catalog, 0)
+        except InputError:
+            return None
+        if LEAST_CONSTANT * trial.claimed > 1:
+            return None
+        spread = trial.spread("strong")
+        counts = GROUP * np.maximum(1, np.ceil((spread / PRECISIONS) ** 2 / GROUP))
+        costs = {count: cost_of(trial, int(count)) for count in {GROUP, *counts}}
+        seconds = np.array([costs[count].seconds for count in counts])
+        largest = costs[GROUP].seconds, costs[counts[-1]].memory_mb
+        return _Point(trial, spread / np.sqrt(counts), seconds, *largest)
+
+    def _gap(self, trial: Trial, P: float) -> float:
+        """Predict it, or give NaN outside the regime. It depends on nothing but n and P."""
+        key = trial.setting.n, f"{P:.9g}"
+        if key not in self._gaps:
+            is_inside = regime_of(trial) == self.question.regime
+            self._gaps[key] = trial.predicted if is_inside else math.nan
+        return self._gaps[key]

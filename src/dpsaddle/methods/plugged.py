@@ -1,0 +1,42 @@
+"""Check a user's method, and give it what it inherits from the paper's."""
+
+import copy
+
+from dpsaddle.errors import InputError
+from dpsaddle.methods.base import Method
+from dpsaddle.methods.builtin import METHODS
+from dpsaddle.support.names import PAPER_METHODS, canonical
+
+
+def plugged_in(given: type[Method] | Method) -> Method:
+    own = given if isinstance(given, type) else type(given)
+    if own.implements:
+        own = _with_the_papers_claims(own)
+    if lacking := sorted(own.__abstractmethods__) + ["name"] * (not hasattr(own, "name")):
+        raise InputError(f"{own.__name__} lacks {', '.join(lacking)}")
+    if own.gap_kind not in ("strong", "weak"):
+        raise InputError("gap_kind must be 'strong' or 'weak'")
+    if own.releases not in ("operator", "iterate"):
+        raise InputError("releases must be 'operator' or 'iterate'")
+    if own.plain_seconds and own.releases != "operator":
+        raise InputError(
+            f"{own.__name__} sees only a noisy operator, so it cannot release iterates"
+        )
+    if isinstance(given, type):
+        return own()
+    method = copy.copy(given)
+    method.__class__ = own
+    return method
+
+
+def _with_the_papers_claims(own: type[Method]) -> type[Method]:
+    """Give a plug-in all that it does not define, from the method that it implements."""
+    claimed = canonical(own.implements)
+    if claimed not in PAPER_METHODS:
+        choices = ", ".join(PAPER_METHODS)
+        raise InputError(f"implements must be one of {choices}, not {own.implements!r}")
+    if loops := own.__abstractmethods__ - {"policy"}:  # or the checks would be of our loop
+        raise InputError(f"{own.__name__} lacks {min(loops)}")
+    papers = type(METHODS[claimed])
+    names = {"implements": claimed, "__module__": own.__module__}
+    return type(own.__name__, (own,) if issubclass(own, papers) else (own, papers), names)

@@ -1,0 +1,127 @@
+"""What a study ran, and what it found of each method, in sentences."""
+
+from typing import Any
+
+import pandas as pd
+
+from dpsaddle.plotting.labels import SYMBOLS, fraction
+from dpsaddle.report.gap_tables import measured_gaps, with_interval
+from dpsaddle.study.analyse.evidence import rounded_down, rounded_up, signed, tally
+from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.config.design import Design
+
+MOST_SLOPES = 4
+
+
+def listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def methods_of(design: Design) -> list[str]:
+    """List the methods of the study, with the user's own first."""
+    used = [name for e in design.experiments.values() for name in e.uses()]
+    methods = [name for name in dict.fromkeys(used) if name in design.catalog.methods]
+    return sorted(methods, key=lambda name: name not in design.catalog.plugin_of)
+
+
+def what_was_run(design: Design, tables: Tables) -> str:
+    gaps, audited = measured_gaps(tables), select(tables, "audit")
+    deeds = []
+    if len(gaps):
+        spans = [f"{symbol} = {_span(gaps[axis])}" for axis, symbol in SYMBOLS.items()]
+        methods = [name for name in methods_of(design) if name in set(gaps["method"])]
+        problems = listed(sorted(set(gaps["problem"])))
+        deeds.append(f"ran {listed(methods)} on {problems}, at {listed(spans)}")
+    if len(audited):
+        deeds.append(f"audited the privacy of {listed(sorted(set(audited['method'])))}")
+    if not deeds:
+        kinds = sorted({experiment.kind for experiment in design.experiments.values()})
+        deeds.append(f"has experiments of the kind{'s' * (len(kinds) > 1)} {listed(kinds)}")
+    return f"This study {'. It '.join(deeds)}."
+
+
+def by_method(design: Design, tables: Tables) -> dict[str, str]:
+    gaps, found = measured_gaps(tables), {}
+    for name in methods_of(design):
+        sentences = [
+            _gap(name, gaps),
+            _choice(name, tables),
+            _slopes(name, tables),
+            _privacy(name, tables),
+        ]
+        if name in design.catalog.plugin_of and not sentences[-1]:
+            sentences[-1] = (
+                "Its privacy was not tested, which takes an experiment of the kind audit."
+            )
+        found[name] = " ".join(filter(None, sentences))
+    return {name: text for name, text in found.items() if text}
+
+
+def _span(values: pd.Series) -> str:
+    ends = dict.fromkeys((values.min(), values.max()))
+    return " to ".join(f"{end:,.0f}" if end >= 1000 else f"{end:.3g}" for end in ends)
+
+
+def _gap(method: str, gaps: pd.DataFrame) -> str:
+    """Take its largest n, in the experiment that compares it with the most methods."""
+    gaps = gaps[gaps["variant"] == ""] if len(gaps) else gaps
+    if not (gaps["method"] == method).any():
+        return ""
+    places = gaps.groupby(["experiment", "gap_kind", "n", "d", "epsilon", "eta"])["method"]
+    gaps = gaps.assign(count=places.transform("size"), place=places.ngroup())
+    ranked = gaps[gaps["method"] == method].sort_values(
+        ["count", "n"], ascending=False, kind="stable"
+    )
+    own = ranked.iloc[0]
+    where = ", ".join(f"{symbol} = {_span(ranked[axis][:1])}" for axis, symbol in SYMBOLS.items())
+    text = f"On {own.problem} at {where}, its {own.gap_kind} gap was "
+    text += with_interval(own.gap, own.ci_high)
+    others = gaps[(gaps["place"] == own.place) & (gaps["method"] != method)].sort_values("gap")
+    if others.empty:
+        return f"{text}."
+    rival = others.iloc[0]
+    which = "The best of the others" if len(others) > 1 else "The other method"
+    return f"{text}. {which}, {rival.method}, had {with_interval(rival.gap, rival.ci_high)}."
+
+
+def _choice(method: str, tables: Tables) -> str:
+    chosen = select(tables, "tuning", method=method, chosen=True)
+    if chosen.empty:
+        return ""
+    text = f"Tuning chose {listed(list(dict.fromkeys(chosen['variant'])))}"
+    if edges := chosen["is_at_edge"].sum():
+        text += f"; at {edges} of {len(chosen)} sizes that is an end of the grid"
+        text += ", so a wider one may do better"
+    return f"{text}."
+
+
+def _slopes(method: str, tables: Tables) -> str:
+    fits = select(tables, "rates", method=method, quantity=["gap", "envelope"])
+    if fits.empty:
+        return ""
+    if len(fits) > MOST_SLOPES:
+        return f"Its {len(fits)} fitted exponents: {tally(fits['verdict'], '{count} {verdict}')}."
+    return f"Its gap's exponent is {'; '.join(map(_slope, fits.itertuples()))}."
+
+
+def _slope(fit: Any) -> str:
+    slope = (
+        signed(f"{fit.fitted:.3f} ± {fit.ci_high - fit.fitted:.3f}")
+        if pd.notna(fit.fitted)
+        else "not fitted"
+    )
+    return f"{slope} in {SYMBOLS[fit.axis]}, for a claimed {fraction(fit.theory)} ({fit.verdict})"
+
+
+def _privacy(method: str, tables: Tables) -> str:
+    audits, replays = (select(tables, name, method=method) for name in ("audit", "replay"))
+    if audits.empty:
+        return ""
+    row = audits.loc[(audits["audit_lower_bound"] / audits["epsilon_upper_sharp"]).idxmax()]
+    replay = "failed" if (replays["verdict"] == "fails").any() else "passed"
+    outcome = "so it fails" if row.verdict == "fails" else "which does not contradict that"
+    return (
+        f"It {replay} the replay. At a claimed ε = {row.epsilon:g}, its noise accounts for at most "
+        f"{rounded_up(row.epsilon_upper_sharp)}, and {row.runs:,} audit runs show ε ≥ "
+        f"{rounded_down(row.audit_lower_bound)}, {outcome}."
+    )
