@@ -1,7 +1,6 @@
 name: my-method
 title: A noisy forward-reflected method
 plugins: forward_reflected.py
-epsilon: 1
 labels: {forward-reflected: Forward-reflected (ours)}
 experiments:
   - name: versus
@@ -15,4 +14,4 @@ experiments:
     replicates: 8
     datasets: 1
     by_method: {forward-reflected: {options: {step: [1/4, 1/2, 1, 2, 4]}}}
-  - {name: audit, kind: audit, method: forward-reflected, runs: 2000}
+  - {name: audit, kind: audit, method: forward-reflected, runs: 4000}

@@ -101,7 +101,8 @@ def snakemake_in(folder, *arguments, status=0):
                 for number in (1, 2):
                     os.dup2(output.fileno(), number)
                 sys.stdout = sys.stderr = os.fdopen(1, "w", 1, "utf-8")
-                snakemake(["--cores", "2", *map(str, arguments)])
+                sys.argv = ["snakemake", "--cores", "2", *map(str, arguments)]
+                snakemake(sys.argv[1:])
             except SystemExit as stop:
                 if isinstance(code := stop.code or 0, str):
                     print(code)

@@ -98,7 +98,7 @@ def test_a_faulty_operator_stops_the_run():
         solve(problem(later), DATA, 1)
     with pytest.raises(RunError, match="not finite"):
         solve(problem(lambda w, row: row * np.inf), DATA, 1)
-    with pytest.raises(RunError, match="raised an error"):
+    with pytest.raises(RunError, match="raised IndexError"):
         solve(problem(lambda w, row: w * row[0 if w[0] == 0 else 9]), DATA, 1)
     with pytest.raises(InputError, match=r"shape \(2,\)"):
         solve(problem(lambda w, row: row[:1]), DATA, 1)
@@ -195,7 +195,7 @@ def test_a_reused_problem_sees_a_changed_module_and_otherwise_compiles_once():
     for settings.offset in (0.5, -0.5):
         found = solve(problem, DATA, 1, noise="non-private")
         assert found.compiled and found.solution == pytest.approx(settings.offset, abs=0.02)
-    assert problem._operator() is problem._operator()
+    assert problem._operator((2,)) is problem._operator((2,))
 
 
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])

@@ -21,61 +21,87 @@ $defs:
         default: null
       replicates: *id002
       precision: *id002
+      noise: &id025
+        anyOf:
+        - enum: [paper, repaired, calibrated, printed, moments, zero, non-private]
+          type: string
+        - {type: 'null'}
+        default: null
+      tuning: &id026
+        anyOf:
+        - enum: [paper, bound]
+          type: string
+        - {type: 'null'}
+        default: null
+      inner_solver: &id027
+        anyOf:
+        - enum: [oe, fixed-point]
+          type: string
+        - {type: 'null'}
+        default: null
+      step_factor: *id001
+      options: &id028
+        anyOf:
+        - description: a value or a grid for each option of a method
+          type: [object]
+        - {type: 'null'}
+        default: null
     type: object
   accounting:
     additionalProperties: {type: 'null'}
     properties:
-      name: &id005
+      name: &id006
         description: use up to 80 letters, digits, '.', '_' and '-', starting with a letter or digit
         type: [string, number]
-      kind: &id006 {default: rate, type: string}
-      methods: &id004
+      kind: &id007 {default: rate, type: string}
+      methods: &id005
         default: [nseg-single, nseg-multi, nispp-single, nispp-multi]
         description: one or a list
         type: [string, array]
-      problem: &id008
+      problem: &id010
         default: {name: constant}
         description: a name, or a mapping of name and the problem's options
         type: [string, object]
       n: *id001
       d: *id001
-      epsilon: &id009
+      epsilon: &id003
         default: [1.0]
         description: a number, a list, or {from, to, factor}
         type: [number, string, array, object]
-      eta: &id003
+      eta: &id004
         default: 1.0e-05
         description: such as 0.5, 1e-5, 2^14 or 1/16
         type: [number, string]
-      noise: &id010
+      noise: &id011
         default: paper
         enum: [paper, repaired, calibrated, printed, moments, zero, non-private]
         type: string
-      tuning: &id011
+      tuning: &id012
         default: paper
         enum: [paper, bound]
         type: string
-      inner_solver: &id012
+      inner_solver: &id013
         default: oe
         enum: [oe, fixed-point]
         type: string
-      full_batch: &id013 {default: false, type: boolean}
-      replicates: &id007
+      full_batch: &id014 {default: false, type: boolean}
+      replicates: &id008
         default: 16
         description: such as 0.5, 1e-5, 2^14 or 1/16
         type: [number, string]
       datasets: *id002
       precision: *id002
-      gap: &id014
+      gap: &id015
         anyOf:
         - enum: [strong, weak]
           type: string
         - {type: 'null'}
         default: null
-      step_factor: &id015
-        default: 1.0
-        description: such as 0.5, 1e-5, 2^14 or 1/16
-        type: [number, string]
+      step_factor: *id003
+      options: &id009
+        default: {}
+        description: a value or a grid for each option of a method
+        type: [object]
       start: &id016
         default: centre
         enum: [centre, far]
@@ -85,17 +111,17 @@ $defs:
         additionalProperties: {$ref: '#/$defs/Window'}
         default: {}
         type: object
-      delta: *id003
-      method: *id004
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
   audit:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
-      n: *id007
+      name: *id006
+      kind: *id007
+      methods: *id005
+      n: *id008
       d: &id020
         default: 8
         description: such as 0.5, 1e-5, 2^14 or 1/16
@@ -104,7 +130,7 @@ $defs:
         default: 4.0
         description: such as 0.5, 1e-5, 2^14 or 1/16
         type: [number, string]
-      eta: *id003
+      eta: *id004
       noise:
         default: paper
         enum: [paper, repaired, calibrated]
@@ -123,42 +149,44 @@ $defs:
         default: 20000
         description: such as 0.5, 1e-5, 2^14 or 1/16
         type: [number, string]
-      delta: *id003
-      method: *id004
+      options: *id009
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
   calibration:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
-      problem: *id008
+      name: *id006
+      kind: *id007
+      methods: *id005
+      problem: *id010
       n: *id001
       d: *id001
-      epsilon: *id009
-      eta: *id003
-      noise: *id010
-      tuning: *id011
-      inner_solver: *id012
-      full_batch: *id013
-      replicates: *id007
+      epsilon: *id003
+      eta: *id004
+      noise: *id011
+      tuning: *id012
+      inner_solver: *id013
+      full_batch: *id014
+      replicates: *id008
       datasets: *id002
       precision: *id002
-      gap: *id014
-      step_factor: *id015
+      gap: *id015
+      step_factor: *id003
+      options: *id009
       start: *id016
       reason: *id017
       by_method: *id018
-      delta: *id003
-      method: *id004
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
   certificates:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
+      name: *id006
+      kind: *id007
       grid:
         default: full
         enum: [full, centre]
@@ -168,23 +196,24 @@ $defs:
   comparison:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
-      problem: *id008
+      name: *id006
+      kind: *id007
+      methods: *id005
+      problem: *id010
       n: *id001
       d: *id001
-      epsilon: *id009
-      eta: *id003
-      noise: *id010
-      tuning: *id011
-      inner_solver: *id012
-      full_batch: *id013
-      replicates: *id007
+      epsilon: *id003
+      eta: *id004
+      noise: *id011
+      tuning: *id012
+      inner_solver: *id013
+      full_batch: *id014
+      replicates: *id008
       datasets: *id002
       precision: *id002
-      gap: *id014
-      step_factor: *id015
+      gap: *id015
+      step_factor: *id003
+      options: *id009
       start: *id016
       reason: *id017
       by_method: *id018
@@ -194,94 +223,97 @@ $defs:
           type: string
         - {type: 'null'}
         default: null
-      delta: *id003
-      method: *id004
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
   cost:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
-      problem: *id008
+      name: *id006
+      kind: *id007
+      methods: *id005
+      problem: *id010
       n: *id001
       d: *id001
-      epsilon: *id009
-      eta: *id003
-      noise: *id010
-      tuning: *id011
-      inner_solver: *id012
-      full_batch: *id013
-      replicates: *id007
+      epsilon: *id003
+      eta: *id004
+      noise: *id011
+      tuning: *id012
+      inner_solver: *id013
+      full_batch: *id014
+      replicates: *id008
       datasets: *id002
       precision: *id002
-      gap: *id014
-      step_factor: *id015
+      gap: *id015
+      step_factor: *id003
+      options: *id009
       start: *id016
       reason: *id017
       by_method: *id018
-      delta: *id003
-      method: *id004
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
   counterexamples:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
+      name: *id006
+      kind: *id007
     required: [name]
     type: object
   drivers:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
-      problem: *id008
+      name: *id006
+      kind: *id007
+      methods: *id005
+      problem: *id010
       n: *id001
       d: *id001
-      epsilon: *id009
-      eta: *id003
-      noise: *id010
-      tuning: *id011
-      inner_solver: *id012
-      full_batch: *id013
-      replicates: *id007
+      epsilon: *id003
+      eta: *id004
+      noise: *id011
+      tuning: *id012
+      inner_solver: *id013
+      full_batch: *id014
+      replicates: *id008
       datasets: *id002
       precision: *id002
-      gap: *id014
-      step_factor: *id015
+      gap: *id015
+      step_factor: *id003
+      options: *id009
       start: *id016
       reason: *id017
       by_method: *id018
-      delta: *id003
-      method: *id004
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
   faults:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
+      name: *id006
+      kind: *id007
+      methods: *id005
       problem: &id022
         default: {name: centred-game}
         description: a name, or a mapping of name and the problem's options
         type: [string, object]
       n: *id001
       d: *id001
-      epsilon: *id009
-      eta: *id003
-      noise: *id010
-      tuning: *id011
-      inner_solver: *id012
-      full_batch: *id013
-      replicates: *id007
+      epsilon: *id003
+      eta: *id004
+      noise: *id011
+      tuning: *id012
+      inner_solver: *id013
+      full_batch: *id014
+      replicates: *id008
       datasets: *id002
       precision: *id002
-      gap: *id014
-      step_factor: *id015
+      gap: *id015
+      step_factor: *id003
+      options: *id009
       start: *id016
       reason: *id017
       by_method: *id018
@@ -291,97 +323,100 @@ $defs:
           uphill, no-projection, long-steps, forward-step, last-iterate, reused-batch, squared-batch, descent-ascent]
         description: one or a list
         type: [string, array]
-      delta: *id003
-      method: *id004
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
   fingerprint:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
-      problem: *id008
+      name: *id006
+      kind: *id007
+      methods: *id005
+      problem: *id010
       n: *id001
       d: *id001
-      epsilon: *id009
-      eta: *id003
-      noise: *id010
-      tuning: *id011
-      inner_solver: *id012
-      full_batch: *id013
-      replicates: *id007
+      epsilon: *id003
+      eta: *id004
+      noise: *id011
+      tuning: *id012
+      inner_solver: *id013
+      full_batch: *id014
+      replicates: *id008
       datasets: *id002
       precision: *id002
-      gap: *id014
-      step_factor: *id015
+      gap: *id015
+      step_factor: *id003
+      options: *id009
       start: *id016
       reason: *id017
       by_method: *id018
-      delta: *id003
-      method: *id004
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
   floor:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
-      problem: *id008
+      name: *id006
+      kind: *id007
+      methods: *id005
+      problem: *id010
       n: *id001
       d: *id001
-      epsilon: *id009
-      eta: *id003
-      noise: *id010
-      tuning: *id011
-      inner_solver: *id012
-      full_batch: *id013
-      replicates: *id007
+      epsilon: *id003
+      eta: *id004
+      noise: *id011
+      tuning: *id012
+      inner_solver: *id013
+      full_batch: *id014
+      replicates: *id008
       datasets: *id002
       precision: *id002
-      gap: *id014
-      step_factor: *id015
+      gap: *id015
+      step_factor: *id003
+      options: *id009
       start: *id016
       reason: *id017
       by_method: *id018
-      delta: *id003
-      method: *id004
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
   holdout:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
-      problem: *id008
+      name: *id006
+      kind: *id007
+      methods: *id005
+      problem: *id010
       n: *id001
       d: *id001
-      epsilon: *id009
-      eta: *id003
-      noise: *id010
-      tuning: *id011
-      inner_solver: *id012
-      full_batch: *id013
-      replicates: *id007
+      epsilon: *id003
+      eta: *id004
+      noise: *id011
+      tuning: *id012
+      inner_solver: *id013
+      full_batch: *id014
+      replicates: *id008
       datasets: *id002
       precision: *id002
-      gap: *id014
-      step_factor: *id015
+      gap: *id015
+      step_factor: *id003
+      options: *id009
       start: *id016
       reason: *id017
       by_method: *id018
-      delta: *id003
-      method: *id004
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
   learners:
     additionalProperties: {type: 'null'}
     description: A replicate is a split of a table, the same for every method and epsilon, and a run on it.
     properties:
-      name: *id005
-      kind: *id006
+      name: *id006
+      kind: *id007
       methods: &id021
         default: [whitened-descent]
         description: one or a list
@@ -393,17 +428,17 @@ $defs:
       epsilon: &id023
         description: a number, a list, or {from, to, factor}
         type: [number, string, array, object]
-      eta: *id003
+      eta: *id004
       replicates: *id020
-      delta: *id003
+      delta: *id004
       method: *id021
     required: [name, epsilon]
     type: object
   lemmas:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
+      name: *id006
+      kind: *id007
       instances:
         default: 256
         description: such as 0.5, 1e-5, 2^14 or 1/16
@@ -417,35 +452,36 @@ $defs:
   parting:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
+      name: *id006
+      kind: *id007
+      methods: *id005
       problem: *id022
       n: *id001
       d: *id001
-      epsilon: *id009
-      eta: *id003
-      noise: *id010
-      tuning: *id011
-      inner_solver: *id012
-      full_batch: *id013
-      replicates: *id007
+      epsilon: *id003
+      eta: *id004
+      noise: *id011
+      tuning: *id012
+      inner_solver: *id013
+      full_batch: *id014
+      replicates: *id008
       datasets: *id002
       precision: *id002
-      gap: *id014
-      step_factor: *id015
+      gap: *id015
+      step_factor: *id003
+      options: *id009
       start: *id016
       reason: *id017
       by_method: *id018
-      delta: *id003
-      method: *id004
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
   practice:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
+      name: *id006
+      kind: *id007
       n: *id023
       d: *id023
       epsilon: *id023
@@ -467,64 +503,66 @@ $defs:
   rate:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
-      problem: *id008
+      name: *id006
+      kind: *id007
+      methods: *id005
+      problem: *id010
       n: *id001
       d: *id001
-      epsilon: *id009
-      eta: *id003
-      noise: *id010
-      tuning: *id011
-      inner_solver: *id012
-      full_batch: *id013
-      replicates: *id007
+      epsilon: *id003
+      eta: *id004
+      noise: *id011
+      tuning: *id012
+      inner_solver: *id013
+      full_batch: *id014
+      replicates: *id008
       datasets: *id002
       precision: *id002
-      gap: *id014
-      step_factor: *id015
+      gap: *id015
+      step_factor: *id003
+      options: *id009
       start: *id016
       reason: *id017
       by_method: *id018
       regime: *id019
-      delta: *id003
-      method: *id004
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
   reduction:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
-      problem: *id008
+      name: *id006
+      kind: *id007
+      methods: *id005
+      problem: *id010
       n: *id001
       d: *id001
-      epsilon: *id009
-      eta: *id003
-      noise: *id010
-      tuning: *id011
-      inner_solver: *id012
-      full_batch: *id013
-      replicates: *id007
+      epsilon: *id003
+      eta: *id004
+      noise: *id011
+      tuning: *id012
+      inner_solver: *id013
+      full_batch: *id014
+      replicates: *id008
       datasets: *id002
       precision: *id002
-      gap: *id014
-      step_factor: *id015
+      gap: *id015
+      step_factor: *id003
+      options: *id009
       start: *id016
       reason: *id017
       by_method: *id018
-      delta: *id003
-      method: *id004
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
   reference:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
+      name: *id006
+      kind: *id007
+      methods: *id005
       problems:
         default: [cube, drift-rotation, matrix-game, affine, worst-group]
         description: one or a list
@@ -537,67 +575,72 @@ $defs:
         default: 6
         description: such as 0.5, 1e-5, 2^14 or 1/16
         type: [number, string]
-      epsilon: *id015
+      epsilon:
+        default: 1.0
+        description: such as 0.5, 1e-5, 2^14 or 1/16
+        type: [number, string]
       replicates:
         default: 2
         description: such as 0.5, 1e-5, 2^14 or 1/16
         type: [number, string]
-      method: *id004
+      method: *id005
     required: [name]
     type: object
   stability:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
-      problem: *id008
+      name: *id006
+      kind: *id007
+      methods: *id005
+      problem: *id010
       n: *id001
       d: *id001
-      epsilon: *id009
-      eta: *id003
-      noise: *id010
-      tuning: *id011
-      inner_solver: *id012
-      full_batch: *id013
-      replicates: *id007
+      epsilon: *id003
+      eta: *id004
+      noise: *id011
+      tuning: *id012
+      inner_solver: *id013
+      full_batch: *id014
+      replicates: *id008
       datasets: *id002
       precision: *id002
-      gap: *id014
-      step_factor: *id015
+      gap: *id015
+      step_factor: *id003
+      options: *id009
       start: *id016
       reason: *id017
       by_method: *id018
       regime: *id019
-      delta: *id003
-      method: *id004
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
   sweep:
     additionalProperties: {type: 'null'}
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
-      problem: *id008
+      name: *id006
+      kind: *id007
+      methods: *id005
+      problem: *id010
       n: *id001
       d: *id001
-      epsilon: *id009
-      eta: *id003
-      noise: *id010
-      tuning: *id011
-      inner_solver: *id012
-      full_batch: *id013
-      replicates: *id007
+      epsilon: *id003
+      eta: *id004
+      noise: *id011
+      tuning: *id012
+      inner_solver: *id013
+      full_batch: *id014
+      replicates: *id008
       datasets: *id002
       precision: *id002
-      gap: *id014
-      step_factor: *id015
+      gap: *id015
+      step_factor: *id003
+      options: *id009
       start: *id016
       reason: *id017
       by_method: *id018
-      delta: *id003
-      method: *id004
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
   SignalWindow:
@@ -609,8 +652,13 @@ $defs:
       eta: *id002
       replicates: *id002
       precision: *id002
+      noise: *id025
+      tuning: *id026
+      inner_solver: *id027
+      step_factor: *id001
+      options: *id028
       signals: *id001
-      P: &id025
+      P: &id029
         anyOf:
         - description: a grid, or {times, power} for times n^power, or a list of those
           type: [number, string, array, object]
@@ -623,23 +671,24 @@ $defs:
 
       Without, a rule from theory finds the windows along each axis.'
     properties:
-      name: *id005
-      kind: *id006
-      methods: *id004
-      problem: *id008
+      name: *id006
+      kind: *id007
+      methods: *id005
+      problem: *id010
       n: *id001
       d: *id001
-      epsilon: *id009
-      eta: *id003
-      noise: *id010
-      tuning: *id011
-      inner_solver: *id012
-      full_batch: *id013
-      replicates: *id007
+      epsilon: *id003
+      eta: *id004
+      noise: *id011
+      tuning: *id012
+      inner_solver: *id013
+      full_batch: *id014
+      replicates: *id008
       datasets: *id002
       precision: *id002
-      gap: *id014
-      step_factor: *id015
+      gap: *id015
+      step_factor: *id003
+      options: *id009
       start: *id016
       reason: *id017
       by_method:
@@ -648,8 +697,8 @@ $defs:
         type: object
       regime: *id019
       signals: *id001
-      per_root_n: *id013
-      P: *id025
+      per_root_n: *id014
+      P: *id029
       etas: *id001
       faults:
         default: [none]
@@ -662,8 +711,8 @@ $defs:
           type: array
         - {type: 'null'}
         default: null
-      delta: *id003
-      method: *id004
+      delta: *id004
+      method: *id005
     required: [name]
     type: object
 additionalProperties: false
@@ -677,6 +726,27 @@ properties:
     default: 0
     description: of every run
     type: [number, string]
+  epsilon:
+    anyOf:
+    - description: such as 0.5, 1e-5, 2^14 or 1/16
+      type: [number, string]
+    - {type: 'null'}
+    default: null
+    description: for every experiment
+  eta: &id030
+    anyOf:
+    - description: such as 0.5, 1e-5, 2^14 or 1/16
+      type: [number, string]
+    - {type: 'null'}
+    default: null
+    description: for every experiment
+  replicates:
+    anyOf:
+    - description: such as 0.5, 1e-5, 2^14 or 1/16
+      type: [number, string]
+    - {type: 'null'}
+    default: null
+    description: for every experiment
   plugins:
     anyOf:
     - {type: string}
@@ -708,6 +778,21 @@ properties:
     description: the length of job to aim for
     type: [number, string]
   toy: {default: false, description: whether the sizes are too small to decide anything, type: boolean}
+  labels:
+    additionalProperties:
+      description: text
+      type: [string, number]
+    default: {}
+    description: for methods, in figures
+    type: object
+  figure_width:
+    anyOf:
+    - description: such as 8.5cm
+      type: [number, string]
+    - {type: 'null'}
+    default: null
+    description: in inches, or with cm, mm or pt
+  plain_figures: {default: false, description: whether to leave out titles and footers, type: boolean}
   experiments:
     description: what is run
     items:
@@ -860,5 +945,6 @@ properties:
           then: {$ref: '#/$defs/worst-case'}
     minItems: 1
     type: array
+  delta: *id030
 required: [name, experiments]
 type: object

@@ -70,7 +70,7 @@ def _vector(value: Any) -> np.ndarray:
     return np.asarray(value).ravel()
 
 
-@overload(_vector)
+@overload(_vector, strict=False)
 def _compiled_vector(value: Any) -> Callable:
     if isinstance(value, numba.types.Array) and value.ndim == 1:
         return lambda value: value

@@ -43,13 +43,13 @@ def files_and_overrides(
 def require_as_typed(overrides: Mapping[str, Any], arguments: Sequence[str]) -> None:
     """Refuse a `--config` that Snakemake has read as something else than was meant."""
     for key, _, typed in (word.partition("=") for word in arguments):
-        value = overrides.get(key)
+        value, typed = overrides.get(key), typed.strip("'\"")  # Snakemake drops those quotes too
         if isinstance(value, list | dict):
             read_yaml(f"{key}: {typed}", "--config")
         elif key in TEXT_KEYS and isinstance(value, int | float) and str(value) != typed:
             raise InputError(
-                f"key {key!r}: Snakemake reads {typed} as {value}, so quote it twice: "
-                f"--config \"{key}='{typed}'\""
+                f"key {key!r}: Snakemake reads {typed} as {value}. To keep it, write "
+                f"--config '{key}=!!str {typed}'"
             )
 
 

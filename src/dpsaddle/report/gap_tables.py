@@ -91,14 +91,15 @@ def _pieces(table: GapTable) -> Iterator[GapTable]:
 
 def _tabular(table: GapTable) -> str:
     methods = len(table.headings) - 1
-    columns = r"@{}p{0.3\linewidth}" + r"@{}p{0.23\linewidth}" * methods + "@{}"
-    head, *body = (" & ".join(map(_cell, row)) + r" \\" for row in (table.headings, *table.rows))
+    columns = r"@{}l@{\quad}" + r"p{0.22\linewidth}@{\,}" * methods
+    head = " & ".join([_latex(table.headings[0]), *map(_heading, table.headings[1:])]) + r" \\"
+    body = [" & ".join(map(_latex, row)) + r" \\" for row in table.rows]
     caption = rf"\noindent\parbox{{\linewidth}}{{\raggedright {_latex(table.caption)}\strut}}\\*"
     lines = [r"{\footnotesize", caption, rf"\begin{{tabular}}{{{columns}}}", r"\hline", head]
     return "\n".join([*lines, r"\hline", *body, r"\hline", r"\end{tabular}}"])
 
 
-def _cell(text: str) -> str:
+def _heading(text: str) -> str:
     return rf"\parbox[t]{{\linewidth}}{{\raggedright {_latex(text)}\strut}}"
 
 

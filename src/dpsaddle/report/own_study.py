@@ -11,6 +11,7 @@ from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.study.config.design import Design
 
 MOST_SLOPES = 4
+NOT_AUDITED = "Its privacy was not tested, which takes an experiment of the kind audit."
 
 
 def listed(names: list[str]) -> str:
@@ -41,18 +42,13 @@ def what_was_run(design: Design, tables: Tables) -> str:
 
 
 def by_method(design: Design, tables: Tables) -> dict[str, str]:
+    """Beside the user's own methods, a built-in one's gap is left to the tables."""
     gaps, found = measured_gaps(tables), {}
+    own = [name for name in methods_of(design) if name in design.catalog.plugin_of]
     for name in methods_of(design):
-        sentences = [
-            _gap(name, gaps),
-            _choice(name, tables),
-            _slopes(name, tables),
-            _privacy(name, tables),
-        ]
-        if name in design.catalog.plugin_of and not sentences[-1]:
-            sentences[-1] = (
-                "Its privacy was not tested, which takes an experiment of the kind audit."
-            )
+        gap = _gap(name, gaps, has_rival=name in own) if name in own or not own else ""
+        privacy = _privacy(name, tables) or NOT_AUDITED * (name in own)
+        sentences = [gap, _choice(name, tables), _slopes(name, tables), privacy]
         found[name] = " ".join(filter(None, sentences))
     return {name: text for name, text in found.items() if text}
 
@@ -62,7 +58,7 @@ def _span(values: pd.Series) -> str:
     return " to ".join(f"{end:,.0f}" if end >= 1000 else f"{end:.3g}" for end in ends)
 
 
-def _gap(method: str, gaps: pd.DataFrame) -> str:
+def _gap(method: str, gaps: pd.DataFrame, has_rival: bool) -> str:
     """Take its largest n, in the experiment that compares it with the most methods."""
     gaps = gaps[gaps["variant"] == ""] if len(gaps) else gaps
     if not (gaps["method"] == method).any():
@@ -80,6 +76,8 @@ def _gap(method: str, gaps: pd.DataFrame) -> str:
     if others.empty:
         return f"{text}."
     rival = others.iloc[0]
+    if not has_rival:
+        return f"{text}{', the least there' * bool(own.gap < rival.gap)}."
     which = "The best of the others" if len(others) > 1 else "The other method"
     return f"{text}. {which}, {rival.method}, had {with_interval(rival.gap, rival.ci_high)}."
 
@@ -88,7 +86,12 @@ def _choice(method: str, tables: Tables) -> str:
     chosen = select(tables, "tuning", method=method, chosen=True)
     if chosen.empty:
         return ""
-    text = f"Tuning chose {listed(list(dict.fromkeys(chosen['variant'])))}"
+    choices = [
+        f"{row['variant']} at {SYMBOLS[row['axis']]} = {row[row['axis']]:,.10g}"
+        for row in chosen.to_dict("records")
+    ]
+    is_one = chosen["variant"].nunique() == 1
+    text = f"Tuning chose {chosen['variant'].iloc[0] if is_one else listed(choices)}"
     if edges := chosen["is_at_edge"].sum():
         text += f"; at {edges} of {len(chosen)} sizes that is an end of the grid"
         text += ", so a wider one may do better"
@@ -120,6 +123,8 @@ def _privacy(method: str, tables: Tables) -> str:
     row = audits.loc[(audits["audit_lower_bound"] / audits["epsilon_upper_sharp"]).idxmax()]
     replay = "failed" if (replays["verdict"] == "fails").any() else "passed"
     outcome = "so it fails" if row.verdict == "fails" else "which does not contradict that"
+    if row.audit_lower_bound == 0:
+        outcome = "so they test nothing: give more runs, or a larger epsilon"
     return (
         f"It {replay} the replay. At a claimed ε = {row.epsilon:g}, its noise accounts for at most "
         f"{rounded_up(row.epsilon_upper_sharp)}, and {row.runs:,} audit runs show ε ≥ "

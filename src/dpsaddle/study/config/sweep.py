@@ -223,7 +223,9 @@ class Sweep(Experiment):
         options = {key: value for key, value in self.problem.items() if key != "name"}
         settings: dict[str, Any] = {key: getattr(self, key) for key in POINT_KEYS}
         for size, chosen in itertools.product(self.sizes(), self.candidates()):
-            plain = Point(self.methods[0], self.problem["name"], *size, options, **settings)
+            plain = Point(
+                self.methods[0], self.problem["name"], options=options, **size._asdict(), **settings
+            )
             point = replace(plain, **chosen)
             for variant, changes in self.variants(point, method).items():
                 yield replace(point, variant=variant, **changes)

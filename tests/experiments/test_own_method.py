@@ -1,0 +1,171 @@
+"""A user's method in plain NumPy: its runs, its tuning, its leaks, and the page about it."""
+
+import math
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import ROOT, command, plan_of, run_jobs, run_study, simulated
+
+from dpsaddle import Ball, InputError, RunError, VariationalInequality, solve
+from dpsaddle.methods.base import Setting
+from dpsaddle.methods.builtin import METHODS
+from dpsaddle.methods.plugged import plugged_in
+from dpsaddle.methods.replay import replay_difference
+from dpsaddle.paper import algorithms
+from dpsaddle.pipeline import messages
+from dpsaddle.pipeline.loading import plan_study
+from dpsaddle.plugin import Method, PlainMethod, evaluate, project, release
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.trial import Trial
+
+EXAMPLE = ROOT / "examples" / "forward_reflected.py"
+DATA = np.random.default_rng(0).uniform(0.1, 0.5, (2000, 2))
+MEAN = VariationalInequality(lambda w, row: w - row, Ball(2), M=2, L=1)
+LEAKY = (ROOT / "examples" / "extragradient.py").read_text("utf-8")
+LEAKY = LEAKY.replace("release(run.state, k, value,", "release(run.state, k, value.copy(),")
+
+
+class PapersNseg(PlainMethod):
+    name, implements = "papers", "nseg-single"
+
+    def iterates(self, run):
+        return algorithms.nseg(run, run.step)
+
+
+class RawLookAhead(Method):
+    """Its answer uses only releases, but the point of its second release depends on raw rows."""
+
+    name, implements = "raw-look-ahead", "nseg-single"
+
+    def advance(self, run, batches, normals):
+        u, w, value = run.state.point, run.state.scratch[0], run.state.scratch[1]
+        for t in range(0, len(batches), 2):
+            evaluate(run.oracle, batches[t], u, value)
+            w[:] = u - run.plan.step_size * value
+            release(run.state, t, value, run.plan.sigma, normals)
+            evaluate(run.oracle, batches[t + 1], w, value)
+            release(run.state, t + 1, value, run.plan.sigma, normals)
+            u -= run.plan.step_size * value
+            project(run.domain, u)
+            run.state.total[:] += u
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def words_of_the_page(name):
+    page = Path("results", name, "report.html").read_text("utf-8")
+    return " ".join(re.sub(r"<style>.*?</style>|<[^>]+>", " ", page, flags=re.DOTALL).split())
+
+
+@pytest.mark.parametrize(
+    ("problem", "options", "epsilon"),
+    [
+        ("affine", {}, 1),
+        ("constant", {}, 100),  # whose batches are single packed rows
+        ("centred-game", {}, 1),  # whose mirrored datasets share their noise
+        ("drift-rotation", {"drift": [0, 0.5], "rotation": [0.4, 0.1]}, 1),
+        ("worst-group", {}, 1),
+    ],
+)
+def test_the_papers_plain_loop_as_a_plug_in_gives_the_compiled_runs(problem, options, epsilon):
+    trial = Trial(
+        Point("nseg-single", problem, 64, 6, epsilon, options=options, replicates=3), Catalog(), 0
+    )
+    expected = simulated(trial)
+    trial.runner = plugged_in(PapersNseg)
+    for name in ("outputs", "evaluations"):
+        np.testing.assert_allclose(simulated(trial)[name], expected[name], atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("calls", "iterations", "words"),
+    [(2, 99, "more than releases_per_iteration"), (0, 99, "must call"), (1, 3, "must yield 45")],
+)
+def test_a_plain_method_gets_just_the_releases_that_are_accounted(calls, iterations, words):
+    class Greedy(PlainMethod):
+        name = "greedy"
+
+        def iterates(self, run):
+            for _ in range(iterations):
+                yield sum((run.noisy_operator(run.start) for _ in range(calls)), run.start)
+
+    with pytest.raises(RunError, match=words):
+        solve(MEAN, DATA, math.inf, method=Greedy)
+
+
+def test_solve_takes_a_plug_in_with_its_options_and_refuses_a_leak():
+    method = Catalog([str(EXAMPLE)]).method("forward-reflected")
+    usual, short = (
+        solve(MEAN, DATA, 1, method=m) for m in (type(method), method.with_options(step=0.01))
+    )
+    errors = [np.linalg.norm(found.solution - 0.3) for found in (usual, short)]
+    assert errors[0] < 0.06 < 0.3 < errors[1]
+    assert 0.99 < usual.epsilon_upper <= 1 and usual.gap_bound is None
+    with pytest.raises(InputError, match="raw-look-ahead is not private"):
+        solve(MEAN, DATA, 1, method=RawLookAhead)
+    with pytest.raises(InputError, match="no option 'stepp'; its options are step"):
+        method.with_options(stepp=1)
+
+
+@pytest.mark.parametrize("noise", ["paper", "calibrated"])
+def test_the_replay_finds_no_difference_at_all_in_a_built_in_method(noise):
+    setting = Setting(16, 3, 2.0, noise=noise)
+    assert {replay_difference(method, setting, seed=1) for method in METHODS.values()} == {0}
+
+
+def test_tuning_chooses_on_other_replicates_and_the_rows_command_repeats_it(capsys):
+    entry = {"name": "a", "kind": "comparison", "methods": ["forward-reflected", "dp-sgda"]}
+    entry |= {"n": 256, "d": 2, "replicates": 3, "gap": "strong"}
+    grids = {
+        "forward-reflected": {"options": {"step": [0.01, 1]}},
+        "dp-sgda": {"step_factor": [0.01, 1, 100]},
+    }
+    tables = run_study(entry | {"by_method": grids}, plugins=str(EXAMPLE))
+    capsys.readouterr()
+    tuning, gaps = tables["tuning"], tables["gaps"].query("gap_kind == 'strong'")
+    chosen = tuning[tuning["chosen"]]
+    assert chosen["variant"].tolist() == ["step = 1", "step_factor = 1"] and len(tuning) == 5
+    assert chosen["is_at_edge"].tolist() == [True, False]
+    for row, choosing in zip(gaps.itertuples(), chosen["gap"], strict=True):
+        line = shlex.split(row.command)[1:]
+        assert command(capsys, "", *line)["strong_gap"] == pytest.approx(row.gap)
+        both = command(capsys, "", *line, "--replicates", 6)["strong_gap"]
+        assert row.replicates == 3 and both == pytest.approx((row.gap + choosing) / 2)
+    with pytest.raises(InputError, match="only the kind comparison"):
+        plan_of(entry | {"kind": "sweep", "step_factor": [1, 2]}, plugins=str(EXAMPLE))
+
+
+def test_the_example_gives_a_short_page_about_its_method():
+    assert len(EXAMPLE.read_text("utf-8").splitlines()) <= 15
+    plan = plan_study(ROOT, [EXAMPLE.with_suffix(".yaml")], {})
+    tables, page = run_jobs(plan, draw=True), words_of_the_page("my-method")
+    assert page.startswith("A noisy forward-reflected method A noisy forward-reflected method This")
+    assert "forward-reflected. On bilinear" in page[:500] and "It passed the replay" in page
+    assert len(page.split(" The list, with each")[0].split()) < 900
+    for words in ("all four", "not measure", "nothing to correct", "Table 1 .", "lower bounds"):
+        assert words not in page.split(" The list, with each")[0]
+    last = tables["gaps"].query("n == 1024 and gap_kind == 'strong'").set_index("method")["gap"]
+    assert last["forward-reflected"] < min(2 * last.min(), last["nseg-single"] / 4)
+    assert "Forward-reflected (ours)" in Path("results/my-method/gaps.tex").read_text("utf-8")
+    assert "FAILED" not in messages.result(plan.study, plan.folder.results, plan.folder.page)
+
+
+def test_a_leak_leads_the_page_and_the_closing_line_and_run_says_so(capsys):
+    Path("mine.py").write_text(LEAKY, "utf-8")
+    audit = {"name": "a", "kind": "audit", "method": "extragradient", "runs": 300}
+    plan = plan_of(audit, plugins="mine.py", title="<b>Mine</b>")
+    run_jobs(plan, draw=True)
+    page = words_of_the_page("test")
+    assert page.startswith("&lt;b&gt;Mine&lt;/b&gt; " * 2 + "extragradient is not private")
+    assert "Boob" not in page and "to correct" not in page
+    closing = messages.result(plan.study, plan.folder.results, plan.folder.page)
+    assert closing.startswith("FAILED: extragradient is not private") and "No check" not in closing
+    line = "run --plugin mine.py --method extragradient --n 64 --d 2 --epsilon 1"
+    assert command(capsys, line)["transcript_privacy"] == "fails"
