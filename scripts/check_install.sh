@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
 # Install the committed code in a clean environment outside the checkout, and use it there.
 #
-#     check_install.sh [locked|lowest|newest|conda] [wheel|git]
+#     check_install.sh [locked|lowest|newest|unbounded|conda] [wheel|git]
 #
 # The first word picks the dependencies: requirements.lock, the declared lower bounds, whatever pip
-# finds, or environment.yml. For that, CONDA names the program; the default is micromamba.
+# finds, the same with the newest Snakemake and Numba past our upper bounds, or environment.yml.
+# For that, CONDA names the program; the default is micromamba.
 # It takes some minutes, so it is not among the default tests.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
@@ -18,8 +19,13 @@ case "${1:-newest}" in
     locked) cp clone/requirements.lock constraints ;;
     lowest) sed -nE 's/^    "([a-z0-9-]+)>=([0-9.]+).*/\1==\2/p' clone/pyproject.toml > constraints ;;
     newest) touch constraints ;;
+    unbounded)
+        touch constraints
+        sed -i.orig -E 's/^(    "(numba|snakemake)>=[0-9.]+),<[0-9.]+/\1/' clone/pyproject.toml
+        git -C clone -c user.name=check -c user.email=check@example.invalid commit --quiet -am unbounded
+        ;;
     conda) ;;
-    *) echo "expected locked, lowest, newest or conda" >&2; exit 2 ;;
+    *) echo "expected locked, lowest, newest, unbounded or conda" >&2; exit 2 ;;
 esac
 
 bin=$scratch/env/bin
@@ -44,4 +50,7 @@ export DPSADDLE_CACHE=$scratch/cache
 "$bin/dpsaddle" fit 401k.csv --label e401k --group male --group marr --ignore p401k --epsilon 1
 "$bin/dpsaddle" init "my study"
 (cd "my study" && "$bin/snakemake" --cores 2 && test -s results/my-study/report.html)
+(cd "my study" && "$bin/dpsaddle" contract examples/forward_reflected.py &&
+    "$bin/snakemake" --cores 2 --configfile examples/forward_reflected.yaml)
+"$bin/pip" list 2> /dev/null | grep -E '^(snakemake|numba) '
 echo "The installation works."

@@ -19,7 +19,13 @@ from pathlib import Path
 SNAKEFILE = Path(__file__).parents[1] / "Snakefile"
 KILLS_A_ROUND = 4
 TABLES = [f"results/killed/{name}.csv" for name in ("gaps", "rates", "privacy", "claims")]
-TARGETS = [*TABLES, "figures/killed/table1.png", "figures/killed/comparison-b.png", "tables", "all"]
+TARGETS = [
+    *TABLES,
+    "figures/killed/exponents.png",
+    "figures/killed/comparison-b.png",
+    "tables",
+    "all",
+]
 CONFIG = """\
 name: killed
 seed: {seed}

@@ -4,7 +4,6 @@ No number depends on the cut. The parts of an earlier run stay as they are, so a
 replicate costs only its own work.
 """
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
@@ -13,9 +12,7 @@ from typing import Any, NamedTuple
 from dpsaddle.methods.cost import Cost
 from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
-from dpsaddle.study.run.lanes import cost_of, side_by_side
-
-SMALLEST_EFFICIENT_GROUP = 4
+from dpsaddle.study.run.lanes import block_size, cost_of
 
 
 class Work(NamedTuple):
@@ -57,7 +54,7 @@ def parts_of(
             continue
         work = [_block(largest[key], replicates) for key, replicates in blocks]
         (key, replicates), *others = blocks
-        is_one_block = not others and len(replicates) <= _block_size(largest[key], job_seconds)
+        is_one_block = not others and len(replicates) <= block_size(largest[key], job_seconds)
         if part.is_run or is_one_block or _seconds(work) <= job_seconds:
             kept.append(work)
             for key, replicates in blocks:
@@ -67,7 +64,7 @@ def parts_of(
 
 
 def _blocks(trial: Trial, replicates: set[int], job_seconds: float) -> Iterator[Work]:
-    size = _block_size(trial, job_seconds)
+    size = block_size(trial, job_seconds)
     for _, consecutive in groupby(enumerate(sorted(replicates)), lambda pair: pair[1] - pair[0]):
         numbers = [replicate for _, replicate in consecutive]
         stretch = range(numbers[0], numbers[-1] + 1)
@@ -78,15 +75,6 @@ def _block(trial: Trial, replicates: range) -> Work:
     point = replace(trial.point, replicates=replicates.stop, variant="")
     settings = {"point": point.given(), "first": replicates.start}
     return Work(settings, cost_of(trial, len(replicates)), [point.method, point.problem])
-
-
-def _block_size(trial: Trial, job_seconds: float) -> int:
-    group = side_by_side(trial)
-    if (seconds := cost_of(trial, group).seconds) <= job_seconds:
-        return group * math.floor(job_seconds / seconds)
-    # Narrow groups waste the vector units, so single replicates are for very long points.
-    group = min(group, SMALLEST_EFFICIENT_GROUP)
-    return group if cost_of(trial, group).seconds <= 10 * job_seconds else 1
 
 
 def _seconds(part: list[Work]) -> float:

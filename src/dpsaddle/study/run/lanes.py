@@ -1,5 +1,6 @@
 """How a point's runs share a compiled loop, and what that costs. No result depends on the lanes."""
 
+import math
 from dataclasses import replace
 
 from dpsaddle.methods.cost import QUICK, USUAL, Cost, Reading, Source, Speeds, runs_cost
@@ -7,7 +8,7 @@ from dpsaddle.problems.signs import SignProblem
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run.datasets import dataset_bytes, has_fixed_mean, is_streamed
 
-LANES = 16
+LANES, SMALLEST_EFFICIENT_GROUP = 16, 4
 CACHED_DATASET_BYTES = 2**17
 MOST_CACHED_D = 32  # with twice as many lanes
 
@@ -40,6 +41,16 @@ def cost_of(trial: Trial, replicates: int, speeds: Speeds = USUAL) -> Cost:
     )
     releases = trial.outline.release_count * replicates * trial.lanes
     return replace(cost, seconds=cost.seconds + releases * trial.method.plain_seconds)
+
+
+def block_size(trial: Trial, job_seconds: float) -> int:
+    """Count the replicates that one job takes at most."""
+    group = side_by_side(trial)
+    if (seconds := cost_of(trial, group).seconds) <= job_seconds:
+        return group * math.floor(job_seconds / seconds)
+    # Narrow groups waste the vector units, so single replicates are for very long points.
+    group = min(group, SMALLEST_EFFICIENT_GROUP)
+    return group if cost_of(trial, group).seconds <= 10 * job_seconds else 1
 
 
 def require_affordable(trial: Trial) -> None:

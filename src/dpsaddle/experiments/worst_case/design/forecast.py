@@ -16,7 +16,7 @@ from dpsaddle.study.config.point import AXES, Point
 from dpsaddle.study.config.sweep import REPLICATE_GROUP_ON_THE_CUBE as GROUP
 from dpsaddle.study.config.sweep import Size
 from dpsaddle.study.config.trial import Trial
-from dpsaddle.study.run.lanes import cost_of
+from dpsaddle.study.run.lanes import block_size, cost_of
 
 PRECISIONS = np.array([0.05, 0.035, 0.025, 0.018, 0.012, 0.008, 0.005, 0.003, 0.002, 0.001])
 # A verdict needs the whole 95 % interval in the band, and the estimate itself varies as much again.
@@ -50,12 +50,14 @@ class Forecaster:
         self._point = cache(self._work_out)
         self._gaps: dict[tuple[int, str], float] = {}
 
-    def forecasts(self, window: Window, most_seconds: float) -> Iterator[Forecast]:
+    def forecasts(
+        self, window: Window, most_seconds: float, job_seconds: float
+    ) -> Iterator[Forecast]:
         """Give one for each precision, or none if the window leaves its regime or is too costly."""
         sizes = window.sizes()
         if not self._is_plausible(window, sizes):
             return
-        points = [point for size, _ in sizes if (point := self._point(size))]
+        points = [point for size, _ in sizes if (point := self._point(size, job_seconds))]
         if len(points) < len(sizes) or sum(p.seconds[0] for p in points) > most_seconds:
             return
         gaps = [self._gap(point.trial, P) for point, (_, P) in zip(points, sizes, strict=True)]
@@ -87,7 +89,7 @@ class Forecaster:
             return ends[1] >= LEAST_RANGE_OF_P * ends[0] and all(s.epsilon <= 1 for s, _ in sizes)
         return True
 
-    def _work_out(self, size: Size) -> _Point | None:
+    def _work_out(self, size: Size, job_seconds: float) -> _Point | None:
         point = Point(self.question.method, "cube", *size, inner_solver="fixed-point", start="far")
         try:
             trial = Trial(point, self.catalog, 0)
@@ -97,10 +99,11 @@ class Forecaster:
             return None
         spread = trial.spread("strong")
         counts = GROUP * np.maximum(1, np.ceil((spread / PRECISIONS) ** 2 / GROUP))
-        costs = {count: cost_of(trial, int(count)) for count in {GROUP, *counts}}
-        seconds = np.array([costs[count].seconds for count in counts])
-        largest = costs[GROUP].seconds, costs[counts[-1]].memory_mb
-        return _Point(trial, spread / np.sqrt(counts), seconds, *largest)
+        blocks = np.minimum(counts, block_size(trial, job_seconds))
+        costs = {block: cost_of(trial, int(block)) for block in set(blocks)}
+        seconds = np.array([costs[block].seconds for block in blocks]) * counts / blocks
+        memory_mb = cost_of(trial, int(counts[-1])).memory_mb
+        return _Point(trial, spread / np.sqrt(counts), seconds, costs[blocks[0]].seconds, memory_mb)
 
     def _gap(self, trial: Trial, P: float) -> float:
         """Predict it, or give NaN outside the regime. It depends on nothing but n and P."""

@@ -13,6 +13,7 @@ from dpsaddle.experiments.worst_case.design.forecast import Forecast, Forecaster
 from dpsaddle.experiments.worst_case.design.windows import Question, windows
 from dpsaddle.methods.cost import DEFAULT_MAX_MEMORY_MB, DEFAULT_MAX_MINUTES
 from dpsaddle.paper.rates import RATES
+from dpsaddle.study.analyse.evidence import rounded_up
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.support.names import canonical
 from dpsaddle.support.progress import duration
@@ -21,7 +22,7 @@ OTHER_JOBS_SECONDS = 30.0  # for the tables, the figures and the page
 USED_SHARE = 0.75  # of the rest, as the cost model is rough and cores fall idle at the end
 JOBS_A_CORE = 3
 MOST_JOB_SECONDS = 1800.0
-LONGEST_SECONDS = 1e9  # that a refusal considers
+MOST_MINUTES = 1e7  # that a refusal considers
 
 
 class Budget(NamedTuple):
@@ -31,6 +32,10 @@ class Budget(NamedTuple):
     @property
     def wall_seconds(self) -> float:
         return USED_SHARE * (60 * self.minutes - OTHER_JOBS_SECONDS)
+
+    @property
+    def job_seconds(self) -> int:
+        return round(min(max(self.wall_seconds / JOBS_A_CORE, 5), MOST_JOB_SECONDS))
 
     def covers(self, chosen: Sequence[Forecast]) -> bool:
         return _wall_seconds(chosen, self.cores) <= self.wall_seconds
@@ -61,14 +66,10 @@ def choose(
 ) -> list[Forecast]:
     """Give the forecasts whose worst miss is least, or say what budget would decide them all."""
     forecasters = [Forecaster(question, catalog) for question in questions]
-    fronts = [
-        _front(own, budget.wall_seconds * budget.cores, budget.wall_seconds) for own in forecasters
-    ]
-    for miss in sorted({f.miss for front in fronts for f in front if f.miss <= band}):
-        if (chosen := _cheapest(fronts, miss)) and budget.covers(chosen):
-            return chosen
+    if chosen := _best(forecasters, budget, band):
+        return chosen
 
-    fronts = [_front(own, LONGEST_SECONDS, math.inf) for own in forecasters]
+    fronts = [_front(own, Budget(MOST_MINUTES, budget.cores)) for own in forecasters]
     for question, front in zip(questions, fronts, strict=True):
         if not _cheapest([front], band):
             raise InputError(
@@ -76,20 +77,31 @@ def choose(
                 f"{100 * band:g} % at these sizes: free n, d or epsilon, or name the other --regime"
             )
     seconds = _wall_seconds(_cheapest(fronts, band), budget.cores) / USED_SHARE + OTHER_JOBS_SECONDS
+    minutes = float(rounded_up(seconds / 60).replace(",", ""))
+    while not _best(forecasters, Budget(minutes, budget.cores), band):  # short jobs cost more
+        minutes = float(f"{1.2 * minutes:.2g}")
     raise InputError(
         f"--minutes {budget.minutes:g} on {budget.cores} cores cannot decide these exponents to "
-        f"within {100 * band:g} %. That takes --minutes {math.ceil(seconds / 6) / 10:g}; "
-        "or else ask for one --axis or --regime, a wider --band, or more --cores"
+        f"within {100 * band:g} %. That takes --minutes {minutes:g}; or else ask for one --axis "
+        "or --regime, a wider --band, or more --cores"
     )
 
 
-def _front(forecaster: Forecaster, most_seconds: float, longest_seconds: float) -> list[Forecast]:
+def _best(forecasters: list[Forecaster], budget: Budget, band: float) -> list[Forecast]:
+    fronts = [_front(own, budget) for own in forecasters]
+    for miss in sorted({f.miss for front in fronts for f in front if f.miss <= band}):
+        if (chosen := _cheapest(fronts, miss)) and budget.covers(chosen):
+            return chosen
+    return []
+
+
+def _front(forecaster: Forecaster, budget: Budget) -> list[Forecast]:
     """List, from the cheapest, the forecasts that no cheaper one beats."""
-    found = (f for w in windows(forecaster.question) for f in forecaster.forecasts(w, most_seconds))
+    limits = budget.wall_seconds * budget.cores, budget.job_seconds
+    found = (f for w in windows(forecaster.question) for f in forecaster.forecasts(w, *limits))
     front: list[Forecast] = []
     for forecast in sorted(found, key=lambda f: (f.seconds, f.miss)):
-        is_better = not front or forecast.miss < front[-1].miss
-        if is_better and forecast.longest_seconds <= longest_seconds:
+        if budget.covers([forecast]) and (not front or forecast.miss < front[-1].miss):
             front.append(forecast)
     return front
 
@@ -109,12 +121,11 @@ def config_text(
 ) -> str:
     """`keys` are the top-level ones that the user gave."""
     wall = _wall_seconds(chosen, budget.cores)
-    job_seconds = min(max(wall / JOBS_A_CORE, 5.0), MOST_JOB_SECONDS)
     methods = list(dict.fromkeys(q.method for q in questions))
     keys = (
         {"title": f"The exponents of {', '.join(methods)}"}
         | keys
-        | {"job_seconds": round(job_seconds)}
+        | {"job_seconds": budget.job_seconds}
     )
     if (minutes := max(f.seconds for f in chosen) / 60) > DEFAULT_MAX_MINUTES:
         keys["max_minutes"] = math.ceil(minutes)
