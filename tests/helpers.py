@@ -131,7 +131,7 @@ def run_guide(page, examples, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     shutil.copytree(examples, "examples")
     text, names = page.read_text("utf-8"), {}
-    blocks = re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL)
+    blocks = re.findall(r"```(python|sh|yaml)\n(.*?)```", text, re.DOTALL)
     assert blocks
     for language, code in blocks:
         if language == "python":

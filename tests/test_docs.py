@@ -28,8 +28,17 @@ def test_a_guides_code_runs(guide, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", DOCS, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / (name or page.name)
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_guide_shows_the_example_method_as_it_is():
+    code = (ROOT / "examples" / "forward_reflected.py").read_text("utf-8").split("\n\n", 1)[1]
+    assert code in (ROOT / "docs" / "guide-plugins.md").read_text("utf-8")
 
 
 def test_every_config_key_is_documented():

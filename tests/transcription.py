@@ -22,7 +22,7 @@ def project(domain, w):
 
 
 def row_operator(problem):
-    """F(row, w), from the formulas in docs/problems.md."""
+    """F(row, w), from the formulas in docs/methods.md."""
     d = problem.domain.dimension
     m = d // 2
 

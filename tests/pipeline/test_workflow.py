@@ -41,14 +41,12 @@ class Checkout:
             shutil.copy(ROOT / part, path)
         (path / "config" / "config.yaml").write_text(STUDY + FIRST + SECOND)
         self.environment = {key: value for key, value in os.environ.items() if key != "DISPLAY"}
-        self.environment |= {"LC_ALL": "C", "PYTHONPATH": str(path / "src")}
-        self.environment |= {
-            "DPSADDLE_CACHE": str(path.parent / "cache"),
-            "PYTHONDONTWRITEBYTECODE": "1",
-        }
+        self.environment |= {"LC_ALL": "C"}
+        # Its own copy of the package is compiled anew, so only the tests of an edit use it.
+        self.own_package = {"PYTHONPATH": str(path / "src"), "DPSADDLE_CACHE": str(path / "cache")}
 
     def start(self, module, *arguments):
-        """In a new interpreter, with this checkout's own copy of the package."""
+        """In a new interpreter."""
         return subprocess.Popen(
             [sys.executable, "-m", module, *map(str, arguments)],
             cwd=self.path,
@@ -76,9 +74,11 @@ class Checkout:
         before = path.read_text("utf-8")
         assert old in before
         path.write_text(before.replace(old, new), "utf-8")
+        usual, self.environment = self.environment, self.environment | self.own_package
         try:
             yield
         finally:
+            self.environment = usual
             path.write_text(before, "utf-8")
 
 
@@ -92,12 +92,8 @@ def files_under(folder):
 
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
-    """After a run whose two jobs started on a cold cache."""
     made = Checkout(tmp_path_factory.mktemp("workflow") / "Mes données")
-    installed = files_under(made.path / "src")
     made.first_output = made.cold_snakemake()
-    # Root can write anywhere, so a read-only installation is shown by nothing being written.
-    assert files_under(made.path / "src") == installed
     return made
 
 
@@ -118,7 +114,8 @@ def planned(output):
 def test_the_user_sees_the_estimate_a_line_a_job_and_the_result(checkout):
     lines = checkout.first_output.splitlines()
     first = next(k for k, line in enumerate(lines) if "jobs, estimated" in line)
-    estimate, *jobs, verdicts, page = lines[first:]
+    estimate, *jobs, correction, verdicts, page = lines[first:]
+    assert correction.startswith("Multipass NSEG is less private")
     assert "Study tiny, seed 0." in lines[:first] and estimate.startswith(f"{len(jobs)} jobs")
     shares = [int(re.match(r"\[ *(\d+) %", line)[1]) for line in jobs]
     assert shares[-1] == 100 and shares[0] < 100
@@ -267,8 +264,7 @@ def test_a_failed_job_shows_its_own_error_and_how_to_go_on(checkout, tmp_path, b
     assert "KeyError" not in output and "The same command goes on" in output
 
 
-def test_ctrl_c_stops_a_study_and_says_how_to_go_on(checkout, tmp_path, monkeypatch):
-    monkeypatch.delitem(checkout.environment, "DPSADDLE_CACHE")
+def test_ctrl_c_stops_a_study_and_says_how_to_go_on(checkout, tmp_path):
     body = "(open('begun', 'w'), time.sleep(600))"
     process = checkout.start("snakemake", *study_with_gap(tmp_path, body), "--cores", 2)
     while not (tmp_path / "begun").exists():
@@ -381,10 +377,8 @@ def test_the_page_is_self_contained_and_shows_text_as_text(checkout):
     assert all(
         link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page)
     )
-    assert (
-        "measures none of the exponents in the paper's Table 1" in page
-        and "This study does not measure" in page
-    )
+    assert "This study ran nseg-multi and nispp-single on bilinear and constant" in page
+    assert "all four" not in page and "not measure" not in page
     pictures = re.findall(r'<img src="([^"]*)', page)
     assert len(set(pictures)) == len(pictures) == 3
 
@@ -427,8 +421,10 @@ def test_the_compile_cache_does_not_hide_an_edit_to_a_projection(checkout):
         )
         return float(re.search(r"strong_gap +(\S+)", run.communicate()[0])[1])
 
-    assert gap() < 0.3
-    with checkout.edited(
-        "src/dpsaddle/engine/packs.py", "builder.fdiv(limit, longer)", "squares.vector(0.0)"
-    ):
+    kernel, old = "src/dpsaddle/engine/packs.py", "builder.fdiv(limit, longer)"
+    with checkout.edited(kernel, old, old):
+        assert gap() < 0.3
+    # Root can write anywhere, so a read-only installation is shown by nothing being written.
+    assert not [*(checkout.path / "src").rglob("*.nb[ic]")]
+    with checkout.edited(kernel, old, "squares.vector(0.0)"):
         assert gap() > 0.45  # a run that leaves the ball is now sent back to its start

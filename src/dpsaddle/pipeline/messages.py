@@ -24,6 +24,7 @@ from dpsaddle.support.progress import duration
 
 CLUSTER_SIZED_HOURS = 10
 MOST_NAMED_FILES = 3
+CORRECTED = {"result": "a main result", "range": "a range of parameters", "wording": "the wording"}
 WHERE = {
     BETWEEN: "lies between the regimes at some sizes",
     SATURATED: "keeps a gap near its start at some sizes",
@@ -70,7 +71,10 @@ def result(study: Study, results: Path, page: Path) -> str:
     if study.toy:
         toy = "These are toy sizes: they decide nothing about the paper."
         return "\n".join([*lines, f"The workflow ran, and wrote {page}.", toy])
-    found = [_of_exponents(tables), _of_the_paper(read_table(results / "claims.csv"))]
+    claims = read_table(results / "claims.csv")
+    for claim in claims.query("severity == 'result' and same_fact_as == ''").itertuples():
+        lines.append(claim.finding if pd.notna(claim.finding) else f"FAILED: {claim.claim}.")
+    found = [_of_exponents(tables), _of_the_paper(claims)]
     summary = " ".join(filter(None, found)) or ("" if lines else "No check failed.")
     return "\n".join(filter(None, [*lines, summary, f"Open {page}"]))
 
@@ -90,10 +94,8 @@ def _of_the_paper(claims: pd.DataFrame) -> str:
     passed = (claims["verdict"].isin(PASSING) & ~claims["is_repair"]).sum()
     text = f"Of the paper's statements, {passed} passed their checks." if passed else ""
     if counts:
-        text += (
-            f" Corrections: {counts['result']} to a main result, {counts['range']} to a range of "
-            f"parameters, {counts['wording']} to the wording."
-        )
+        parts = (f"{counts[key]} to {what}" for key, what in CORRECTED.items() if counts[key])
+        text += f" Corrections: {', '.join(parts)}."
     return text.strip()
 
 

@@ -1,4 +1,4 @@
-"""Our own bounds, which are sharper than the paper's. docs/certificates.md proves them."""
+"""Our own bounds, which are sharper than the paper's. docs/proofs.md proves them."""
 
 import math
 

@@ -1,6 +1,6 @@
 """Limits with constants for the problem `constant`, where Section 7 gives only orders.
 
-docs/lower-bounds.md derives them.
+docs/proofs.md derives them.
 """
 
 import math

@@ -2,7 +2,7 @@
 
 The past is fixed, a vector is a random vector, and an inner product is its mean. Operators and
 projections act outcome by outcome, so they keep their properties, and a vector of mean zero is
-orthogonal to whatever is independent of it. docs/certificates.md names each vector and sums the
+orthogonal to whatever is independent of it. docs/proofs.md names each vector and sums the
 steps. Each function gives the worst ratio to the allowance in `certified`, with L = 1.
 """
 

@@ -113,7 +113,8 @@ def _slope(fit: Any) -> str:
         if pd.notna(fit.fitted)
         else "not fitted"
     )
-    return f"{slope} in {SYMBOLS[fit.axis]}, for a claimed {fraction(fit.theory)} ({fit.verdict})"
+    claim = f"the {fit.regime} term's {fraction(fit.theory)}"
+    return f"{slope} in {SYMBOLS[fit.axis]}, for {claim} ({fit.verdict})"
 
 
 def _privacy(method: str, tables: Tables) -> str:

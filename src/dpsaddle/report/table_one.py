@@ -152,6 +152,10 @@ def notes(table: pd.DataFrame) -> list[str]:
             "times the claimed one. With the repaired noise, its exponents at the same points are, "
             f"by the prediction and not by runs: {', '.join(slopes)}."
         )
+        if (repaired["repaired_verdict"] == "flatter").any():
+            found.append(
+                "More noise brings these sizes near the start's gap, which flattens a slope."
+            )
     return found
 
 

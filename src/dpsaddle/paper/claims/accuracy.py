@@ -6,17 +6,17 @@ from dpsaddle.paper.rates import OPTIMAL_LATEX, RATES
 EXPLICIT_BOUNDS = {"nseg-single": "Theorem 3.1", "nispp-single": "Theorem 5.1"}
 
 _WORST = (
-    "The bound is proved on paper, in docs/certificates.md, with its steps certified on a grid. "
+    "The bound is proved on paper, in docs/proofs.md, with its steps certified on a grid. "
     "Runs can only contradict it. A run without noise meets it too: the prediction, the exact law "
     "and the audit test the noise."
 )
 _FLOOR = (
-    "The floor is derived on paper, in docs/lower-bounds.md, for ε up to order 1 and a much "
+    "The floor is derived on paper, in docs/proofs.md, for ε up to order 1 and a much "
     "smaller η. Runs can only contradict it. With a one-point Y the saddle-point gap is the same."
 )
 _BOUND = (
     "The reduction to one step and the sum over steps are proved on paper, in "
-    "docs/certificates.md. Runs can only contradict the bound, and they cover a few families."
+    "docs/proofs.md. Runs can only contradict the bound, and they cover a few families."
 )
 _RATE = (
     "Each exponent is fitted on one problem, at finite sizes where its term leads. A slope cannot "
@@ -200,7 +200,7 @@ CLAIMS = (
         rf"For $\varepsilon \leq 1$, $\eta \leq \varepsilon^2 / d$, $d \geq {_LOG}$ and "
         r"$n \geq d / (8 \varepsilon)$, every private algorithm has an empirical gap of order "
         rf"at least $\sqrt{{d {_LOG}}} / (n \varepsilon)$ on some constant operator.",
-        "The floor is derived on paper, in docs/lower-bounds.md, and runs can only contradict it. "
+        "The floor is derived on paper, in docs/proofs.md, and runs can only contradict it. "
         "The paper also claims the bound for a smaller n, and for any η well below 1/n, which our "
         "construction does not reach.",
     ),

@@ -50,7 +50,7 @@ CLAIMS = (
         r"The corollary holds with its printed step, also where that exceeds the $1 / (\sqrt{3} "
         r"L)$ that Theorem 3.1 asks for.",
         "The certificate is for one step of any length. The sum over steps is proved on paper, in "
-        "docs/certificates.md, and shows that Theorem 3.1 needs no limit on the step.",
+        "docs/proofs.md, and shows that Theorem 3.1 needs no limit on the step.",
     ),
     Claim(
         "Theorem 4.3 (rising steps)",

@@ -98,7 +98,7 @@ CLAIMS = (
         "The same with a factor 4",
         _WITH_FACTOR,
         f"{_GRID} λ from L/1000 to 10,000 L. It is for one step of a potential, and "
-        "docs/certificates.md goes from there to every T.",
+        "docs/proofs.md goes from there to every T.",
         is_repair=True,
     ),
     Claim(

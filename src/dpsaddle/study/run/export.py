@@ -1,4 +1,4 @@
-"""A point's datasets, instance and outputs as one plain `.npz`; docs/results.md has the format."""
+"""A point's datasets, instance and outputs as one plain `.npz`; docs/workflow.md has the format."""
 
 from pathlib import Path
 from typing import Any

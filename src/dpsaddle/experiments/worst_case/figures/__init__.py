@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 # By name: the section, the title, the caption, and the function that draws it.
 FIGURES: dict[str, tuple[Any, ...]] = {
     "cube": ("summary", "The runs on the cube, on one curve", cube.CURVE_CAPTION, cube.one_curve),
-    "compare": ("summary", "The methods side by side", cube.COMPARE_CAPTION, cube.compare),
+    "compare": ("summary", "The gap on the cube", cube.COMPARE_CAPTION, cube.compare),
     "table1": ("worst", "The exponents of Table 1", rate.TABLE_CAPTION, rate.exponents),
     "bounds": ("worst", "Each gap over its proved bound", curves.BOUNDS_CAPTION, curves.bounds),
     "worst-case": ("worst", f"The worst gap on {WORST_CLASS}", curves.CAPTION, curves.worst_case),
