@@ -80,11 +80,13 @@ def result(study: Study, results: Path, page: Path) -> str:
 
 
 def _of_exponents(tables: Tables) -> str:
-    fits = select(tables, "rates", role="table-1")
-    fits = fits if len(fits) else select(tables, "rates")
-    if fits.empty:
-        return ""
-    return f"Of {len(fits)} fitted exponents: {tally(fits['verdict'], '{count} {verdict}')}."
+    for what, fits in (
+        ("Exponents of Table 1", select(tables, "rates", role="table-1")),
+        ("Fitted exponents", select(tables, "rates")),
+    ):
+        if len(fits):
+            return f"{what}: {tally(fits['verdict'], '{count} {verdict}')}."
+    return ""
 
 
 def _of_the_paper(claims: pd.DataFrame) -> str:

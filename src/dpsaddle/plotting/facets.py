@@ -24,6 +24,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -221,13 +222,25 @@ def log_y(ax: Axes, values: pd.Series) -> None:
     else:
         _cut_long_bars(ax)
         ax.set_yscale("log")
-        low, high = ax.get_ylim()
-        if high / low < 7:
-            ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        elif high / low < 1000:
-            ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 40 else (1, 3)))
+        _locate_ticks(ax.yaxis, *ax.get_ylim())
     ax.yaxis.set_major_formatter(lambda value, _: number(value))
     ax.set_yticks([], minor=True)
+
+
+def plain_log_x(ax: Axes) -> None:
+    """Make x logarithmic where it is none of n, d and epsilon."""
+    ax.set_xscale("log")
+    _locate_ticks(ax.xaxis, *ax.get_xlim(), most_dense_range=100)
+    ax.xaxis.set_major_formatter(lambda value, _: number(value))
+    ax.set_xticks([], minor=True)
+
+
+def _locate_ticks(axis: Axis, low: float, high: float, most_dense_range: float = 1000) -> None:
+    """Give a short logarithmic axis ticks between the powers of ten."""
+    if high / low < 7:
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    elif high / low < most_dense_range:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 40 else (1, 3)))
 
 
 def _cut_long_bars(ax: Axes) -> None:
@@ -267,6 +280,7 @@ def row_chart(names: Sequence[str], results: Sequence[str]) -> tuple[Figure, Axe
     """One panel with a row at y = 0, 1, … from the top: its name left, and its result right."""
     lines = 1
     if figure_width() < LEAST_ROW_CHART_WIDTH:  # the results then stand under the names
+        plt.rcParams["xaxis.labellocation"] = "right"  # or it would be cut off
         pairs = zip(names, results, strict=True)
         names = ["\n".join(textwrap.fill(text, characters(66)) for text in pair) for pair in pairs]
         results, lines = [], max(name.count("\n") + 1 for name in names)

@@ -1,6 +1,6 @@
 """Which term of a claimed rate should show at a point.
 
-The rule reads the method's parameters and never a measured gap. docs/measurement.md has its reasons.
+The rule reads the method's parameters and never a measured gap. docs/measurement.md says why.
 """
 
 import math

@@ -17,10 +17,11 @@ from dpsaddle.plotting.facets import (
     label_panel,
     log_y,
     panels,
+    plain_log_x,
     set_heading,
     starts_a_row,
 )
-from dpsaddle.plotting.labels import SYMBOLS, axis_value, fraction, held_fixed, number
+from dpsaddle.plotting.labels import SYMBOLS, axis_value, fraction, held_fixed
 from dpsaddle.plotting.style import GUIDE, Style, by_method, set_title
 from dpsaddle.study.analyse.estimators import TOLERANCE
 from dpsaddle.study.analyse.table_files import Tables
@@ -83,10 +84,9 @@ def _draw_curve(ax: Axes, panel: pd.DataFrame) -> None:
     ax.plot(xs, lines[:, 1], label="our proved bound", linestyle="--", **GUIDE)
     ax.plot(xs, lines[:, 2], label="the paper's formula, with constant 1", linestyle=":", **GUIDE)
 
-    ax.set(xscale="log", xlabel=f"P / {POWERS_OF_N[fraction(in_p)]}", xlim=xs[[0, -1]])
+    ax.set(xlabel=f"P / {POWERS_OF_N[fraction(in_p)]}", xlim=xs[[0, -1]])
     ax.set_ylabel(f"gap × {POWERS_OF_N[fraction(in_gap)]}" if in_gap else "gap")
-    ax.xaxis.set_major_formatter(lambda value, _: number(value))
-    ax.set_xticks([], minor=True)
+    plain_log_x(ax)
     log_y(ax, panel["gap"])
     ranges = ", ".join(_range(axis, panel[axis]) for axis in SYMBOLS)
     set_heading(ax, f"{IN_WORDS[method]}: {len(panel)} points", [ranges])
@@ -137,9 +137,8 @@ def over_predicted(tables: Tables) -> Figure:
     for ax, panel in panels(grid):
         ax.axhline(1, **GUIDE)
         ax.axhspan(1 - TOLERANCE, 1 + TOLERANCE, color="0.9", zorder=0, label="within 5 %")
-        ax.set(xscale="log", xlabel="predicted gap", ylabel="measured / predicted")
-        ax.xaxis.set_major_formatter(lambda value, _: number(value))
-        ax.set_xticks([], minor=True)
+        ax.set(xlabel="predicted gap", ylabel="measured / predicted")
+        plain_log_x(ax)
         set_heading(ax, panel["method"].iloc[0])
     add_legend(grid.figure)
     differing = sum(rows["prediction_verdict"] == "differs")
