@@ -26,7 +26,7 @@ from dpsaddle.methods.driver import drive
 from dpsaddle.methods.gap_bounds import FromReleases, GapBound, from_theorem
 from dpsaddle.methods.nseg_batch import NsegBatch
 from dpsaddle.methods.plugged import plugged_in
-from dpsaddle.methods.replay import LEAK, replay_difference
+from dpsaddle.methods.replay import replay_fault
 from dpsaddle.methods.timing import measure_row_ns
 from dpsaddle.privacy.accounting import LEAST_EPSILON, epsilon_lower, epsilon_upper
 from dpsaddle.privacy.warnings import warn_of_cut_off, warn_of_large_eta, warn_of_overspending
@@ -171,6 +171,8 @@ def solve(
         require_positive("max_minutes", max_minutes)
     if seed is not None:
         require_count("seed", seed, least=0)
+    if isinstance(iterations, float) and iterations % 1 == 0:  # as 2e4
+        iterations = int(iterations)
     if iterations is not None:
         require_count("iterations", iterations)
     if problem.M < LEAST_M:
@@ -192,9 +194,11 @@ def solve(
     work = Workload(setting, width, is_seeded, max_minutes, usual_row_ns, measure, iterations)
     algorithm, seconds = choose(asked, work)
     is_plug_in = not isinstance(method, str)
-    if is_plug_in and noise != "non-private" and replay_difference(algorithm, setting):
-        raise InputError(f"{algorithm.name} is not private: {LEAK}")
     plan = algorithm.plan(setting)
+    if is_plug_in and noise != "non-private":
+        fault = replay_fault(algorithm, setting) if plan.sigma else "its plan has no noise"
+        if fault:
+            raise InputError(f"{algorithm.name} is not known to be private: {fault}")
     sampler = algorithm.noise_sampler(setting, plan, is_seeded)
 
     releases = algorithm.sharpened(setting, plan).releases(setting.n)

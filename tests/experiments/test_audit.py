@@ -77,10 +77,15 @@ def test_a_pass_that_rereads_a_batch_fails_our_code_and_not_parallel_composition
 
 
 def test_wrong_methods_go_to_their_own_table():
-    faults = {"faults": ["None", "no_noise", "reused-batch"], "fault_runs": 10_000, "n": 16}
+    faults = {
+        "faults": ["None", "no_noise", "reused-batch", "raw-correction"],
+        "fault_runs": 10_000,
+        "n": 16,
+    }
     tables = run_study(AUDIT | faults)
-    caught = dict(zip(tables["faults"]["fault"], tables["faults"]["caught"], strict=True))
-    assert caught == {"none": False, "no-noise": True, "reused-batch": True}
+    caught = tables["faults"].query("caught").groupby("check")["fault"].agg(list).to_dict()
+    assert caught == {"privacy audit": ["no-noise", "reused-batch"], "replay": ["raw-correction"]}
+    assert tables["replay"]["verdict"].tolist() == ["holds"]
     assert tables["audit"]["verdict"].tolist() == ["holds", "holds"]
     assert "audit" not in run_study(AUDIT | faults | {"runs": 0}, draw=True)
 

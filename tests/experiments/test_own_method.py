@@ -17,7 +17,7 @@ from dpsaddle.methods.replay import replay_difference
 from dpsaddle.paper import algorithms
 from dpsaddle.pipeline import messages
 from dpsaddle.pipeline.loading import plan_study
-from dpsaddle.plugin import Method, PlainMethod, evaluate, project, release
+from dpsaddle.plugin import Method, PlainMethod, Plan, evaluate, project, release
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
@@ -108,10 +108,50 @@ def test_solve_takes_a_plug_in_with_its_options_and_refuses_a_leak():
     errors = [np.linalg.norm(found.solution - 0.3) for found in (usual, short)]
     assert errors[0] < 0.06 < 0.3 < errors[1]
     assert 0.99 < usual.epsilon_upper <= 1 and usual.gap_bound is None
-    with pytest.raises(InputError, match="raw-look-ahead is not private"):
+    with pytest.raises(InputError, match="raw-look-ahead is not known to be private: its iterates"):
         solve(MEAN, DATA, 1, method=RawLookAhead)
     with pytest.raises(InputError, match="no option 'stepp'; its options are step"):
         method.with_options(stepp=1)
+
+
+class Descent(PlainMethod):
+    name, scale = "descent", staticmethod(lambda: 1.0)
+
+    def iterates(self, run):
+        w = run.start
+        for _ in range(run.iterations):
+            yield (w := run.project(w - self.scale() * run.step * run.noisy_operator(w)))
+
+
+@pytest.mark.parametrize(
+    ("members", "words"),
+    [
+        (
+            {"policy": lambda _, s: Plan(50, 9, "disjoint", 2 * s.M / s.n)},
+            "must be 2 M / batch_size",
+        ),
+        ({"scale": np.random.default_rng(0).random}, "cannot be replayed"),
+    ],
+)
+def test_solve_refuses_a_plug_in_whose_privacy_it_cannot_vouch_for(members, words):
+    with pytest.raises(InputError, match=words):
+        solve(MEAN, DATA, 1, method=type("Mine", (Descent,), members))
+
+
+def test_a_plug_in_may_be_written_for_its_own_dimension():
+    method = type("Mine", (Descent,), {"scale": staticmethod(lambda: np.ones(10))})()
+    assert replay_difference(method, Setting(100, 10, 1.0)) == 0
+
+
+def test_a_method_without_noise_is_marked_and_not_ranked():
+    entry = {"name": "a", "kind": "comparison", "methods": ["nseg-single", "nispp-single"]}
+    run_study(
+        entry | {"n": 64, "d": 2, "by_method": {"nispp-single": {"noise": "non-private"}}},
+        draw=True,
+    )
+    page = words_of_the_page("test")
+    assert "without noise, its strong gap" in page and "the least there" not in page
+    assert "nispp-single, noise: non-private" in Path("results/test/gaps.tex").read_text("utf-8")
 
 
 @pytest.mark.parametrize("noise", ["paper", "calibrated"])
@@ -160,6 +200,8 @@ def test_the_example_gives_a_short_page_about_its_method():
 def test_a_leak_leads_the_page_and_the_closing_line_and_run_says_so(capsys):
     Path("mine.py").write_text(LEAKY, "utf-8")
     audit = {"name": "a", "kind": "audit", "method": "extragradient", "runs": 300}
+    versus = {"name": "b", "kind": "comparison", "method": "extragradient", "n": 64, "d": 2}
+    assert run_study(versus, plugins="mine.py", name="b")["replay"]["verdict"].tolist() == ["fails"]
     plan = plan_of(audit, plugins="mine.py", title="<b>Mine</b>")
     run_jobs(plan, draw=True)
     page = words_of_the_page("test")

@@ -30,27 +30,27 @@ def test_auto_takes_whatever_one_pass_would(n, epsilon, minutes, usual, measured
     work = workload(n, epsilon, minutes, usual, measured, **options)
     minutes_for_one_pass = work.usual_seconds(METHODS["nseg-certified"].outline(work.setting)) / 60
     work.max_minutes = max(minutes, 1.001 * minutes_for_one_pass)
-    method, seconds = choose("auto", work)
+    method, seconds = choose(None, work)
     assert method.plan(work.setting).iterations >= 1
     assert method.name == "nseg-certified" or seconds <= 60 * work.max_minutes
 
 
 @pytest.mark.parametrize("options", [{"noise": "paper"}, {"tuning": "bound"}])
 def test_the_papers_options_get_the_papers_method(options):
-    assert choose("auto", workload(1000, **options))[0].name == "nseg-single"
-    assert choose("auto", workload(1000))[0].name == "optimistic-batch"
+    assert choose(None, workload(1000, **options))[0].name == "nseg-single"
+    assert choose(None, workload(1000))[0].name == "optimistic-batch"
 
 
 def test_a_slower_operator_gets_less_work_and_the_clock_matters_only_at_the_limit():
     def evaluations(row_ns):
         work = workload(10_000, measured=row_ns)
-        plan = choose("auto", work)[0].outline(work.setting)
+        plan = choose(None, work)[0].outline(work.setting)
         return plan.release_count * plan.batch_size
 
     assert evaluations(10.0) == evaluations(1e5) > evaluations(1e7) > 10_000 >= evaluations(1e9)
 
 
 def test_a_named_method_is_refused_on_its_measured_time():
-    assert choose("nseg-multi", workload(3000, measured=100.0))[1] < 10
+    assert choose(METHODS["nseg-multi"], workload(3000, measured=100.0))[1] < 10
     with pytest.raises(InputError, match=r"estimated 5.* h"):
-        choose("nseg-multi", workload(3000, measured=1e6))
+        choose(METHODS["nseg-multi"], workload(3000, measured=1e6))

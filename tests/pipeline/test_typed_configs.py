@@ -5,12 +5,14 @@ import sys
 import tracemalloc
 
 import pytest
+import yaml
 from helpers import ROOT, plan_of, refusal, samples_of, snakemake_in
 
 from dpsaddle import InputError
+from dpsaddle.experiments.comparison.experiment import Comparison
 from dpsaddle.methods.cost import PROCESS_MB
 from dpsaddle.pipeline import messages
-from dpsaddle.pipeline.loading import plan_study, require_as_typed
+from dpsaddle.pipeline.loading import files_and_overrides, plan_study, require_as_typed
 from dpsaddle.study.config.catalog import PROBLEMS, Catalog
 from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
@@ -160,3 +162,18 @@ def test_another_seeds_results_are_warned_of_before_they_are_replaced(tmp_path):
     assert output.index("holds the results of seed 1") < output.index("rule ")
     assert "name=paper-part-7" in output
     assert "holds the results" not in snakemake_in(ROOT, *options, "seed=1")
+
+
+def test_a_typed_key_overrides_even_where_it_repeats_the_files(tmp_path):
+    load(tmp_path, "epsilon: 2", "epsilon: 0.5")
+    config = yaml.safe_load((tmp_path / "study.yaml").read_text())
+    assert files_and_overrides([tmp_path / "study.yaml"], config, ["epsilon=0.5"])[1] == {
+        "epsilon": 0.5
+    }
+
+
+def test_a_methods_own_options_are_added_to_the_experiments(tmp_path):
+    keys = {"name": "a", "options": {"k": 3}, "by_method": {"m": {"options": {"step": [1, 2]}}}}
+    assert Comparison(**keys).for_method("m").options == {"k": [3], "step": [1, 2]}
+    with pytest.raises(InputError, match="a label of its own"):
+        load(tmp_path, "epsilon: 1", "labels: {nseg-single: A, nispp-single: A}")

@@ -378,7 +378,7 @@ def test_the_page_is_self_contained_and_shows_text_as_text(checkout):
         link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page)
     )
     assert "This study ran nseg-multi and nispp-single on bilinear and constant" in page
-    assert "all four" not in page and "not measure" not in page
+    assert "all four" not in page and "does not measure" not in page
     pictures = re.findall(r'<img src="([^"]*)', page)
     assert len(set(pictures)) == len(pictures) == 3
 

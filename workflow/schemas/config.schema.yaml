@@ -425,14 +425,12 @@ $defs:
         default: [401ksubs, labsup, twoyear, fertil2, happiness]
         description: one or a list
         type: [string, array]
-      epsilon: &id023
-        description: a number, a list, or {from, to, factor}
-        type: [number, string, array, object]
+      epsilon: *id003
       eta: *id004
       replicates: *id020
       delta: *id004
       method: *id021
-    required: [name, epsilon]
+    required: [name]
     type: object
   lemmas:
     additionalProperties: {type: 'null'}
@@ -482,7 +480,9 @@ $defs:
     properties:
       name: *id006
       kind: *id007
-      n: *id023
+      n: &id023
+        description: a number, a list, or {from, to, factor}
+        type: [number, string, array, object]
       d: *id023
       epsilon: *id023
       eta: &id024
@@ -721,6 +721,10 @@ properties:
   version: {default: 1, description: of this format, type: integer}
   name:
     description: the folder under results/ and figures/
+    type: [string, number]
+  title:
+    default: ''
+    description: of the page
     type: [string, number]
   seed:
     default: 0

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import argparse
+import json
 import math
 from argparse import Namespace
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from dpsaddle.support.names import (
     LATER_METHODS,
     PAPER_METHODS,
     canonical,
+    option_value,
     parse_count,
     parse_number,
 )
@@ -82,3 +84,16 @@ def pairs(flag: str, texts: list[str]) -> dict[str, str]:
             raise InputError(f"{flag} takes NAME=VALUE, once for each name; got {text!r}")
         found[key.strip()] = value.strip()
     return found
+
+
+def given_options(options: Namespace, flag: str) -> dict[str, Any]:
+    """Read the KEY=VALUE pairs of `--option` or `--method-option`."""
+    typed = pairs(flag, getattr(options, flag[2:].replace("-", "_")))
+    return {key: option_value(key, _list_or_text(value)) for key, value in typed.items()}
+
+
+def _list_or_text(value: str) -> Any:
+    try:
+        return json.loads(value) if value.startswith("[") or value in ("true", "false") else value
+    except ValueError:
+        return value

@@ -3,10 +3,10 @@
 import re
 from argparse import Namespace
 
-from dpsaddle.cli.options import AddCommand, count, number, pairs
+from dpsaddle.cli.options import AddCommand, count, given_options, number
 from dpsaddle.cli.printing import Document, Output
 from dpsaddle.errors import InputError, require_count, require_positive
-from dpsaddle.support.names import PAPER_METHODS, SAFE_NAME, SAFE_NAME_RULE, canonical, option_value
+from dpsaddle.support.names import PAPER_METHODS, SAFE_NAME, SAFE_NAME_RULE, canonical
 
 
 def add_commands(command: AddCommand) -> None:
@@ -34,6 +34,7 @@ def add_commands(command: AddCommand) -> None:
     add("file", help="the plug-in")
     add("--d", type=count, help="for its problems (default: the first of a few that they accept)")
     add("--option", action="append", default=[], metavar="KEY=VALUE", help="of its problems")
+    add("--method-option", action="append", default=[], metavar="KEY=VALUE", help="of its methods")
 
 
 def design(options: Namespace) -> Output:
@@ -52,12 +53,22 @@ def design(options: Namespace) -> Output:
         raise InputError(f"--name: {SAFE_NAME_RULE}")
 
     catalog, budget = Catalog(options.plugin), proposal.Budget(options.minutes, options.cores)
-    questions = [
-        question
-        for method in _methods(options.method, options.theorem)
-        for question in proposal.questions_of(method, catalog, options.axis, options.regime, fixed)
-    ]
-    chosen = proposal.choose(questions, catalog, budget, options.band)
+    methods = _methods(options.method, options.theorem)
+
+    def proposed(axis: str | None) -> tuple[list, list]:
+        questions = [
+            q
+            for m in methods
+            for q in proposal.questions_of(m, catalog, axis, options.regime, fixed)
+        ]
+        return questions, proposal.choose(questions, catalog, budget, options.band)
+
+    try:
+        questions, chosen = proposed(options.axis)
+    except proposal.BudgetError:
+        if options.axis is None:
+            raise
+        questions, chosen = proposed(None)  # varying the other axes too can widen this one's range
     keys = {"name": options.name, "seed": options.seed, "band": options.band}
     keys |= {"plugins": options.plugin} if options.plugin else {}
     output = Document(proposal.config_text(questions, chosen, budget, keys))
@@ -84,10 +95,8 @@ def _methods(method: str | None, theorem: str | None) -> list[str]:
 def contract(options: Namespace) -> Output:
     from dpsaddle.experiments.contract import check_plugin
 
-    given = {
-        key: option_value(key, text) for key, text in pairs("--option", options.option).items()
-    }
-    checks = check_plugin(options.file, options.d, given)
+    given = (given_options(options, flag) for flag in ("--option", "--method-option"))
+    checks = check_plugin(options.file, options.d, *given)
     failures = [
         f"{name}: {check}"
         for name, own in checks.items()

@@ -1,23 +1,22 @@
 """The commands for one point of a study: `plan` and `run`."""
 
-import json
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from dpsaddle.cli.options import (
     METHOD_KEYS,
     AddCommand,
     count,
+    given_options,
     method_options,
     number,
-    pairs,
     picked,
 )
 from dpsaddle.cli.printing import Output, Table
 from dpsaddle.errors import InputError, require_count
-from dpsaddle.support.names import canonical, option_value
+from dpsaddle.support.names import canonical
 
 if TYPE_CHECKING:
     from dpsaddle.methods.base import Method, Plan, Setting
@@ -100,7 +99,9 @@ def plan(options: Namespace) -> Output:
             raise InputError("--method-option needs --method")
         methods = [m for m in catalog.methods.values() if m.name != "noisy-mean"]  # no solver
         return Table({"methods": [_outlook(method, setting) for method in methods]})
-    method = catalog.method(options.method).with_options(**_options(options, "--method-option"))
+    method = catalog.method(options.method).with_options(
+        **given_options(options, "--method-option")
+    )
     made = method.plan(setting)
     asked = picked(options, "method", "n", "d", "epsilon", "eta", "noise")
     return (
@@ -136,7 +137,7 @@ def _outlook(method: "Method", setting: "Setting") -> Output:
 
 def run(options: Namespace) -> Output:
     from dpsaddle.methods.cost import Limits
-    from dpsaddle.methods.replay import LEAK, replay_difference
+    from dpsaddle.methods.replay import LEAK, replay_row
     from dpsaddle.study.analyse.estimators import mean_of
     from dpsaddle.study.config.catalog import Catalog
     from dpsaddle.study.config.point import Point
@@ -149,7 +150,7 @@ def run(options: Namespace) -> Output:
     from dpsaddle.study.run.simulate import simulate
     from dpsaddle.support.progress import progress_bar
 
-    given, own = _options(options, "--option"), _options(options, "--method-option")
+    given, own = given_options(options, "--option"), given_options(options, "--method-option")
     given |= {} if options.signal is None else {"signal": options.signal}
     require_count("seed", options.seed, least=0)
     keys: tuple[str, ...] = (
@@ -205,22 +206,11 @@ def run(options: Namespace) -> Output:
         output |= {"law": trial.law_gap(kind), "law_gap_kind": kind, "strong_law": trial.law.gap}
         output["law_terms"] = trial.law.terms
     output |= _privacy(trial.method, trial.setting, trial.plan)
-    is_foreign = point.fault or point.method in trial.catalog.plugin_of
-    if is_foreign and trial.plan.sigma and replay_difference(trial.runner, trial.setting):
-        output |= {"transcript_privacy": "fails", "note": f"it fails the replay: {LEAK}"}
+    if (point.fault or trial.is_plug_in) and trial.plan.sigma:
+        output["replay"] = replay_row(trial.runner, trial.setting, options.seed)["verdict"]
+        if output["replay"] == "fails":
+            output |= {"transcript_privacy": "fails", "note": LEAK}
     return output
-
-
-def _options(options: Namespace, flag: str) -> dict[str, Any]:
-    typed = pairs(flag, getattr(options, flag[2:].replace("-", "_")))
-    return {key: option_value(key, _list_or_text(value)) for key, value in typed.items()}
-
-
-def _list_or_text(value: str) -> Any:
-    try:
-        return json.loads(value) if value.startswith("[") or value in ("true", "false") else value
-    except ValueError:
-        return value
 
 
 def _privacy(method: "Method", setting: "Setting", plan: "Plan") -> Output:

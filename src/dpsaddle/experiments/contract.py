@@ -13,7 +13,7 @@ from dpsaddle.experiments.audit.sensitivity import step_sensitivity
 from dpsaddle.methods.base import Method, Plan, Setting
 from dpsaddle.methods.builtin import METHODS
 from dpsaddle.methods.driver import Outcome, drive
-from dpsaddle.methods.replay import LEAK, replay_difference
+from dpsaddle.methods.replay import replay_fault
 from dpsaddle.privacy.accounting import epsilon_upper
 from dpsaddle.problems.base import Problem
 from dpsaddle.problems.constant import Constant
@@ -23,11 +23,19 @@ from dpsaddle.study.config.catalog import Catalog
 DIMENSIONS = (7, 6, 8, 12, 4, 3, 2, 1, 9, 10, 16)  # a problem is checked at the first that it takes
 
 
-def check_plugin(file: str, d: int | None, options: Mapping[str, Any]) -> dict[str, dict[str, str]]:
+def check_plugin(
+    file: str, d: int | None, options: Mapping[str, Any], method_options: Mapping[str, Any]
+) -> dict[str, dict[str, str]]:
     catalog, found = Catalog([file]), {}
+    if (d is not None or options) and catalog.plugin_of.keys() <= catalog.methods.keys():
+        raise InputError(f"--d and --option are for problems, and {file} has none")
+    if method_options and catalog.plugin_of.keys().isdisjoint(catalog.methods):
+        raise InputError(f"--method-option is for methods, and {file} has none")
     for name in catalog.plugin_of:
         if name in catalog.methods:
-            found[name] = outcomes(METHOD_CHECKS, catalog.method(name))
+            found[name] = outcomes(
+                METHOD_CHECKS, catalog.method(name).with_options(**method_options)
+            )
         else:
             found[name] = outcomes(PROBLEM_CHECKS, small_problem(catalog, name, d, options))
     return found
@@ -157,7 +165,7 @@ def _sensitivity_is_as_planned(method: Method) -> str:
 
 
 def _passes_the_replay(method: Method) -> str:
-    return LEAK if replay_difference(method, _setting(Constant(4), 64)) else ""
+    return replay_fault(method, _setting(Constant(4), 64))
 
 
 PROBLEM_CHECKS = {

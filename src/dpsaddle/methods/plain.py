@@ -10,7 +10,7 @@ import numpy as np
 
 from dpsaddle.engine.operators import evaluate
 from dpsaddle.engine.projection import COLUMNS, project
-from dpsaddle.errors import RunError
+from dpsaddle.errors import InputError, RunError
 from dpsaddle.methods.base import Method, Plan, Run, Setting
 from dpsaddle.methods.cost import PLAIN_RELEASE_SECONDS
 from dpsaddle.methods.steps import release
@@ -37,14 +37,17 @@ class PlainRun:
         """Give F_B(w) + xi, for the next batch and the next noise."""
         if (release_at := next(self._releases, None)) is None:
             raise RunError(
-                "an iteration calls noisy_operator more than releases_per_iteration times"
+                "noisy_operator was called more than releases_per_iteration times before a yield"
             )
         return release_at(self._column(w))
 
     def _column(self, w: np.ndarray) -> np.ndarray:
         if np.shape(w) != (self.d,):  # compiled loops do not check their indices
             raise RunError(f"a point must have shape ({self.d},), not {np.shape(w)}")
-        return np.array(w, dtype=float).reshape(-1, 1)
+        column = np.array(w, dtype=float).reshape(-1, 1)
+        if not np.isfinite(column).all():
+            raise RunError("the method made a point that is not finite: has its plan a step_size?")
+        return column
 
 
 class PlainMethod(Method):
@@ -69,6 +72,15 @@ class PlainMethod(Method):
         stiffness = 2 * max(s.L, s.M / s.D) + plan.sigma * math.sqrt(s.d * T) / s.D
         return replace(plan, step_size=1 / stiffness)
 
+    def outline(self, setting: Setting) -> Plan:
+        """We make its releases, so we know their sensitivity."""
+        plan = super().outline(setting)
+        if plan.sensitivity < (1 - 1e-12) * 2 * setting.M / plan.batch_size:
+            raise InputError(f"{self.name}: the plan's sensitivity must be 2 M / batch_size")
+        if self.releases_per_iteration not in (1, plan.releases_per_iteration):
+            raise InputError(f"{self.name}: its policy must give the Plan releases_per_iteration")
+        return plan
+
     def advance(self, run: Run, batches: np.ndarray, normals: np.ndarray) -> None:
         assert run.kept is not None
         state, each = run.state, run.plan.releases_per_iteration
@@ -83,7 +95,7 @@ class PlainMethod(Method):
                     raise RunError(f"{self.name} must yield {run.plan.iterations} iterates")
                 if next(view._releases, None):
                     raise RunError(
-                        f"{self.name} must call noisy_operator {each} times an iteration"
+                        f"{self.name} must call noisy_operator {each} times before each yield"
                     )
                 state.point[:, lane] = view._column(point)[:, 0]
                 state.total[:, lane] += state.point[:, lane]

@@ -5,6 +5,8 @@ place of its own. If its iterates or its output change at all, some value has re
 noise. The idea is from Cebere et al., arXiv 2602.17454. One run decides it, with no statistics.
 """
 
+import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,14 +14,15 @@ import numpy as np
 
 from dpsaddle.engine.callables import called_back
 from dpsaddle.engine.streams import derive_key
-from dpsaddle.errors import InputError
 from dpsaddle.methods.base import Method, Plan, Setting, provisional
 from dpsaddle.methods.driver import drive
 from dpsaddle.problems.datasets import Rows
 from dpsaddle.problems.domains import Ball
+from dpsaddle.support.names import canonical
 
 ROWS, MOST_D, MOST_ITERATIONS = 64, 8, 64
 LEAK = "its iterates depend on the rows other than through its noisy releases"
+UNREPEATABLE = "two runs on the same rows and noise differ, so it cannot be replayed"
 
 
 class _Trace(NamedTuple):
@@ -28,33 +31,53 @@ class _Trace(NamedTuple):
     output: np.ndarray
 
 
+def replay_fault(method: Method, setting: Setting) -> str:
+    """Say why the method does not pass; empty if it does."""
+    difference = replay_difference(method, setting)
+    return UNREPEATABLE if math.isnan(difference) else LEAK if difference else ""
+
+
 def replay_difference(method: Method, setting: Setting, seed: int = 0) -> float:
     """Give the largest change in an iterate or the output, which is 0 for a private method.
 
-    The other rows are a neighbouring dataset, and then one in which every row is replaced.
+    The other rows are a neighbouring dataset, and then one in which every row is replaced. It is
+    NaN for a method with randomness of its own.
     """
-    s, plan = _small(method, setting)
+    own = replace(setting, M=1.0, L=0.5, D=2.0)
+    for smaller in (replace(own, n=ROWS, d=min(own.d, MOST_D)), replace(own, n=ROWS)):
+        with suppress(Exception):  # a plug-in may be written for its own n or d
+            return _difference(method, provisional(smaller), seed)
+    return _difference(method, provisional(own), seed)
+
+
+def _difference(method: Method, s: Setting, seed: int) -> float:
+    plan = method.plan(s)
+    plan = replace(plan, iterations=min(plan.iterations, MOST_ITERATIONS))
     rng = np.random.default_rng(derive_key(seed, "replay"))
     rows, others = Ball(s.d).project(rng.normal(size=(2, s.n, s.d)) / np.sqrt(s.d))
-    recorded, differences = _run(method, s, plan, rows, seed), []
-    for changed in (np.vstack([others[:1], rows[1:]]), others):
+    recorded = _run(method, s, plan, rows, seed)
+
+    def change_on(changed: np.ndarray) -> float:
         again = _run(method, s, plan, changed, seed, recorded.releases)
-        differences.append(np.abs(again.output - recorded.output).max())
-        if method.releases == "operator":  # an inner solver's points are secret, and may change
-            count = min(len(again.queries), len(recorded.queries))
-            differences.append(
-                np.abs(again.queries[:count] - recorded.queries[:count]).max(initial=0)
-            )
-    return float(max(differences))
+        # An inner solver's points are secret, and may change.
+        count = min(len(again.queries), len(recorded.queries)) * (method.releases == "operator")
+        moves = np.vstack(
+            [again.output - recorded.output, again.queries[:count] - recorded.queries[:count]]
+        )
+        return float(np.abs(moves).max())
+
+    difference = max(change_on(np.vstack([others[:1], rows[1:]])), change_on(others))
+    return math.nan if difference and change_on(rows) else difference
 
 
-def _small(method: Method, setting: Setting) -> tuple[Setting, Plan]:
-    s = provisional(replace(setting, d=min(setting.d, MOST_D), M=1.0, L=0.5, D=2.0))
+def replay_row(method: Method, setting: Setting, seed: int) -> dict[str, object]:
+    """Make its row of a study's table. One that cannot run on our operator stays undecided."""
     try:
-        plan = method.plan(small := replace(s, n=ROWS))
-    except InputError:  # the policy needs more rows
-        plan = method.plan(small := s)
-    return small, replace(plan, iterations=min(plan.iterations, MOST_ITERATIONS))
+        difference = replay_difference(method, setting, seed)
+    except Exception:
+        difference = math.nan
+    verdict = "inconclusive" if math.isnan(difference) else "fails" if difference else "holds"
+    return {"method": canonical(method.name), "difference": difference, "verdict": verdict}
 
 
 def _run(

@@ -21,7 +21,7 @@ TEXT_KEYS = ("name", "only", "title")
 
 
 def files_and_overrides(
-    files: Sequence[Any], config: Mapping[str, Any]
+    files: Sequence[Any], config: Mapping[str, Any], arguments: Sequence[str] = ()
 ) -> tuple[list[Path], dict[str, Any]]:
     """Split Snakemake's `config` into the files that it came from, and what was set beside them.
 
@@ -37,7 +37,12 @@ def files_and_overrides(
                 ours.append(path)
                 given |= content
     read_config(ours)  # which refuses aliases that would take for ever to compare
-    return ours, {k: value for k, value in config.items() if k not in given or given[k] != value}
+    typed = {word.partition("=")[0] for word in arguments if "=" in word}
+    overrides = {
+        k: own for k, own in config.items() if k in typed or k not in given or given[k] != own
+    }
+    require_as_typed(overrides, arguments)
+    return ours, overrides
 
 
 def require_as_typed(overrides: Mapping[str, Any], arguments: Sequence[str]) -> None:

@@ -17,7 +17,7 @@ from filelock import FileLock, Timeout
 from dpsaddle.errors import InputError
 from dpsaddle.pipeline import messages
 from dpsaddle.pipeline.job import Job
-from dpsaddle.pipeline.loading import files_and_overrides, plan_study, require_as_typed
+from dpsaddle.pipeline.loading import files_and_overrides, plan_study
 from dpsaddle.study.run.stamps import stamp_on
 from dpsaddle.support.files import workflow_home
 
@@ -31,9 +31,7 @@ class PlannedStudy:
             sys.exit(f"Snakemake takes the braces in {root} for wildcards: rename that folder.")
         root = root if (root / "workflow").is_dir() else workflow_home()  # it may be a URL
         try:
-            files, overrides = files_and_overrides(config_files, config)
-            require_as_typed(overrides, sys.argv)
-            self._plan = plan_study(root, files, overrides)
+            self._plan = plan_study(root, *files_and_overrides(config_files, config, sys.argv))
         except InputError as error:
             print(f"Error in the config: {error}", file=sys.stderr)
             sys.exit(2)

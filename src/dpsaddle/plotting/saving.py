@@ -15,6 +15,7 @@ from dpsaddle.plotting.relabelling import relabel
 from dpsaddle.plotting.style import INK, SMALL_TEXT, characters, in_order, set_title, use_theme
 from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.support.files import atomic
+from dpsaddle.support.names import NOISELESS
 
 FOOTER_CHARACTERS = 120
 FOOTER_LINE_INCHES = 0.16
@@ -87,11 +88,13 @@ def _accounted_epsilon(tables: Tables, method: str) -> str:
     rows = select(tables, "gaps", method=method) if method else select(tables, "gaps")
     if rows.empty:
         return ""
-    rows = rows[~rows["noise"].isin(["zero", "non-private"])]
+    rows = rows[~rows["noise"].isin(NOISELESS)]
     shares = rows["epsilon_upper_sharp"] / rows["epsilon"]
+    leaky = in_order(select(tables, "replay", verdict="fails").get("method", ()))
     parts = []
-    for name in in_order(rows["method"]):
+    for name in in_order(set(rows["method"]) - set(leaky)):
         largest = shares[rows["method"] == name].max(skipna=False)
         factor = "(not accountable)" if math.isnan(largest) else f"{largest:.2f}"
         parts.append(f"{factor} for {name}")
-    return f"The real ε over the claimed ε is at most {', '.join(parts)}." if parts else ""
+    accounted = [f"The real ε over the claimed ε is at most {', '.join(parts)}."] * bool(parts)
+    return " ".join([*(f"{name} is not private." for name in leaky), *accounted])

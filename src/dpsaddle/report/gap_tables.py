@@ -43,11 +43,13 @@ def gap_tables(tables: Tables, labels: Mapping[str, str]) -> list[GapTable]:
         caption = (
             f"{name}: the mean {kind} gap on {rows['problem'].iloc[0]}, with its 95 % interval"
         )
+        if rows["noise"].nunique() == 1:
+            fixed.append(f"noise: {rows['noise'].iloc[0]}")
         columns: dict[str, dict[tuple, str]] = {}
         for row in rows.to_dict("records"):
-            method = ", ".join(
-                filter(None, [labels.get(row["method"], row["method"]), row["variant"]])
-            )
+            noise = f"noise: {row['noise']}" * (rows["noise"].nunique() > 1)
+            parts = labels.get(row["method"], row["method"]), row["variant"] or noise
+            method = ", ".join(filter(None, parts))
             size = tuple(row[key] for key in varying)
             columns.setdefault(method, {})[size] = with_interval(row["gap"], row["ci_high"])
         sizes = sorted({size for own in columns.values() for size in own})
@@ -63,7 +65,7 @@ def gap_tables(tables: Tables, labels: Mapping[str, str]) -> list[GapTable]:
 def with_interval(gap: float, high: float) -> str:
     """Give two or three digits of the gap, and the interval's reach to the same place."""
     if not gap > 0:
-        return "0"
+        return "not finite" if math.isnan(gap) else "0"
     if gap < 1e-4:
         power = math.floor(math.log10(gap))
         return f"({gap / 10**power:.1f} ± {(high - gap) / 10**power:.1f})e{power}"
@@ -108,8 +110,10 @@ def _latex(text: str) -> str:
 
 
 def _letter(character: str) -> str:
-    """Plain LaTeX knows Latin letters, and Greek ones only as mathematics."""
+    """Plain LaTeX knows Western letters, and Greek ones only as mathematics."""
     name = unicodedata.name(character, "")
     if greek := re.fullmatch(r"GREEK SMALL LETTER (\w+)", name):
         return f"$\\{greek[1].lower()}$"
-    return character if character < "ſ" or character in "–—‘’“”" else "?"
+    if character in "ΓΔΘΛΞΠΣΦΨΩ":
+        return f"$\\{name.split()[-1].title().replace('Lamda', 'Lambda')}$"
+    return character  # which the user's article may have a package for

@@ -9,9 +9,15 @@ from dpsaddle.report.gap_tables import measured_gaps, with_interval
 from dpsaddle.study.analyse.evidence import rounded_down, rounded_up, signed, tally
 from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.study.config.design import Design
+from dpsaddle.support.names import NOISELESS
 
 MOST_SLOPES = 4
-NOT_AUDITED = "Its privacy was not tested, which takes an experiment of the kind audit."
+NOT_AUDITED = "Its noise was not tested, which takes an experiment of the kind audit."
+REPLAYED = {
+    "fails": "It failed the replay.",
+    "inconclusive": "It could not be replayed; the command dpsaddle contract says why.",
+    "holds": "It passed the replay.",
+}
 
 
 def listed(names: list[str]) -> str:
@@ -37,7 +43,8 @@ def what_was_run(design: Design, tables: Tables) -> str:
         deeds.append(f"audited the privacy of {listed(sorted(set(audited['method'])))}")
     if not deeds:
         kinds = sorted({experiment.kind for experiment in design.experiments.values()})
-        deeds.append(f"has experiments of the kind{'s' * (len(kinds) > 1)} {listed(kinds)}")
+        whom = f", for {listed(names)}" if (names := methods_of(design)) else ""
+        deeds.append(f"has experiments of the kind{'s' * (len(kinds) > 1)} {listed(kinds)}{whom}")
     return f"This study {'. It '.join(deeds)}."
 
 
@@ -47,8 +54,7 @@ def by_method(design: Design, tables: Tables) -> dict[str, str]:
     own = [name for name in methods_of(design) if name in design.catalog.plugin_of]
     for name in methods_of(design):
         gap = _gap(name, gaps, has_rival=name in own) if name in own or not own else ""
-        privacy = _privacy(name, tables) or NOT_AUDITED * (name in own)
-        sentences = [gap, _choice(name, tables), _slopes(name, tables), privacy]
+        sentences = [gap, _choice(name, tables), _slopes(name, tables), _privacy(name, tables)]
         found[name] = " ".join(filter(None, sentences))
     return {name: text for name, text in found.items() if text}
 
@@ -60,16 +66,18 @@ def _span(values: pd.Series) -> str:
 
 def _gap(method: str, gaps: pd.DataFrame, has_rival: bool) -> str:
     """Take its largest n, in the experiment that compares it with the most methods."""
-    gaps = gaps[gaps["variant"] == ""] if len(gaps) else gaps
     if not (gaps["method"] == method).any():
         return ""
-    places = gaps.groupby(["experiment", "gap_kind", "n", "d", "epsilon", "eta"])["method"]
+    gaps = gaps.drop_duplicates(["experiment", "method", "gap_kind", "n", "d", "epsilon", "eta"])
+    places = gaps.groupby(["experiment", "gap_kind", "n", "d", "epsilon", "eta", "noise"])["method"]
     gaps = gaps.assign(count=places.transform("size"), place=places.ngroup())
     ranked = gaps[gaps["method"] == method].sort_values(
         ["count", "n"], ascending=False, kind="stable"
     )
     own = ranked.iloc[0]
     where = ", ".join(f"{symbol} = {_span(ranked[axis][:1])}" for axis, symbol in SYMBOLS.items())
+    where += f" ({own.variant})" * bool(own.variant)
+    where += ", without noise" * (own.noise in NOISELESS)
     text = f"On {own.problem} at {where}, its {own.gap_kind} gap was "
     text += with_interval(own.gap, own.ci_high)
     others = gaps[(gaps["place"] == own.place) & (gaps["method"] != method)].sort_values("gap")
@@ -118,16 +126,16 @@ def _slope(fit: Any) -> str:
 
 
 def _privacy(method: str, tables: Tables) -> str:
-    audits, replays = (select(tables, name, method=method) for name in ("audit", "replay"))
-    if audits.empty:
-        return ""
+    verdicts = set(select(tables, "replay", method=method).get("verdict", ()))
+    replay = next((text for verdict, text in REPLAYED.items() if verdict in verdicts), "")
+    if (audits := select(tables, "audit", method=method)).empty:
+        return replay and f"{replay} {NOT_AUDITED}"
     row = audits.loc[(audits["audit_lower_bound"] / audits["epsilon_upper_sharp"]).idxmax()]
-    replay = "failed" if (replays["verdict"] == "fails").any() else "passed"
-    outcome = "so it fails" if row.verdict == "fails" else "which does not contradict that"
+    outcome = "so it fails the audit" if row.verdict == "fails" else "so the audit found no fault"
     if row.audit_lower_bound == 0:
         outcome = "so they test nothing: give more runs, or a larger epsilon"
     return (
-        f"It {replay} the replay. At a claimed ε = {row.epsilon:g}, its noise accounts for at most "
+        f"{replay} At a claimed ε = {row.epsilon:g}, its noise accounts for at most "
         f"{rounded_up(row.epsilon_upper_sharp)}, and {row.runs:,} audit runs show ε ≥ "
         f"{rounded_down(row.audit_lower_bound)}, {outcome}."
     )

@@ -43,6 +43,8 @@ def write_page(design: Design, folder: StudyFolder, origin: Origin, root: str) -
     points, errata = select(tables, "laws"), Path(root) / "docs" / "errata.md"
     has_errata = errata.exists() and folder.results.resolve().is_relative_to(root)
     exponents = table_one.exponent_table(tables)
+    has_table_one = (exponents["verdict"] != table_one.NOT_MEASURED).all()
+    numbers = summary(tables, found)
     tuned = select(tables, "tuning")
     reasons: dict[str, list[str]] = {}
     for sweep in (sweep for sweep in sweeps if sweep.reason):
@@ -54,7 +56,7 @@ def write_page(design: Design, folder: StudyFolder, origin: Origin, root: str) -
     environment.filters |= {"mathematics": mathematics, "anchor": _anchor}
     page = environment.get_template("page.html").render(
         study=design.study,
-        is_replication=(exponents["verdict"] != table_one.NOT_MEASURED).all(),
+        is_replication=has_table_one and numbers["groups"]["open"] < numbers["statements"] / 2,
         failures=failures(tables),
         what_was_run=own_study.what_was_run(design, tables),
         by_method=own_study.by_method(design, tables),
@@ -63,7 +65,7 @@ def write_page(design: Design, folder: StudyFolder, origin: Origin, root: str) -
         tuning=page_table("tuning", tuned, len(tuned)) if len(tuned) else None,
         audited=set(select(tables, "audit").get("method", ())),
         has_surveys="shares" in tables or "401ksubs" in design.study.model_dump_json(),
-        numbers=summary(tables, found),
+        numbers=numbers,
         claims={finding.claim.name: _claim(finding, design, folder, origin) for finding in found},
         corrections=corrections(found),
         errata=os.path.relpath(errata, folder.results) if has_errata else "",

@@ -23,6 +23,7 @@ LATER_METHODS = (
     "recursive-printed",
 )
 SOLVE_METHODS = ("auto", *PAPER_METHODS, *LATER_METHODS)
+NOISELESS = ("zero", "non-private")  # among the settings of `noise`
 TEXT_OPTIONS = ("data", "label", "group", "ignore")  # a column may be named 2020
 
 # Such a name is plain text in a path, a shell, a CSV cell and HTML.

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 CAPTION = (
     "The real ε of all a run's releases, over the claimed ε: a claim holds below the dashed line. "
     "A line is an upper bound, and its band reaches down to a value that two datasets attain. "
-    "NISPP has only the upper bound. noisy-mean is a single Gaussian release."
+    "A method that releases iterates, as NISPP does, has only the upper bound."
 )
 
 

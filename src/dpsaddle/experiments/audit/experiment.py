@@ -12,7 +12,7 @@ from dpsaddle.experiments.audit.neighbours import audit, audited_setting
 from dpsaddle.experiments.audit.sensitivity import step_sensitivity
 from dpsaddle.methods import cost
 from dpsaddle.methods.base import DEFAULT_ETA, Method, Setting, provisional
-from dpsaddle.methods.replay import replay_difference
+from dpsaddle.methods.replay import replay_row
 from dpsaddle.methods.wrong import RIGHT, applies, with_fault
 from dpsaddle.paper.claims.privacy import CLASSICAL_EPSILON, MODERATE_EPSILON
 from dpsaddle.study.analyse.evidence import Evidence, ratios
@@ -115,9 +115,7 @@ class Audit(Computation):
             yield "audit", about | row
         for row in step_sensitivity(method, self.setting(), seed):
             yield "sensitivity", about | row
-        difference = replay_difference(method, self.setting(), seed)
-        verdict = "fails" if difference else "holds"
-        yield "replay", {"method": method.name, "difference": difference, "verdict": verdict}
+        yield "replay", replay_row(method, self.setting(), seed)
 
     def _wrong(self, method: Method, seed: int) -> RowsByTable:
         for fault in self._faults_of(method):
@@ -129,12 +127,10 @@ class Audit(Computation):
             found |= dict.fromkeys(("ci_high", "standard_error", "dof"), math.nan)
             outcome = {"expected": row["epsilon_upper_sharp"], "caught": row["verdict"] == "fails"}
             yield "faults", what | found | outcome | {"command": ""}
-            difference = replay_difference(wrong, self.setting(), seed)
-            found |= {"check": "replay", "found": difference, "ci_low": math.nan}
-            yield (
-                "faults",
-                what | found | {"expected": 0.0, "caught": difference > 0, "command": ""},
-            )
+            replay = replay_row(wrong, self.setting(), seed)
+            found |= {"check": "replay", "found": replay["difference"], "ci_low": math.nan}
+            outcome = {"expected": 0.0, "caught": replay["verdict"] == "fails"}
+            yield "faults", what | found | outcome | {"command": ""}
 
     @classmethod
     def evidence(cls, tables: Tables) -> EvidenceByClaim:

@@ -73,6 +73,8 @@ def comparison(tables: Tables, weak_equals_strong: bool, gap_kind: str | None = 
     for ax, panel in panels(grid):
         first = panel.iloc[0]
         notes = [listed(first.problem, held_fixed(panel), f"{first.noise} noise")]
+        others = panel[panel["noise"] != first.noise].drop_duplicates("method")
+        notes += [f"but {row.method}: {row.noise} noise" for row in others.itertuples()]
         for curve in curves(panel):
             for fit in select(tables, "rates", method=curve["method"].iloc[0]).itertuples():
                 if weak_equals_strong or fit.gap_kind == first.gap_kind:
@@ -107,7 +109,7 @@ def _share_of_bound(rows: pd.DataFrame) -> str:
 def _least_gap(rows: pd.DataFrame) -> str:
     """At the last point, if all methods ran there alike and one's interval is below all others."""
     last = rows[(rows["gap_kind"] == "strong") & (rows["x"] == rows["x"].max())].sort_values("gap")
-    are_alike = len(last[["n", "d", "epsilon", "eta"]].drop_duplicates()) == 1
+    are_alike = len(last[["n", "d", "epsilon", "eta", "noise"]].drop_duplicates()) == 1
     if len(last) < max(2, rows["method"].nunique()) or not are_alike:
         return ""
     best, others = last.iloc[0], last.iloc[1:]

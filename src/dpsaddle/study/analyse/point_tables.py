@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from dpsaddle.methods.replay import replay_row
 from dpsaddle.privacy.accounting import privacy_verdict
 from dpsaddle.study.analyse.assembly import TIMINGS
 from dpsaddle.study.analyse.estimators import inequality_verdict
@@ -17,6 +18,10 @@ def point_rows(points: list[Measured], all_run: list[Measured]) -> Iterator[tupl
     yield from (("gaps", row) for row in gaps(right))
     yield from (("empirical", row) for row in empirical(right))
     yield from (("privacy", row) for row in privacy(right))
+    plugged = {
+        p.trial.point.method: p.trial for p in right if p.trial.is_plug_in and p.trial.plan.sigma
+    }
+    yield from (("replay", replay_row(t.method, t.setting, t.seed)) for t in plugged.values())
     yield from ((TIMINGS, row) for row in timings(all_run))
 
 

@@ -32,6 +32,8 @@ class Design:
             raise InputError(f"key 'plugins': {error}") from None
         if unknown := study.labels.keys() - self.catalog.methods.keys() - {LEARNER}:
             raise InputError(f"key 'labels': no method is named {min(unknown)!r}")
+        if "" in study.labels.values() or len(set(study.labels.values())) < len(study.labels):
+            raise InputError("key 'labels': each method needs a label of its own")
         self.trials: dict[str, list[Trial]] = {}  # of the sweeps
         self.parts: dict[str, dict[str, Cost]] = {}  # of the computations
         for name, experiment in self.experiments.items():
@@ -65,6 +67,9 @@ class Design:
         for experiment in sorted(self.experiments.values(), key=lambda e: e.rank):
             for table in experiment.own_tables():
                 sources[table].append(experiment.name)
+        for name, trials in self.trials.items():
+            if any(trial.is_plug_in for trial in trials):
+                sources.setdefault("replay", []).append(name)
         return sources
 
     def _check(self, trial: Trial, is_run: bool) -> None:

@@ -46,5 +46,9 @@ def _schema_of(model: Any) -> dict[str, Any]:
 def _without_titles(item: Any) -> Any:
     """Drop the titles, which only repeat the keys."""
     if isinstance(item, dict):
-        return {key: _without_titles(value) for key, value in item.items() if key != "title"}
+        return {
+            key: _without_titles(value)
+            for key, value in item.items()
+            if not (key == "title" and isinstance(value, str))
+        }
     return [*map(_without_titles, item)] if isinstance(item, list) else item

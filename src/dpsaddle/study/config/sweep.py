@@ -126,6 +126,7 @@ class Sweep(Experiment):
 
     def for_method(self, method: str) -> Self:
         own = {k: value for k, value in self.by_method.get(method, Window()) if value is not None}
+        own["options"] = self.options | own.get("options", {})
         return self.model_copy(update=own | {"methods": [method], "by_method": {}})
 
     @property

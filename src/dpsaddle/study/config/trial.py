@@ -96,6 +96,10 @@ class Trial:
         return self.problem.mirrored and self.point.data == "sample" and self.datasets % 2 == 0
 
     @property
+    def is_plug_in(self) -> bool:
+        return self.point.method in self.catalog.plugin_of
+
+    @property
     def is_papers_policy(self) -> bool:
         """Say whether it is one of the paper's methods with the paper's steps and batches."""
         point = self.point

@@ -27,7 +27,7 @@ class Learners(Computation):
 
     methods: Methods = [learner.NAME]
     surveys: Names = list(TUNED_ON)
-    epsilon: Positives
+    epsilon: Positives = [1.0]
     eta: Eta = DEFAULT_ETA
     replicates: Replicates = 8
 

@@ -25,7 +25,7 @@ COSTS_CAPTION = (
 
 def plots(design: "Design") -> list[Plot]:
     title, names = "What the bounds and the noise cost", design.names_of("practice")[:1]
-    return [Plot("practice", "rates", title, COSTS_CAPTION, costs, names)]
+    return [Plot("practice", "more", title, COSTS_CAPTION, costs, names)]
 
 
 def costs(tables: Tables) -> Figure:

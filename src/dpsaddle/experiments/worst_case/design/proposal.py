@@ -25,6 +25,10 @@ MOST_JOB_SECONDS = 1800.0
 MOST_MINUTES = 1e7  # that a refusal considers
 
 
+class BudgetError(InputError):
+    """More time would decide the exponents."""
+
+
 class Budget(NamedTuple):
     minutes: float
     cores: int
@@ -74,16 +78,16 @@ def choose(
         if not _cheapest([front], band):
             raise InputError(
                 f"no budget decides the {question.regime} exponents of {question.method} to within "
-                f"{100 * band:g} % at these sizes: free n, d or epsilon, or name the other --regime"
+                f"{100 * band:g} % at these sizes: leave n, d or epsilon free"
             )
     seconds = _wall_seconds(_cheapest(fronts, band), budget.cores) / USED_SHARE + OTHER_JOBS_SECONDS
     minutes = float(rounded_up(seconds / 60).replace(",", ""))
     while not _best(forecasters, Budget(minutes, budget.cores), band):  # short jobs cost more
         minutes = float(f"{1.2 * minutes:.2g}")
-    raise InputError(
+    raise BudgetError(
         f"--minutes {budget.minutes:g} on {budget.cores} cores cannot decide these exponents to "
-        f"within {100 * band:g} %. That takes --minutes {minutes:g}; or else ask for one --axis "
-        "or --regime, a wider --band, or more --cores"
+        f"within {100 * band:g} %. That takes --minutes {minutes:g}; or else fewer exponents, "
+        "a wider --band, or more --cores"
     )
 
 

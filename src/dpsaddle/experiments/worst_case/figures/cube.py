@@ -35,7 +35,7 @@ CURVE_CAPTION = (
     "predicted gap is above a fifth of its start are left out, unless a panel has no others."
 )
 COMPARE_CAPTION = (
-    "Points are mean gaps on the cube, with 95 % intervals, and lines are the prediction. No "
+    "Points are mean gaps on the cube, with 95 % intervals, and thin lines any prediction. No "
     "private algorithm has a worst case in the grey region, over problems with the cube's M and D."
 )
 RATIO_CAPTION = (

@@ -28,11 +28,10 @@ from dpsaddle.study.analyse.table_files import Tables, select
 
 CAPTION = (
     "Each point is the mean gap on the problem that is hardest for that method at that size, with "
-    "its 95 % interval. The dotted line is the claimed formula with a constant of 1, so a method "
-    "that meets its rate runs parallel to it. No private algorithm can reach the grey region. "
-    "Slopes are fitted over the yellow sizes, where theory says that one term of the formula "
-    "leads, and stand beside the claimed ones. The paper's multipass bounds are on the weak gap "
-    "only, so the points are a harder test."
+    "its 95 % interval. No private algorithm can reach a grey region. Where a method claims a "
+    "formula, it is dotted, with a constant of 1, and a gap that meets its rate runs parallel to "
+    "it. Any slope is fitted over the yellow sizes, where theory says that one term leads. The "
+    "points are strong gaps, which are a harder test of a bound on the weak gap."
 )
 GRID_CAPTION = (
     "The worst gap over the paper's formula, or the gap itself for a method that claims none. "
