@@ -19,9 +19,9 @@ paper: .venv/with-run
 smoke: .venv/with-run
 	$(SNAKEMAKE) --cores $(CORES) --configfile config/smoke.yaml
 
-test: lint
+test: .venv/with-test
+	$(MAKE) -j 2 lint smoke
 	$(BIN)/python -m pytest -q -n 2 --dist loadgroup
-	$(MAKE) smoke
 
 lint: .venv/with-test
 	$(BIN)/python -m ruff check .

@@ -1,7 +1,10 @@
+import gc
 import os
 
 # Before NumPy loads: test workers already fill the cores.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+gc.set_threshold(200_000)  # collecting among the compiler's objects takes a tenth of the time
 
 from hypothesis import settings
 

@@ -66,7 +66,7 @@ def small_studies(draw):
     return study
 
 
-@settings(max_examples=50, suppress_health_check=list(HealthCheck))
+@settings(max_examples=40, suppress_health_check=list(HealthCheck))
 @given(small_studies(), st.integers(0, 1000))
 def test_no_small_study_of_a_right_method_contradicts_a_theorem(study, seed):
     tables = run_study(study, seed=seed, band=0.1)

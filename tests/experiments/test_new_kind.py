@@ -60,8 +60,9 @@ def test_no_shared_code_compares_with_a_kinds_name():
         *PACKAGE.glob("pipeline/**/*.py"),
         *PACKAGE.glob("report/*.py"),
     ]
+    names = kinds().keys()
     for source in shared:
         for node in ast.walk(ast.parse(source.read_bytes())):
             if isinstance(node, ast.Compare | ast.MatchValue):
                 words = {n.value for n in ast.walk(node) if isinstance(n, ast.Constant)}
-                assert not words & kinds().keys(), f"{source.name}, line {node.lineno}"
+                assert not words & names, f"{source.name}, line {node.lineno}"

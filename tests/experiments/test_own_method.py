@@ -209,5 +209,6 @@ def test_a_leak_leads_the_page_and_the_closing_line_and_run_says_so(capsys):
     assert "Boob" not in page and "to correct" not in page
     closing = messages.result(plan.study, plan.folder.results, plan.folder.page)
     assert closing.startswith("FAILED: extragradient is not private") and "No check" not in closing
+    capsys.readouterr()
     line = "run --plugin mine.py --method extragradient --n 64 --d 2 --epsilon 1"
     assert command(capsys, line)["transcript_privacy"] == "fails"

@@ -311,7 +311,11 @@ def test_a_deployed_workflow_runs_from_a_url(tmp_path, monkeypatch):
     shutil.copy(ROOT / "environment.yml", source)
     deploy = Path(sys.executable).with_name("snakedeploy")
     subprocess.run([deploy, "deploy-workflow", source, project, "--branch", "main"], check=True)
-    study = STUDY + SECOND.replace("nispp-single", "sgda") + "plugins: examples/sgda.py\ntoy: true"
+    study = (
+        STUDY
+        + SECOND.replace("nispp-single", "forward-reflected")
+        + "plugins: examples/forward_reflected.py"
+    )
     (project / "config" / "config.yaml").write_text(study)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
 
@@ -322,7 +326,7 @@ def test_a_deployed_workflow_runs_from_a_url(tmp_path, monkeypatch):
         )
         snakefile.write_text(text)
         snakemake_in(project, "results/tiny/gaps.csv")
-    assert b",sgda," in tables(project)["gaps.csv"]
+    assert b",forward-reflected," in tables(project)["gaps.csv"]
 
 
 def test_a_study_runs_once_at_a_time(checkout, tmp_path):
@@ -401,12 +405,12 @@ def test_braces_in_the_workflows_folder_get_advice(checkout, tmp_path):
 
 
 def test_ctrl_c_stops_a_compiled_loop(checkout):
-    # Left alone this takes minutes. The first progress line shows that the loop is running.
+    # Left alone this takes minutes. It prints its estimate as the loop begins.
     process = checkout.start(
         "dpsaddle", "run", "--method=nseg-multi", "--n=2^15", "--d=8", "--epsilon=1"
     )
-    while "%" not in process.stdout.read(1):
-        assert process.poll() is None
+    assert "estimated" in process.stdout.readline()
+    time.sleep(1.5)
     process.send_signal(signal.SIGINT)
     try:
         assert process.wait(timeout=60) == 130
@@ -415,16 +419,14 @@ def test_ctrl_c_stops_a_compiled_loop(checkout):
 
 
 def test_the_compile_cache_does_not_hide_an_edit_to_a_projection(checkout):
-    def gap():
-        run = checkout.start(
-            "dpsaddle", "run", "--method=nseg-multi", "--n=64", "--d=2", "--epsilon=4"
-        )
-        return float(re.search(r"strong_gap +(\S+)", run.communicate()[0])[1])
+    def projected(new):
+        with checkout.edited("src/dpsaddle/engine/packs.py", old, new):
+            code = "import dpsaddle; print(dpsaddle.Ball(1).project([3])[0])"
+            return float(
+                subprocess.check_output([sys.executable, "-c", code], env=checkout.environment)
+            )
 
-    kernel, old = "src/dpsaddle/engine/packs.py", "builder.fdiv(limit, longer)"
-    with checkout.edited(kernel, old, old):
-        assert gap() < 0.3
+    old = "builder.fdiv(limit, longer)"
+    assert [projected(old), projected("squares.vector(0.0)")] == [1, 0]
     # Root can write anywhere, so a read-only installation is shown by nothing being written.
     assert not [*(checkout.path / "src").rglob("*.nb[ic]")]
-    with checkout.edited(kernel, old, "squares.vector(0.0)"):
-        assert gap() > 0.45  # a run that leaves the ball is now sent back to its start
