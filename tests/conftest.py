@@ -1,12 +1,13 @@
-import gc
 import os
 
 # Before NumPy loads: test workers already fill the cores.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
-gc.set_threshold(200_000)  # collecting among the compiler's objects takes a tenth of the time
+import gc
 
 from hypothesis import settings
+
+gc.set_threshold(200_000)  # the compiler makes many objects, and collecting them is slow
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")

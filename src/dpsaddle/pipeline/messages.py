@@ -123,7 +123,7 @@ def doubtful_windows(design: Design) -> Iterator[str]:
 
 def _doubt(sweep: FittedSweep, trials: list[Trial]) -> Iterator[str]:
     method = trials[0].method
-    claim = sweep.claimed(method)
+    claim = trials[0].point.noise != "printed" and sweep.claimed(method)  # a misprint should miss
     if claim and (reason := why_outside(trials, claim[0], is_planning=True)):
         slopes = (
             f"{expected_slope(trials, axis):.2f} in {axis}, not {own[1]:.2f}"
