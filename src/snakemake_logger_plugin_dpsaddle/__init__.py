@@ -5,7 +5,7 @@ and `--printshellcmds` get Snakemake's usual output. So does its log file.
 """
 
 import sys
-from logging import WARNING, LogRecord
+from logging import WARNING, Handler, LogRecord
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +20,13 @@ class LogHandler(LogHandlerBase):
     writes_to_file = has_filter = has_formatter = needs_rulegraph = False
 
     def __post_init__(self) -> None:
+        Handler.__init__(self)  # which the interface of Snakemake 9.10 leaves to us
         settings: Any = self.common_settings
         self.is_plain = settings.dryrun or settings.verbose or settings.printshellcmds
         self.stream = sys.stdout if settings.stdout else sys.stderr
         self.study: Any = None
         self.progress: Any = None
+        self.has_jobs = False
         self.cores: Any = None  # a function, as not every command has cores
         self.reported: set[int] = set()
         self.rule_errors: list[str] = []
@@ -36,7 +38,9 @@ class LogHandler(LogHandlerBase):
             self.study, self.cores = fields["study"], fields["cores"]
         if self.is_plain and (text := self.format(record)):
             print(text, file=self.stream)
-        if event == LogEvent.RUN_INFO and self.study and not self.progress:
+        self.has_jobs |= event == LogEvent.RUN_INFO
+        if self.has_jobs and self.study and not self.progress:
+            self.has_jobs = False
             self._begin()
         elif not self.is_plain:
             self._show(event, record)
@@ -70,7 +74,7 @@ class LogHandler(LogHandlerBase):
             # While jobs run, Snakemake's notes are routine, and a job's error is its command line.
             if self.progress and fields.get("exception") == "RuleException":
                 self.rule_errors.append(record.getMessage())
-            elif not self.progress or record.levelno >= WARNING:
+            elif record.getMessage() and (not self.progress or record.levelno >= WARNING):
                 self._say(record.getMessage())
 
     def _failed(self, fields: dict[str, Any]) -> None:
