@@ -20,7 +20,7 @@ rule certify_inequalities:
         code=STUDY.code("compute"),
         stamp=STUDY.stamp("compute"),
     shell:
-        RUN + "compute seed={params.seed} plugins={params.plugins:q} parts={params.parts:q}" + FILES
+        STEP % "compute seed={params.seed} plugins={params.plugins:q} parts={params.parts:q}"
 
 
 # Run the real loops on neighbouring datasets, and try to tell them apart.

@@ -15,7 +15,7 @@ rule remove_leftovers:
         code=STUDY.code("remove_leftovers"),
         stamp=STUDY.stamp("remove_leftovers"),
     shell:
-        RUN + "remove_leftovers kept={params.kept:q}" + FILES
+        STEP % "remove_leftovers kept={params.kept:q}"
 
 
 rule collect_table:
@@ -36,7 +36,7 @@ rule collect_table:
         code=STUDY.code("collect_table"),
         stamp=STUDY.stamp("collect_table"),
     shell:
-        RUN + "collect_table table={params.table:q} sources={params.sources:q}" + FILES
+        STEP % "collect_table table={params.table:q} sources={params.sources:q}"
 
 
 rule save_evidence:
@@ -56,7 +56,7 @@ rule save_evidence:
         code=STUDY.code("save_evidence"),
         stamp=STUDY.stamp("save_evidence"),
     shell:
-        RUN + "save_evidence kind={params.kind:q} sources={params.sources:q}" + FILES
+        STEP % "save_evidence kind={params.kind:q} sources={params.sources:q}"
 
 
 rule judge_claims:
@@ -78,7 +78,7 @@ rule judge_claims:
         code=STUDY.code("judge_claims"),
         stamp=STUDY.stamp("judge_claims"),
     shell:
-        RUN + "judge_claims seed={params.seed}" + FILES
+        STEP % "judge_claims seed={params.seed}"
 
 
 rule typeset_table_1:
@@ -96,7 +96,7 @@ rule typeset_table_1:
         code=STUDY.code("typeset_table_1"),
         stamp=STUDY.stamp("typeset_table_1"),
     shell:
-        RUN + "typeset_table_1" + FILES
+        STEP % "typeset_table_1"
 
 
 rule typeset_gaps:
@@ -115,7 +115,7 @@ rule typeset_gaps:
         code=STUDY.code("typeset_gaps"),
         stamp=STUDY.stamp("typeset_gaps"),
     shell:
-        RUN + "typeset_gaps labels={params.labels:q}" + FILES
+        STEP % "typeset_gaps labels={params.labels:q}"
 
 
 rule tables:

@@ -27,8 +27,7 @@ rule draw_figure:
         code=STUDY.code("draw_figure"),
         stamp=STUDY.stamp("draw_figure"),
     shell:
-        RUN + "draw_figure plot={params.plot:q} sources={params.sources:q}"
-        " look={params.look:q}" + FILES
+        STEP % "draw_figure plot={params.plot:q} sources={params.sources:q}" " look={params.look:q}"
 
 
 rule write_report:
@@ -51,7 +50,7 @@ rule write_report:
         code=STUDY.code("write_report"),
         stamp=STUDY.stamp("write_report"),
     shell:
-        RUN + "write_report config={params.config:q} origin={params.origin:q}" + FILES
+        STEP % "write_report config={params.config:q} origin={params.origin:q}"
 
 
 rule figures:

@@ -19,8 +19,8 @@ rule generate_datasets:
         code=STUDY.code("generate_datasets"),
         stamp=STUDY.stamp("generate_datasets"),
     shell:
-        RUN + "generate_datasets seed={params.seed} plugins={params.plugins:q}"
-        " points={params.points:q}" + FILES
+        STEP % "generate_datasets seed={params.seed} plugins={params.plugins:q}"
+        " points={params.points:q}"
 
 
 rule run_methods:
@@ -43,7 +43,7 @@ rule run_methods:
         code=STUDY.code("run_methods"),
         stamp=STUDY.stamp("run_methods"),
     shell:
-        RUN + "run_methods seed={params.seed} plugins={params.plugins:q}" + FILES
+        STEP % "run_methods seed={params.seed} plugins={params.plugins:q}"
 
 
 rule fit_exponents:
@@ -66,8 +66,8 @@ rule fit_exponents:
         code=STUDY.code("tabulate"),
         stamp=STUDY.stamp("tabulate"),
     shell:
-        RUN + "tabulate seed={params.seed} band={params.band} plugins={params.plugins:q}"
-        " experiments={params.experiments:q}" + FILES
+        STEP % "tabulate seed={params.seed} band={params.band} plugins={params.plugins:q}"
+        " experiments={params.experiments:q}"
 
 
 # The same on the hard instances: those of Section 7, and the worst of a class.
