@@ -22,7 +22,7 @@ rule collect_table:
     """Gather one table from the experiments that have rows in it."""
     input:
         tidied="results/{study}/work/tidied",
-        rows=STUDY.row_files("collect_table"),
+        rows=STUDY.inputs("collect_table"),
     output:
         report("results/{study}/{table}.csv", caption="../report/table.rst", category="Tables"),
     log:
@@ -42,7 +42,7 @@ rule collect_table:
 rule save_evidence:
     """Save the instances and multipliers with which a reader can recheck an inequality."""
     input:
-        rows=STUDY.row_files("save_evidence"),
+        rows=STUDY.inputs("save_evidence"),
     output:
         "results/{study}/{document}.json",
     log:
@@ -62,7 +62,7 @@ rule save_evidence:
 rule judge_claims:
     """Give each of the paper's claims its verdict, from the tables alone."""
     input:
-        [table for table in TABLES if not table.endswith("/work/timings.csv")],
+        STUDY.inputs("judge_claims"),
     output:
         claims=report(
             "results/{study}/claims.csv", caption="../report/table.rst", category="Tables"
@@ -102,7 +102,7 @@ rule typeset_table_1:
 rule typeset_gaps:
     """Set this study's methods and gaps as LaTeX tables."""
     input:
-        [table for table in TABLES if table.endswith(("/gaps.csv", "/worst.csv"))],
+        STUDY.inputs("typeset_gaps"),
     output:
         "results/{study}/gaps.tex",
     log:

@@ -5,7 +5,7 @@ rule draw_figure:
     """Draw one figure from the experiments that it shows, and from no others."""
     input:
         tidied="results/{study}/work/tidied",
-        rows=STUDY.row_files("draw_figure"),
+        rows=STUDY.inputs("draw_figure"),
     output:
         png=report(
             "figures/{study}/{figure}.png",

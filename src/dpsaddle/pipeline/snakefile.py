@@ -68,8 +68,8 @@ class PlannedStudy:
         """Name the jobs in which an entry's points are run."""
         return [path.stem for path in self._job("tabulate", wildcards).inputs]
 
-    def row_files(self, step: str) -> ByWildcards:
-        """Look up the files that hold the rows of a table, a document or a figure."""
+    def inputs(self, step: str) -> ByWildcards:
+        """Look up the files whose rows a job reads, which depend on the study's experiments."""
         tidied = self._plan.folder.tidied
         return lambda wildcards: [p for p in self._job(step, wildcards).inputs if p != tidied]
 
