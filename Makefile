@@ -40,8 +40,7 @@ publish: paper
 	cp figures/paper/*.png figures/published
 
 publish-learner: .venv/with-run
-	$(SNAKEMAKE) --cores $(CORES) --configfile config/supplement.yaml \
-		--config only=shares,shares-set-aside,shares-single,shares-nispp,shares-nseg
+	$(SNAKEMAKE) --cores $(CORES) --configfile config/supplement.yaml --config only=learner
 	mkdir -p results/published/learner figures/published/learner
 	cp results/supplement-part/shares.csv results/published/learner
 	cp figures/supplement-part/shares.png figures/published/learner

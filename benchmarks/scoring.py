@@ -7,15 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from dpsaddle.experiments.supplement.learners.experiment import Learners, fit_by
+from dpsaddle.experiments.registry import kinds
+from dpsaddle.experiments.supplement.learners.experiment import fit_by
 from dpsaddle.models import learner, surveys
 from dpsaddle.models.shares import Scorer
 from dpsaddle.study.analyse.evidence import signed
+from dpsaddle.study.config.loading import parse_config
 from dpsaddle.study.config.reading import read_config
 
-CONFIG = read_config([Path(__file__).parents[1] / "config" / "supplement.yaml"])
-SEED = int(CONFIG["seed"])
-STUDY = Learners(**next(entry for entry in CONFIG["experiments"] if entry["name"] == "shares"))
+CONFIG = parse_config(read_config([Path(__file__).parents[1] / "config/supplement.yaml"]), kinds())
+SEED = CONFIG.seed
+STUDY = next(experiment for experiment in CONFIG.experiments if experiment.name == "shares")
 
 with_groups = partial(fit_by, learner.NAME)
 

@@ -8,52 +8,68 @@ plugins: [examples/sgda.py]
 
 experiments:
   # Our practical learner beside the paper's methods. The multipass ones are slow, so they get small tables.
-  # benchmarks/scoring.py reads the keys of `shares`. cps91 is left out, as it has no share.
-  - &shares {name: shares, kind: learners, epsilon: [0.25, 1], replicates: 20}
-  - {<<: *shares, name: shares-set-aside, surveys: [census2000, alcohol, catholic, injury, loanapp, card, wagepan, gpa2]}
-  - {<<: *shares, name: shares-single, methods: [nseg-single, nispp-single], replicates: 10}
-  - {name: shares-nispp, kind: learners, method: nispp-multi, surveys: [twoyear, fertil2], epsilon: [0.25, 1], replicates: 3}
-  - {name: shares-nseg, kind: learners, method: nseg-multi, surveys: fertil2, epsilon: [0.25, 1], replicates: 3}
+  # benchmarks/scoring.py reads the case `shares`. cps91 is left out, as it has no share.
+  - name: learner
+    kind: learners
+    epsilon: [0.25, 1]
+    cases:
+      - {name: shares, replicates: 20}
+      - {name: shares-set-aside, surveys: [census2000, alcohol, catholic, injury, loanapp, card, wagepan, gpa2], replicates: 20}
+      - {name: shares-single, methods: [nseg-single, nispp-single], replicates: 10}
+      - {name: shares-nispp, method: nispp-multi, surveys: [twoyear, fertil2], replicates: 3}
+      - {name: shares-nseg, method: nseg-multi, surveys: fertil2, replicates: 3}
 
   # Each term of the gap alone. These are not the exponents of Table 1: most have an epsilon above 1,
   # and they test the code against its exact law. First the noise term. On the centred game,
   # with mirrored datasets, the weak gap is that term alone. Windows and replicates come from the law.
-  - &noise
-    name: noise-n
+  - name: noise
     problem: centred-game
     inner_solver: fixed-point
     gap: weak
     regime: privacy
     eta: 1e-9
-    precision: 0.01
-    by_method:
-      nseg-single: {n: {from: 2^17, to: 2^21, factor: 4}, d: 32, epsilon: 2}
-      nispp-single: {n: {from: 2^15, to: 2^21, factor: 8}, d: 16, epsilon: 8}
-      nseg-multi: {n: [96, 192, 384, 768], d: 4, epsilon: 8, eta: 1e-5}
-      nispp-multi: {n: {from: 2^10, to: 2^14, factor: 4}, d: 8, epsilon: 8, eta: 1e-6}
-    reason: >-
-      By the law, noise keeps the iterates inside the balls in most runs, and the slope is within 0.015 of its
-      asymptote. Eta is below 1/n. Each mean has a standard error of about 1 %.
-  - &noise-d
-    <<: *noise
-    name: noise-d
-    by_method: &d-windows
-      nseg-single: {n: 2^20, d: [32, 128, 512], epsilon: 2, precision: 0.005}
-      nispp-single: {n: 2^22, d: [32, 80, 192], epsilon: 8}
-      nseg-multi: {n: 768, d: [24, 64, 160], epsilon: 8, eta: 1e-5}
-      nispp-multi: {n: 2^14, d: [32, 80, 192], epsilon: 8, eta: 1e-6}
-    reason: >-
-      As noise-n. The mean norm of a Gaussian in m dimensions is sqrt(m) (1 - 1/4m), which lifts the slope at small d,
-      so d starts high. It ends where noise would reach the boundary.
-  - &noise-epsilon
-    <<: *noise
-    name: noise-epsilon
-    by_method: &epsilon-windows
-      nseg-single: {n: 2^20, d: 32, epsilon: [0.25, 0.7, 2]}
-      nispp-single: {n: 2^22, d: 8, epsilon: [1.5, 3.5, 8]}
-      nseg-multi: {n: 768, d: 4, epsilon: [2, 4, 8], eta: 1e-5}
-      nispp-multi: {n: 2^13, d: 4, epsilon: [1.6, 3.5, 8], eta: 1e-6}
-    reason: As noise-n. Epsilon goes down from 8 until noise would reach the boundary.
+    cases:
+      - name: noise-n
+        precision: 0.01
+        by_method: &along-n
+          nseg-single: {n: {from: 2^17, to: 2^21, factor: 4}, d: 32, epsilon: 2}
+          nispp-single: {n: {from: 2^15, to: 2^21, factor: 8}, d: 16, epsilon: 8}
+          nseg-multi: {n: [96, 192, 384, 768], d: 4, epsilon: 8, eta: 1e-5}
+          nispp-multi: {n: {from: 2^10, to: 2^14, factor: 4}, d: 8, epsilon: 8, eta: 1e-6}
+        reason: >-
+          By the law, noise keeps the iterates inside the balls in most runs, and the slope is within 0.015 of its
+          asymptote. Eta is below 1/n. Each mean has a standard error of about 1 %.
+      - name: noise-d
+        precision: 0.01
+        by_method:
+          nseg-single: {n: 2^20, d: [32, 128, 512], epsilon: 2, precision: 0.005}
+          nispp-single: {n: 2^22, d: [32, 80, 192], epsilon: 8}
+          nseg-multi: {n: 768, d: [24, 64, 160], epsilon: 8, eta: 1e-5}
+          nispp-multi: {n: 2^14, d: [32, 80, 192], epsilon: 8, eta: 1e-6}
+        reason: >-
+          As noise-n. The mean norm of a Gaussian in m dimensions is sqrt(m) (1 - 1/4m), which lifts the slope at small d,
+          so d starts high. It ends where noise would reach the boundary.
+      - name: noise-epsilon
+        precision: 0.01
+        by_method: &along-epsilon
+          nseg-single: {n: 2^20, d: 32, epsilon: [0.25, 0.7, 2]}
+          nispp-single: {n: 2^22, d: 8, epsilon: [1.5, 3.5, 8]}
+          nseg-multi: {n: 768, d: 4, epsilon: [2, 4, 8], eta: 1e-5}
+          nispp-multi: {n: 2^13, d: 4, epsilon: [1.6, 3.5, 8], eta: 1e-6}
+        reason: As noise-n. Epsilon goes down from 8 until noise would reach the boundary.
+
+      # A run without noise goes through the same 12 windows.
+      - {name: no-noise-n, kind: faults, faults: no-noise, replicates: 2, by_method: *along-n}
+      - {name: no-noise-epsilon, kind: faults, faults: no-noise, replicates: 2, by_method: *along-epsilon}
+      - name: no-noise-d
+        kind: faults
+        faults: no-noise
+        replicates: 2
+        by_method:
+          nseg-single: {n: 2^20, d: [32, 128, 512], epsilon: 2}
+          nispp-single: {n: 2^22, d: [32, 80, 192], epsilon: 8}
+          nseg-multi: {n: 768, d: [24, 64, 160], epsilon: 8, eta: 1e-5}
+          nispp-multi: {n: 2^14, d: [32, 80, 192], epsilon: 8, eta: 1e-6}
 
   # The start-up term, with L = 1.
   - name: start-up
@@ -73,27 +89,27 @@ experiments:
       sqrt(n) otherwise. A bound is about its peaks, so each n makes that angle an odd multiple of pi.
 
   # The multipass strong gap, which the paper does not claim: here it is real sampling error.
-  - &sampling
-    name: sampling
-    method: nispp-multi
+  - name: strong-gap
     problem: {name: centred-game, mirrored: false}
     inner_solver: fixed-point
     gap: strong
     regime: statistical
-    n: {from: 2^12, to: 2^16, factor: 4}
     d: 2
     epsilon: 8
-    replicates: 176
-    datasets: 16
-    reason: By the law, noise adds at most an eighth to the variance.
-  - <<: *sampling
-    name: sampling-without-noise
-    method: nseg-multi
-    noise: zero
-    n: [89, 355, 987]
-    replicates: 48
-    datasets: 64
-    reason: With noise, sampling leads only from n of several thousands, where n^2 steps on thousands of datasets take hours. Each sqrt(n) is a multiple of pi, where runs have turned as far one way as the other.
+    cases:
+      - name: sampling
+        method: nispp-multi
+        n: {from: 2^12, to: 2^16, factor: 4}
+        replicates: 176
+        datasets: 16
+        reason: By the law, noise adds at most an eighth to the variance.
+      - name: sampling-without-noise
+        method: nseg-multi
+        noise: zero
+        n: [89, 355, 987]
+        replicates: 48
+        datasets: 64
+        reason: With noise, sampling leads only from n of several thousands, where n^2 steps on thousands of datasets take hours. Each sqrt(n) is a multiple of pi, where runs have turned as far one way as the other.
 
   - name: parting
     kind: parting
@@ -112,34 +128,22 @@ experiments:
     d: [8, 128]
     epsilon: {from: 1/8, to: 8}
 
-  # A run without noise, through the 12 windows of the noise term.
-  - &no-noise {<<: *noise, name: no-noise-n, kind: faults, faults: no-noise, precision: null, replicates: 2, reason: ""}
-  - <<: *no-noise
-    name: no-noise-d
-    by_method:
-      <<: *d-windows
-      nseg-single: {n: 2^20, d: [32, 128, 512], epsilon: 2}
-  - {<<: *no-noise, name: no-noise-epsilon, by_method: *epsilon-windows}
-
   # Our own three methods along n.
-  - &later
-    name: later-small-d
+  - name: later
     kind: worst-case
     methods: [nseg-certified, nseg-batch, optimistic-batch]
     problem: drift-rotation
-    d: 8
-    by_method:
-      nseg-certified: {n: {from: 2^12, to: 2^32, factor: 4}, eta: 1e-10, replicates: 256}
-      nseg-batch: &batches {n: {from: 2^12, to: 2^20, factor: 4}, eta: 1e-7, replicates: 16}
-      optimistic-batch: *batches
-  - <<: *later
-    name: later-large-d
-    d: 1024
-    replicates: 4
-    by_method:
-      nseg-certified: {n: {from: 2^12, to: 2^24, factor: 4}, eta: 1e-8}
-      nseg-batch: &wide-batches {n: {from: 2^10, to: 2^14, factor: 4}, eta: 1e-7}
-      optimistic-batch: *wide-batches
+    eta: 1e-7
+    cases:
+      - name: later-small-d
+        n: {from: 2^12, to: 2^20, factor: 4}
+        d: 8
+        by_method: {nseg-certified: {n: {from: 2^12, to: 2^32, factor: 4}, eta: 1e-10, replicates: 256}}
+      - name: later-large-d
+        n: {from: 2^10, to: 2^14, factor: 4}
+        d: 1024
+        replicates: 4
+        by_method: {nseg-certified: {n: {from: 2^12, to: 2^24, factor: 4}, eta: 1e-8}}
 
   # On constant operators the gap is mostly start-up: the wide view, and what drives it.
   - name: wide
@@ -152,8 +156,7 @@ experiments:
       nseg-multi: {n: {from: 2^2, to: 2^11}}
       nispp-single: {n: {from: 2^3, to: 2^27, factor: 8}}
       nispp-multi: {n: {from: 2^2, to: 2^16, factor: 4}}
-  - &drivers
-    name: drivers-constant
+  - name: drivers-constant
     kind: drivers
     inner_solver: fixed-point
     d: 4
@@ -166,10 +169,8 @@ experiments:
       nispp-multi: {n: {from: 2^4, to: 2^12, factor: 4}}
 
   # The four methods on the other families.
-  - &family
-    name: bilinear
+  - name: families
     kind: comparison
-    problem: bilinear
     inner_solver: fixed-point
     d: 4
     epsilon: 4
@@ -182,8 +183,10 @@ experiments:
       nispp-single: {n: {from: 2^12, to: 2^21, factor: 8}}
       nispp-multi: {n: {from: 2^9, to: 2^13, factor: 4}}
     reason: P is below 2, so n is above the crossover. Several terms mix here, and no verdict on a claim rests on these slopes.
-  - {<<: *family, name: matrix-game, problem: matrix-game}
-  - {<<: *family, name: affine, problem: affine}
+    cases:
+      - {name: bilinear, problem: bilinear}
+      - {name: matrix-game, problem: matrix-game}
+      - {name: affine, problem: affine}
 
   # What calibration changes.
   - name: calibration
@@ -247,8 +250,13 @@ experiments:
     replicates: 1024
 
   # Where the explicit bounds of Theorems 3.1 and 5.1 come nearest: a short step, and much noise.
-  - &bound {name: bound-nseg, kind: comparison, method: nseg-single, problem: {name: constant, signal: 1}, step_factor: 0.1, n: [2^18, 2^20], d: 1}
-  - {<<: *bound, name: bound-nispp, method: nispp-single, step_factor: 1, epsilon: 0.025, n: [2^21, 2^24], replicates: 64}
+  - name: bounds
+    kind: comparison
+    problem: {name: constant, signal: 1}
+    d: 1
+    cases:
+      - {name: bound-nseg, method: nseg-single, step_factor: 0.1, n: [2^18, 2^20]}
+      - {name: bound-nispp, method: nispp-single, epsilon: 0.025, n: [2^21, 2^24], replicates: 64}
 
   # The applications of Section 2.1, on a real table.
   - name: 401ksubs

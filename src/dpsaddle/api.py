@@ -62,7 +62,8 @@ class VariationalInequality:
         return {**vars(self), "_compiled": None}  # machine code belongs to one process
 
     def _operator(self, row_shape: tuple[int, ...]) -> Operator:
-        """Compiled again if a variable that the functions read has changed: Numba freezes them."""
+        """Give the operator, compiled again if a variable that it reads has changed: Numba
+        freezes them."""
         state = captured_state(*self._functions), row_shape
         if self._compiled is None or self._compiled[0] != state:
             shapes = self._x_dimension(), row_shape, self.domain.simplices
@@ -107,7 +108,7 @@ class SaddlePoint(VariationalInequality):
 
 @dataclass(frozen=True)
 class Result:
-    """The output of `solve`. It holds no seed and no noise.
+    """This is the output of `solve`. It holds no seed and no noise.
 
     The run's releases are (`epsilon_upper`, eta)-private. For some operator with the same M and L
     they are not private at any epsilon below `epsilon_lower`, which is 0 where none is known.
@@ -267,13 +268,13 @@ def _start_of(problem: VariationalInequality | Problem, start: Any) -> np.ndarra
 
 @contextmanager
 def _silenced() -> Iterator[None]:
-    """For calls of the operator on real rows: its warning, as of an overflow, would tell of one."""
+    """Silence the operator's warnings on real rows: one, as of an overflow, would tell of a row."""
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         yield
 
 
 def _in_plain_floats(setting: Setting) -> Setting:
-    """NumPy's would bring their own precision into the plan, and JSON does not take them."""
+    """Drop NumPy's floats, which bring their own precision into the plan and which JSON refuses."""
     names = ("epsilon", "eta", "M", "L", "D")
     numbers: dict[str, Any] = {name: float(getattr(setting, name)) for name in names}
     return replace(setting, **numbers)
@@ -282,7 +283,7 @@ def _in_plain_floats(setting: Setting) -> Setting:
 def _operator_of(
     problem: VariationalInequality | Problem, row: np.ndarray
 ) -> tuple[Operator, float]:
-    """The operator, and the nanoseconds that one of its kind usually takes for a row."""
+    """Give the operator, and the nanoseconds that one of its kind usually takes for a row."""
     if isinstance(problem, Problem):
         if row.size < problem.width:  # compiled loops do not check their indices
             raise InputError(f"data must have {problem.width} columns, not {row.size}")
@@ -295,7 +296,7 @@ def _operator_of(
 
 
 def _is_attained(problem: VariationalInequality | Problem, method: Method, plan: Plan) -> bool:
-    """Whether an operator with these constants is known to leak the accountant's lower value.
+    """Say whether an operator with these constants is known to leak the accountant's lower value.
 
     F_row(w) = row does under NSEG, unless a shuffle hides which release read the row. A built-in
     problem has its own operator, for which no such pair of datasets is known.

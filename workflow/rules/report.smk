@@ -27,7 +27,7 @@ rule draw_figure:
         code=STUDY.code("draw_figure"),
         stamp=STUDY.stamp("draw_figure"),
     shell:
-        STEP % "draw_figure plot={params.plot:q} sources={params.sources:q}" " look={params.look:q}"
+        STEP % "draw_figure plot={params.plot:q} sources={params.sources:q} look={params.look:q}"
 
 
 rule write_report:

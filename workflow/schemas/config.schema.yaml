@@ -3,7 +3,7 @@ $schema: https://json-schema.org/draft/2020-12/schema
 $defs:
   Window:
     additionalProperties: false
-    description: What one method does differently from the rest of its experiment.
+    description: It says what one method does differently from the rest of its experiment.
     properties:
       n: &id001
         anyOf:
@@ -716,7 +716,9 @@ $defs:
     required: [name]
     type: object
 additionalProperties: false
-description: A study of dpsaddle; config/README.md describes the keys of each kind of experiment.
+description: 'This is a study of dpsaddle; config/README.md describes the keys of each kind of
+
+  experiment.'
 properties:
   version: {default: 1, description: of this format, type: integer}
   name:

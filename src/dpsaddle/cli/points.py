@@ -55,7 +55,7 @@ def add_commands(command: AddCommand) -> None:
     add("--replicates", type=count, default=16, help="independent runs (default: 16)")
     add(
         "--datasets",
-        type=number,
+        type=count,
         help="for a replicate's weak gap (default: 8; 1 on constant, 2 on centred-game)",
     )
     add("--data", choices=("sample", "population", "neighbours", "training"), default="sample")
@@ -119,7 +119,7 @@ def _bounds(method: "Method", setting: "Setting", plan: "Plan") -> Output:
 
 
 def _outlook(method: "Method", setting: "Setting") -> Output:
-    """One line of the list of all methods."""
+    """Make one line of the list of all methods."""
     from dpsaddle.methods.cost import evaluations_per_release
 
     try:

@@ -8,7 +8,8 @@ Output = dict[str, Any]
 
 
 class Document(Output):
-    """An output whose form for a terminal is a file's text, so that it can be redirected."""
+    """This is an output whose form for a terminal is a file's text, so that it can be
+    redirected."""
 
     def __init__(self, text: str) -> None:
         super().__init__()
@@ -16,11 +17,12 @@ class Document(Output):
 
 
 class Table(Output):
-    """An output with one list of records, which a terminal shows in columns."""
+    """This is an output with one list of records, which a terminal shows in columns."""
 
 
 class Aside(Output):
-    """An output for standard error, because the command has written a file to standard output."""
+    """This is an output for standard error, because the command has written a file to standard
+    output."""
 
 
 def plain(value: Any) -> Any:
@@ -41,7 +43,7 @@ def printable(text: str) -> str:
 
 
 def spreadsheet_text(text: str) -> str:
-    """A cell that a spreadsheet will not run as a formula."""
+    """Make a cell that a spreadsheet will not run as a formula."""
     text = printable(" ".join(text.split()))
     is_formula = text.startswith(tuple("=+-@＝＋－＠")) and not re.fullmatch(r"[-+][\d.]+", text)
     return f"'{text}" if is_formula else text

@@ -88,7 +88,10 @@ def _take_out_means(value: np.ndarray, simplices: np.ndarray) -> None:
 
 
 class Functions(tuple[Callable, ...]):
-    """A user's functions. Those that pickle cannot find by name, as a lambda, go by value."""
+    """This holds a user's functions.
+
+    Those that pickle cannot find by name, as a lambda, go by value.
+    """
 
     def __reduce__(self) -> tuple:
         try:

@@ -10,7 +10,8 @@ import numpy as np
 
 
 def captured_state(*functions: Callable) -> object:
-    """Equal on two calls only if the functions would be compiled to the same code."""
+    """Give a value that is equal on two calls only if the functions would compile to the same
+    code."""
     try:
         with warnings.catch_warnings(action="ignore"):  # of a module's deprecated attributes
             return [_of_function(function) for function in functions]
@@ -33,7 +34,7 @@ def _of_function(function: Callable) -> object:
 
 
 def _names_in(code: CodeType) -> set[str]:
-    """Of globals and attributes, also in comprehensions and inner functions."""
+    """List the globals and attributes that it names, also in comprehensions and inner functions."""
     inner = (_names_in(item) for item in code.co_consts if isinstance(item, CodeType))
     return set(code.co_names).union(*inner)
 

@@ -49,7 +49,7 @@ def own_cache() -> Iterator[None]:
 
 
 def compile_lock(name: str) -> FileLock:
-    """Held while compiling: a second job waits, then reads the first one's result."""
+    """Hold the lock for compiling: a second job waits, then reads the first one's result."""
     return FileLock(cache_folder() / f"{name}.lock", is_singleton=True)
 
 

@@ -18,7 +18,7 @@ from numba.extending import lower_builtin
 
 
 class _Unfinished(JITCodeLibrary):
-    """LLVM code that is only ever linked into other code."""
+    """This is LLVM code that is only ever linked into other code."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -66,7 +66,7 @@ class InlinedFunction:
         return self._standalone(*arguments, **keywords)
 
     def __reduce__(self) -> str:
-        """By name, as a function is. Numba's cache pickles whatever a closure holds."""
+        """Pickle it by name, as a function is. Numba's cache pickles whatever a closure holds."""
         return self._standalone.__qualname__
 
 

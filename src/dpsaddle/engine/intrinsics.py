@@ -10,7 +10,7 @@ from numba.np.arrayobj import populate_array
 
 @intrinsic
 def flat(context: Any, array: Any) -> Any:
-    """A contiguous array seen as one axis; `ravel` would call into C on every step."""
+    """See a contiguous array as one axis; `ravel` would call into C on every step."""
     if array.layout != "C":
         return None
     result = array.copy(ndim=1)
@@ -28,7 +28,7 @@ def flat(context: Any, array: Any) -> Any:
 
 @intrinsic
 def array_at(context: Any, pointer: Any, shape: Any) -> Any:
-    """`numba.carray`, which needs the runtime that our loops do without."""
+    """Do as `numba.carray`, which needs the runtime that our loops do without."""
     result = types.Array(pointer.dtype, len(shape), "C")
 
     def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -61,7 +61,7 @@ def prefetch(context: Any, line: Any, place: Any) -> Any:
 
 @intrinsic
 def rarely(context: Any, condition: Any) -> Any:
-    """The condition. LLVM keeps its registers for the code that runs when it is false."""
+    """Return the condition. LLVM keeps its registers for the code that runs when it is false."""
 
     def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         bit = ir.IntType(1)
@@ -94,7 +94,7 @@ def emit_loop_guard(builder: Any) -> None:
 
 @intrinsic
 def keep_loop_plain(context: Any) -> Any:
-    """`emit_loop_guard`, for a kernel."""
+    """Call `emit_loop_guard` from a kernel."""
 
     def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         emit_loop_guard(builder)

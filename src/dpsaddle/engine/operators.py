@@ -43,7 +43,7 @@ Kernel = Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], None]
 
 @dataclass
 class Operator:
-    """F_row(w), for all lanes at once."""
+    """An operator computes F_row(w) for all lanes at once."""
 
     function: Any  # has an `address`, and must outlive the run
     constants: np.ndarray = field(default_factory=lambda: np.zeros(0))
@@ -65,7 +65,7 @@ class Operator:
 
 
 class Oracle(NamedTuple):
-    """An operator as compiled code sees it."""
+    """This is an operator as compiled code sees it."""
 
     address: int
     constants: np.ndarray
@@ -77,7 +77,7 @@ class Oracle(NamedTuple):
 
 
 def lane_operator(kernel: Kernel, *constants: float) -> Operator:
-    """From `kernel(constants, row, w, out)`, whose last three arrays are (length, lanes).
+    """Make one from `kernel(constants, row, w, out)`, whose last three arrays are (length, lanes).
 
     Only a `Repeated` dataset gives a `row` of one lane for all.
     """
@@ -161,7 +161,7 @@ def _enforce_bound(value: np.ndarray, M: float, guard: int, norms: np.ndarray) -
 
 @inlined
 def evaluate(oracle: Oracle, batch: np.ndarray, w: np.ndarray, out: np.ndarray) -> None:
-    """out = F_batch(w), the mean over the rows of `batch`, which is (rows, width, lanes)."""
+    """Set out = F_batch(w), the mean over the rows of `batch`, which is (rows, width, lanes)."""
     row = batch[0]
     if oracle.signs.size:
         _unpack(w.shape[1], row, oracle.signs)

@@ -65,7 +65,7 @@ def across_lanes(body: Callable[..., int | None]) -> Callable[..., int]:
 
 @intrinsic
 def _counted(context: Any, result: Any) -> Any:
-    """The result, or 0 for None."""
+    """Give the result, or 0 for None."""
     return types.int64(result), lambda _, __, ___, v: INTEGER(0) if result == types.none else v[0]
 
 
@@ -83,7 +83,7 @@ def pointer_to(target: Any, builder: Any, kind: Any, array: Any, r: Any, width: 
 
 
 def broadcast(builder: Any, value: Any, width: int) -> Any:
-    """A scalar in every lane; a pack as it is."""
+    """Put a scalar in every lane, and leave a pack as it is."""
     if isinstance(value.type, ir.VectorType):
         return value
     vector, index = ir.VectorType(value.type, width), ir.IntType(32)
@@ -92,7 +92,7 @@ def broadcast(builder: Any, value: Any, width: int) -> Any:
 
 
 def compared(builder: Any, relation: str, pack: Any, limit: Any) -> list[Any]:
-    """The truths for each four lanes. AVX2 is slow to join them into one vector."""
+    """Give the truths for each four lanes. AVX2 is slow to join them into one vector."""
     width = min(pack.type.count, 4)
     places, limits = ir.VectorType(ir.IntType(32), width), broadcast(builder, limit, width)
     parts = (
@@ -110,7 +110,7 @@ def llvm_call(builder: Any, name: str, pack: Pack, values: Any) -> Any:
 
 @intrinsic
 def load(context: Any, line: Any, r: Any, like: Any) -> Any:
-    """line[r : r + width], from a contiguous array of doubles or of unsigned bytes."""
+    """Load line[r : r + width], from a contiguous array of doubles or of unsigned bytes."""
 
     def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
         place = pointer_to(target, builder, line, values[0], values[1], like.width)
@@ -123,7 +123,7 @@ def load(context: Any, line: Any, r: Any, like: Any) -> Any:
 
 @intrinsic
 def spread(context: Any, line: Any, j: Any, like: Any) -> Any:
-    """line[j] in every lane."""
+    """Put line[j] in every lane."""
 
     def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = target.make_array(line)(target, builder, values[0]).data
@@ -145,7 +145,8 @@ def store(context: Any, line: Any, r: Any, pack: Any) -> Any:
 
 @intrinsic
 def load_signs(context: Any, line: Any, r: Any, mask: Any, like: Any) -> Any:
-    """+1 where the bytes from number r on in the memory of `line` meet `mask`, and -1 elsewhere."""
+    """Give +1 where the bytes from number r on in the memory of `line` meet `mask`, and -1
+    elsewhere."""
 
     def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
         start = target.make_array(line)(target, builder, values[0]).data
@@ -163,13 +164,13 @@ def load_signs(context: Any, line: Any, r: Any, mask: Any, like: Any) -> Any:
 
 @intrinsic
 def multiply_add(context: Any, a: Any, b: Any, pack: Any) -> Any:
-    """a * b + pack, where a and b are packs or floats."""
+    """Give a * b + pack, where a and b are packs or floats."""
     return pack(a, b, pack), lambda _, builder, __, v: llvm_call(builder, "fmuladd", pack, v)
 
 
 @intrinsic
 def shrink_factor(context: Any, radius: Any, squares: Any) -> Any:
-    """radius / max(radius, sqrt(squares))"""
+    """Give radius / max(radius, sqrt(squares))."""
 
     def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
         limit = broadcast(builder, values[0], squares.width)
@@ -205,7 +206,7 @@ def any_above(context: Any, pack: Any, limit: Any) -> Any:
 
 @intrinsic
 def bits_below(context: Any, line: Any, limits: Any, j: Any) -> Any:
-    """The byte whose bit k says whether line[j + k] < limits[j + k]."""
+    """Compute the byte whose bit k says whether line[j + k] < limits[j + k]."""
 
     def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
         left, right = (

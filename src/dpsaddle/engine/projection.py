@@ -44,7 +44,7 @@ def project(factors: np.ndarray, w: np.ndarray) -> None:
 def project_step(
     factors: np.ndarray, out: np.ndarray, point: np.ndarray, scale: float, direction: np.ndarray
 ) -> None:
-    """out = the projection of point + scale * direction. `out` may be one of the other two."""
+    """Set out = the projection of point + scale * direction. `out` may be one of the other two."""
     project_noisy_step(factors, out, point, scale, direction, 0.0, flat(out)[:0], True)
 
 
@@ -101,7 +101,7 @@ def _step_in_ball(
     row: np.ndarray,
     in_pairs: bool,
 ) -> None:
-    """For coordinates `first` to `stop`. A watched `row` of the table grows by 1 - factor."""
+    """Step in coordinates `first` to `stop`. A watched `row` of the table grows by 1 - factor."""
     lanes, target = out.shape[1], flat(out)
     step = (flat(point), scale, flat(direction), sigma, noise)
     i, squares = first, zero
@@ -145,7 +145,7 @@ def _store_moved(
     sigma: float,
     noise: np.ndarray,
 ) -> Pack:
-    """The step in coordinate i, which is at j in the flat points."""
+    """Store the step in coordinate i, which is at j in the flat points."""
     x = load(point, j, zero)
     if scale:  # 0 times an infinite entry would spoil a plain projection
         g = load(direction, j, zero)

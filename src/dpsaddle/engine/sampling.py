@@ -13,7 +13,7 @@ SLOTS_A_ROW = 32  # in the hash table of a batch, so that few rows meet another
 
 
 class Sampler:
-    """Batches of `batch_size` distinct rows out of `n`; one key serves all lanes, or one each.
+    """It draws batches of `batch_size` distinct rows out of `n`, with one key or one for each lane.
 
     `disjoint` walks through the rows once, `fresh` draws each batch uniformly and independently of
     the others, and `full` takes all rows every time.
@@ -24,7 +24,7 @@ class Sampler:
         self._buffer = Buffer(np.uint32)
 
     def indices(self, first: int, count: int) -> np.ndarray:
-        """Batches `first` onwards, as (keys or 1, count, batch_size)."""
+        """Give batches `first` onwards, as (keys or 1, count, batch_size)."""
         size = self.batch_size
         if self.sampling == "fresh":
             batches = self._candidates(first, count)
@@ -55,7 +55,7 @@ class Sampler:
 def _draw_below(
     keys: np.ndarray, position: int, ends: np.ndarray, uniforms: np.ndarray, out: np.ndarray
 ) -> None:
-    """For each key, its draws from `position` on, as integers below `ends`, which repeat."""
+    """Give each key's draws from `position` on, as integers below `ends`, which repeat."""
     distinct_arrays()
     prefer_wide_vectors()
     for r in range(keys.shape[0]):
@@ -72,7 +72,7 @@ def _draw_below(
 
 @jit
 def _floyd(rows: np.ndarray, size: int, n: int, slots: np.ndarray) -> None:
-    """Floyd's algorithm, which turns each run of `size` candidates into a uniform subset.
+    """Turn each run of `size` candidates into a uniform subset, by Floyd's algorithm.
 
     `slots` is a hash table of places in `rows`, plus 1. Places before the batch's start count as
     empty, so it needs no clearing between batches.

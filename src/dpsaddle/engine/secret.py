@@ -22,7 +22,7 @@ def secret_generator() -> np.random.Generator:
 
 
 def release_grid(sigma: float) -> float:
-    """The power of two to which a release with this noise is rounded; 0 for no rounding.
+    """Give the power of two to which a release with this noise is rounded; 0 for no rounding.
 
     Which doubles `value + sigma * normal` can reach depends on the value, whatever the generator.
     A cell of this grid is far narrower than sigma, yet holds billions of them for every value.
@@ -31,7 +31,7 @@ def release_grid(sigma: float) -> float:
 
 
 class SecretNormals:
-    """As `Normals`, but no draw can be repeated."""
+    """It works as `Normals` does, but no draw can be repeated."""
 
     def __init__(self, lanes: int, dimension: int) -> None:
         self._shape = dimension, lanes
@@ -42,7 +42,7 @@ class SecretNormals:
 
 
 class SecretSampler(Sampler):
-    """As `Sampler`, but no draw can be repeated."""
+    """It works as `Sampler` does, but no draw can be repeated."""
 
     def __init__(self, sampling: str, n: int, batch_size: int, lanes: int) -> None:
         super().__init__(sampling, n, batch_size, keys=np.empty((lanes, 0), np.uint64))

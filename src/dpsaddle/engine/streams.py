@@ -25,7 +25,7 @@ COSINE = tuple((-1) ** (k // 2) / math.factorial(k) for k in range(14, -1, -2))
 
 
 def derive_key(*identity: object) -> np.ndarray:
-    """A key that depends on what a stream is for, never on when it is asked for."""
+    """Give a key that depends on what a stream is for, never on when it is asked for."""
     digest = hashlib.blake2b(repr(identity).encode(), digest_size=16).digest()
     return np.frombuffer(digest, dtype="<u8").copy()
 
@@ -43,7 +43,7 @@ def mix(state: np.uint64, salt: np.uint64) -> np.uint64:
 
 @inlined
 def unit(bits: np.uint64) -> float:
-    """Uniform on [0, 1), from the top 52 bits."""
+    """Make a number that is uniform on [0, 1) from the top 52 bits."""
     return np.uint64((bits >> np.uint64(12)) | ONE_BITS).view(np.float64) - 1.0
 
 
@@ -63,7 +63,8 @@ def polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 @inlined
 def logarithm(x: float) -> float:
-    """ln x for a normal, positive x, without the library call that would stop vectorisation."""
+    """Give ln x for a normal, positive x, without the library call that would stop
+    vectorisation."""
     root_half = np.uint64(0x3FE6A09E667F3BCD)
     bits = np.float64(x).view(np.uint64) + (ONE_BITS - root_half)
     biased = np.uint64((bits >> np.uint64(52)) | np.uint64(0x4330000000000000)).view(np.float64)
@@ -117,7 +118,7 @@ def fill_pages(starts: np.ndarray, salts: np.ndarray, first_page: int, out: np.n
 
 
 class Buffer:
-    """Memory that is reused from block to block, and starts on a cache line."""
+    """This is memory that is reused from block to block, and starts on a cache line."""
 
     def __init__(self, dtype: type = np.float64) -> None:
         self._memory: np.ndarray = np.empty(0, dtype)
@@ -135,7 +136,7 @@ class Buffer:
 
 
 class Normals:
-    """Standard normal vectors in `dimension` dimensions, a stream for each key."""
+    """It draws standard normal vectors in `dimension` dimensions, a stream for each key."""
 
     def __init__(self, keys: np.ndarray, dimension: int) -> None:
         self.lanes, self.dimension = len(keys), dimension
@@ -145,7 +146,7 @@ class Normals:
         self._buffer = Buffer()
 
     def draw(self, first: int, count: int) -> np.ndarray:
-        """Vectors `first` onwards as (count, dimension, lanes), valid until the next call."""
+        """Draw vectors `first` onwards as (count, dimension, lanes), valid until the next call."""
         page, skip = divmod(first * self.dimension, PAGE)
         stop = skip + count * self.dimension
         pages = self._buffer.shaped(-(-stop // PAGE), 2, self._starts.size)

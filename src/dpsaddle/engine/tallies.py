@@ -23,7 +23,7 @@ SPREAD = np.unpackbits(np.arange(256, dtype=np.uint8), bitorder="little").view("
 
 
 class Counters(types.Type):
-    """For `width` adjacent columns, `planes` runs of a byte a column, held in vector registers."""
+    """For `width` adjacent columns, vector registers hold `planes` runs of a byte a column."""
 
     def __init__(self, planes: int, width: int) -> None:
         self.width = width
@@ -39,7 +39,7 @@ class CountersModel(models.PrimitiveModel):
 
 @inlined
 def tally(table: np.ndarray, rows: np.ndarray, counts: np.ndarray) -> None:
-    """counts[k, c] = how many of table[rows, c] have bit k set, for at most MOST_ROWS rows."""
+    """Set counts[k, c] = how many of table[rows, c] have bit k set, for at most MOST_ROWS rows."""
     columns = table.shape[1]
     if rarely(columns >= 8 and table.size > CACHED_BYTES):
         _prefetch_rows(table, rows)
@@ -55,7 +55,7 @@ def tally(table: np.ndarray, rows: np.ndarray, counts: np.ndarray) -> None:
 
 @inlined
 def sum_bytes(table: np.ndarray, rows: np.ndarray, sums: np.ndarray, place: int) -> None:
-    """sums[0, place + c] = the sum of table[rows, c], which must fit in a byte.
+    """Set sums[0, place + c] = the sum of table[rows, c], which must fit in a byte.
 
     The table's columns are a multiple of RUN_BYTES.
     """
@@ -168,7 +168,7 @@ def _add_nibbles(context: Any, total: Any, nibbles: Any) -> Any:
 
 @intrinsic
 def _store_planes(context: Any, counts: Any, c: Any, total: Any) -> Any:
-    """counts[k, c : c + width] = plane k"""
+    """Set counts[k, c : c + width] = plane k."""
 
     def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
         (array, place, planes), width = values, total.width

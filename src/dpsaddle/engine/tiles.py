@@ -12,7 +12,7 @@ MOST_NUMBERS = 512  # in a row or a point; a longer tile would leave the process
 
 
 def evaluate_in_tiles(oracle: Oracle, batch: np.ndarray, w: np.ndarray, out: np.ndarray) -> None:
-    """As `evaluate`, for a loop in Python. On one lane it is several times as fast."""
+    """Do as `evaluate`, for a loop in Python. On one lane it is several times as fast."""
     (rows, width, lanes), d = batch.shape, len(w)
     if rows < FEWEST_ROWS or max(width, d) > MOST_NUMBERS:
         evaluate(oracle, batch, w, out)

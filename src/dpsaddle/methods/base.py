@@ -30,7 +30,7 @@ MOST_EXACT_NORMALS = 2**18  # some seconds of the exact sampler
 
 @dataclass(frozen=True)
 class Setting:
-    """All that a parameter policy may look at. None of it depends on the rows."""
+    """This is all that a parameter policy may look at. None of it depends on the rows."""
 
     n: int
     d: int
@@ -59,12 +59,12 @@ class Setting:
 
     @property
     def noise_scale(self) -> float:
-        """sqrt(ln(1 / eta)) / epsilon, the factor in every sigma of the paper."""
+        """Give sqrt(ln(1 / eta)) / epsilon, the factor in every sigma of the paper."""
         return 0.0 if self.noise == "non-private" else math.sqrt(-math.log(self.eta)) / self.epsilon
 
     @property
     def P(self) -> float:
-        """sqrt(d ln(1 / eta)) / epsilon."""
+        """Give sqrt(d ln(1 / eta)) / epsilon."""
         return math.sqrt(self.d) * self.noise_scale
 
 
@@ -73,14 +73,17 @@ class _Provisional(Setting):
 
 
 def provisional(setting: Setting) -> Setting:
-    """The same setting, in which calibrated noise is only estimated. A study is planned with it,
-    so that planning runs no accountant; nothing may be released under it."""
+    """Give the same setting, in which calibrated noise is only estimated.
+
+    A study is planned with it, so that planning runs no accountant; nothing may be released
+    under it.
+    """
     return _Provisional(**vars(setting))
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The parameters of a run. Each release reads one batch and adds N(0, sigma^2 I)."""
+    """This is the parameters of a run. Each release reads one batch and adds N(0, sigma^2 I)."""
 
     batch_size: int
     iterations: int
@@ -105,11 +108,12 @@ class Plan:
 
     @property
     def step(self) -> float:
-        """How far a unit operator moves the point in one iteration; NaN if the plan has no step."""
+        """Say how far a unit operator moves the point in one iteration; NaN if the plan has no
+        step."""
         return 1 / self.regularisation if math.isnan(self.step_size) else self.step_size
 
     def parameters(self) -> dict[str, float]:
-        """Those that apply, under their public names."""
+        """Give those that apply, under their public names."""
         named = {
             "batch_size": self.batch_size,
             "iterations": self.iterations,
@@ -123,7 +127,7 @@ class Plan:
         return {name: value for name, value in named.items() if not math.isnan(value)}
 
     def releases(self, n: int) -> Releases:
-        """What the accountant is told."""
+        """Say what the accountant is told."""
         multiplier = self.sigma / self.sensitivity
         if self.sampling == "disjoint":  # a row meets one release only
             return Releases(multiplier, 1.0, 1)
@@ -145,7 +149,7 @@ class Plan:
 
 
 class State(NamedTuple):
-    """What a loop carries from block to block. Points are (dimension, lanes)."""
+    """This is what a loop carries from block to block. Points are (dimension, lanes)."""
 
     point: np.ndarray
     total: np.ndarray  # the sum of the points to be averaged
@@ -172,7 +176,7 @@ class Run(NamedTuple):
 
 
 class Method(ABC):
-    """A parameter policy, a loop, and what is claimed for them."""
+    """This is a parameter policy, a loop, and what is claimed for them."""
 
     name: ClassVar[str]
     # Which of the paper's methods it is. A plug-in that names one inherits all of it but `advance`.
@@ -205,7 +209,7 @@ class Method(ABC):
 
     @abstractmethod
     def policy(self, setting: Setting) -> Plan:
-        """The parameters as the method's authors give them."""
+        """Give the parameters as the method's authors give them."""
 
     @abstractmethod
     def advance(self, run: Run, batches: np.ndarray, normals: np.ndarray) -> None:
@@ -216,16 +220,16 @@ class Method(ABC):
         """
 
     def empirical_bound(self, setting: Setting, plan: Plan) -> float:
-        """A bound on the gap for the distribution that batches are drawn from; NaN if none."""
+        """Give a bound on the gap for the distribution that batches are drawn from; NaN if none."""
         return math.nan
 
     def claimed_gap(self, setting: Setting) -> float:
-        """The formula inside the O(...) that is claimed for the gap; NaN if none."""
+        """Give the formula inside the O(...) that is claimed for the gap; NaN if none."""
         return math.nan
 
     def certified_gap(self, setting: Setting, plan: Plan, reach: float) -> float:
-        """Our own bound on the mean strong gap, if no point of the domain is further than `reach`
-        from the start; NaN if none."""
+        """Give our own bound on the mean strong gap, if no point of the domain is further than
+        `reach` from the start; NaN if none."""
         return math.nan
 
     def certified_weak_gap(self, setting: Setting, plan: Plan, reach: float, saddle: bool) -> float:
@@ -233,22 +237,24 @@ class Method(ABC):
         return self.certified_gap(setting, plan, reach)
 
     def stability(self, setting: Setting, plan: Plan) -> float:
-        """A bound on the mean distance between outputs on neighbouring datasets; NaN if none."""
+        """Give a bound on the mean distance between outputs on neighbouring datasets; NaN if
+        none."""
         return math.nan
 
     def stability_tail(self, setting: Setting, plan: Plan) -> tuple[float, float]:
-        """A distance, and a bound on the chance that it is exceeded."""
+        """Give a distance, and a bound on the chance that it is exceeded."""
         return math.nan, math.nan
 
     def sharp_sensitivity(self, setting: Setting, plan: Plan) -> float:
-        """Below the plan's if that is known not to be attained."""
+        """Give the plan's sensitivity, or a smaller one if that is known not to be attained."""
         return plan.sensitivity
 
     def sharpened(self, setting: Setting, plan: Plan) -> Plan:
         return replace(plan, sensitivity=self.sharp_sensitivity(setting, plan))
 
     def noise_sampler(self, setting: Setting, plan: Plan, is_seeded: bool) -> str:
-        """`exact`, `rounded`, `seeded` or `none`; docs/privacy.md says what each is good for."""
+        """Give `exact`, `rounded`, `seeded` or `none`; docs/privacy.md says what each is good
+        for."""
         if setting.noise == "non-private":
             return "none"
         if is_seeded:
@@ -266,14 +272,14 @@ class Method(ABC):
         return replace(plan, step_size=plan.step_size * factor)
 
     def bound(self, setting: Setting, plan: Plan, saddle: bool = False) -> float:
-        """The explicit bound on the population gap of kind `gap_kind`."""
+        """Give the explicit bound on the population gap of kind `gap_kind`."""
         empirical = self.empirical_bound(setting, plan)
         if plan.sampling == "disjoint":
             return empirical
         return empirical + bounds.generalisation(setting.M, self.stability(setting, plan), saddle)
 
     def accounted(self, setting: Setting, plan: Plan) -> dict[str, float]:
-        """The transcript's epsilon at the plan's sensitivity, and at the sharp one."""
+        """Give the transcript's epsilon at the plan's sensitivity, and at the sharp one."""
         releases = plan.releases(setting.n)
         sharp = self.sharpened(setting, plan)
         return {
@@ -283,7 +289,7 @@ class Method(ABC):
         }
 
     def plan(self, setting: Setting) -> Plan:
-        """The policy's parameters, with the noise and tuning that the setting asks for."""
+        """Give the policy's parameters, with the noise and tuning that the setting asks for."""
         plan = self.outline(setting)
         if setting.noise == "calibrated":
             plan = self.sharpened(setting, plan).calibrated(setting)
@@ -296,7 +302,7 @@ class Method(ABC):
         return self._minimise_bound(setting, plan) if setting.tuning == "bound" else plan
 
     def outline(self, setting: Setting) -> Plan:
-        """The policy's plan, checked."""
+        """Give the policy's plan, after checking it."""
         for feature, key, asked in (
             ("printed", "noise: printed", setting.noise == "printed"),
             ("full_batch", "full_batch", setting.full_batch),

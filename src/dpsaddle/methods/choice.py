@@ -19,7 +19,7 @@ WORTH_MEASURING_SECONDS = 0.5
 
 @dataclass
 class Workload:
-    """A call of `solve`, as far as its run time goes."""
+    """This is a call of `solve`, as far as its run time goes."""
 
     setting: Setting
     width: int  # of a row
@@ -61,12 +61,10 @@ def choose(method: Method | None, work: Workload) -> tuple[Method, float]:
         )
     plan = method.outline(work.setting)
     seconds = work.usual_seconds(plan)
-    is_in_python = work.iterations or method.plain_seconds
-    if (
-        seconds > WORTH_MEASURING_SECONDS
-        or work.max_minutes < cost.DEFAULT_MAX_MINUTES
-        or is_in_python
-    ):
+    is_near_the_limit = (
+        seconds > WORTH_MEASURING_SECONDS or work.max_minutes < cost.DEFAULT_MAX_MINUTES
+    )
+    if is_near_the_limit or work.iterations or method.plain_seconds:  # those two step in Python
         seconds = work.seconds(method, plan)
     work.require_in_time(seconds)
     return method, seconds

@@ -19,7 +19,7 @@ PROCESS_MB = 400.0
 
 
 class Speeds(NamedTuple):
-    """Of a loop on one core, in nanoseconds."""
+    """These are the speeds of a loop on one core, in nanoseconds."""
 
     evaluation: float  # the call, whatever the lanes
     coordinate: float  # whatever the lanes
@@ -111,7 +111,7 @@ Source = Literal["rows", "bits", "stream", "mean"]
 
 
 class Reading(NamedTuple):
-    """How a lane of a study gets its batches."""
+    """It says how a lane of a study gets its batches."""
 
     source: Source
     width: int
@@ -130,7 +130,7 @@ def runs_cost(
     datasets: int,
     speeds: Speeds,
 ) -> Cost:
-    """Of `replicates` with `datasets` lanes each, when `together` of them share a loop."""
+    """Estimate `replicates` with `datasets` lanes each, when `together` of them share a loop."""
     lanes, rows, width = together * datasets, plan.batch_size, reading.width
     has_rows = reading.source == "rows"
     fetch_ns = {
@@ -166,7 +166,8 @@ def audit_cost(s: Setting, plan: Plan, runs: int, plain_seconds: float) -> Cost:
 
 
 def evaluations_per_release(s: Setting, plan: Plan) -> float:
-    """Of its batch: one, or about as many as an inner solver takes."""
+    """Count the evaluations of a release's batch: one, or about as many as an inner solver
+    takes."""
     if not math.isfinite(plan.tolerance):
         return 1.0
     if plan.is_recursive:
@@ -187,8 +188,8 @@ def loop_seconds(
     fetch_ns: float,
     speeds: Speeds = QUICK,
 ) -> float:
-    """For `lanes` lanes on `streams` noise streams, given what one lane takes to evaluate the
-    operator on a batch and to fetch that batch."""
+    """Estimate `lanes` lanes on `streams` noise streams, given what one lane takes to evaluate
+    the operator on a batch and to fetch that batch."""
     evaluations = evaluations_per_release(setting, plan)
     per_lane = speeds.lane_coordinate * setting.d + batch_ns
     per_evaluation = speeds.evaluation + speeds.coordinate * setting.d + lanes * per_lane
@@ -203,7 +204,7 @@ def loop_seconds(
 
 
 def solve_seconds(setting: Setting, plan: Plan, row_ns: float) -> float:
-    """One run on a user's rows, whose operator is thought to take `row_ns`."""
+    """Estimate one run on a user's rows, whose operator is thought to take `row_ns`."""
     rows = plan.batch_size
     return loop_seconds(setting, plan, 1, 1, rows * (row_ns + setting.d), rows * ROW_FETCH_NS)
 
@@ -211,7 +212,8 @@ def solve_seconds(setting: Setting, plan: Plan, row_ns: float) -> float:
 def measured_seconds(
     setting: Setting, plan: Plan, row_ns: float, width: int, sampler: str
 ) -> float:
-    """The same from a measured `row_ns`, with the width of a row and the noise's sampler."""
+    """Estimate the same from a measured `row_ns`, with the width of a row and the noise's
+    sampler."""
     rows = plan.batch_size
     fetch_ns = 0.0 if plan.sampling == "full" else ROW_FETCH_NS + NUMBER_NS * width
     if plan.sampling == "fresh" and sampler != "seeded":

@@ -34,7 +34,7 @@ class Outcome:
 
 
 def make_draws(setting: Setting, plan: Plan, keys: np.ndarray) -> tuple[Sampler, Normals]:
-    """All of a seeded algorithm's randomness."""
+    """Prepare all of a seeded algorithm's randomness."""
     sampler = Sampler(plan.sampling, setting.n, plan.batch_size, child_keys(keys, "rows"))
     return sampler, Normals(keys, setting.d)
 

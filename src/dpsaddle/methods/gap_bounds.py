@@ -20,7 +20,7 @@ class GapBound(NamedTuple):
 
 
 def from_theorem(method: Method, s: Setting, plan: Plan, reach: float) -> GapBound:
-    """Known before the run."""
+    """Give the bound that is known before the run."""
     assuming = f"{ASSUMING}, and L-Lipschitz"
     if plan.sampling == "disjoint":
         bound = method.certified_gap(s, plan, reach)
@@ -34,7 +34,7 @@ def from_theorem(method: Method, s: Setting, plan: Plan, reach: float) -> GapBou
 
 
 class FromReleases:
-    """Follows one run of NSEG from its releases alone, and keeps what bounds its gap."""
+    """It follows one run of NSEG from its releases alone, and keeps what bounds its gap."""
 
     def __init__(self, s: Setting, plan: Plan, domain: Domain, start: np.ndarray) -> None:
         self.setting, self.plan, self.domain = s, plan, domain
@@ -74,14 +74,14 @@ class FromReleases:
         return math.sqrt(self.plan.sigma**2 + sampling)
 
     def _error_along_iterates(self, count: int) -> float:
-        """A bound on minus the sum of <error, w - c>, which fails with chance FAILURE / 2."""
+        """Give a bound on minus the sum of <error, w - c>, which fails with chance FAILURE / 2."""
         log = math.log(2 * len(RADII) / FAILURE)
         guesses = (radius * self.domain.reach * math.sqrt(count) for radius in RADII)
         length = min(self._squares / guess + guess for guess in guesses) / 2
         return self._spread * math.sqrt(2 * log) * length
 
     def _error_norm(self, count: int) -> float:
-        """A bound on the norm of the errors' sum, which fails with chance FAILURE / 2."""
+        """Give a bound on the norm of the errors' sum, which fails with chance FAILURE / 2."""
         s, sigma, size = self.setting, self.plan.sigma, self.plan.batch_size
         if size == s.n:
             return sigma * math.sqrt(count * chdtri(s.d, FAILURE / 2))

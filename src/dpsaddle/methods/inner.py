@@ -47,7 +47,7 @@ class Solver(NamedTuple):
 
 
 def rounding_floor(s: Setting, lam: float) -> float:
-    """The smallest nu that double precision can certify."""
+    """Give the smallest nu that double precision can certify."""
     scale = s.M + lam * s.D if s.inner_solver == "oe" else s.M * (s.L > 0)
     return 8 * sys.float_info.epsilon * scale * s.D
 
@@ -101,7 +101,7 @@ def _extrapolate(
     change: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """out = z - tau g, where `change` is G(z) - G(z-). All are flat."""
+    """Set out = z - tau g, where `change` is G(z) - G(z-). All are flat."""
     distinct_arrays()
     pull, theta = solver.pull, solver.theta
     keep, tau = 1.0 - pull, pull / solver.lam
@@ -119,7 +119,7 @@ def _extrapolation_error(
     change: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """out = G(z+) - g - (z+ - z) / tau, and `change` becomes G(z+) - G(z). All are flat."""
+    """Set out = G(z+) - g - (z+ - z) / tau, and `change` becomes G(z+) - G(z). All are flat."""
     distinct_arrays()
     lam, theta = solver.lam, solver.theta
     lag = lam - lam / solver.pull
@@ -133,7 +133,7 @@ def _extrapolation_error(
 def _small_lanes(
     r: int, zero: Pack, chosen: int, a: np.ndarray, weight: float, b: np.ndarray, limit: float
 ) -> int:
-    """Those of the chosen lanes in which |a + weight b|^2 <= limit."""
+    """Give those of the chosen lanes in which |a + weight b|^2 <= limit."""
     (d, lanes), left, right = a.shape, flat(a), flat(b)
     total, others, i = zero, zero, d & 1  # two sums, which do not wait for each other
     if i:

@@ -124,7 +124,8 @@ class Nispp(Method):
 
 
 class NisppSingle(Nispp):
-    """One pass over disjoint batches, with the parameters of Corollary 5.1 or Remark 5.2."""
+    """It makes one pass over disjoint batches, with the parameters of Corollary 5.1 or Remark
+    5.2."""
 
     name = implements = "nispp-single"
     _rate = rates.RATES[name]
@@ -145,7 +146,8 @@ class NisppSingle(Nispp):
 
 
 class NisppMulti(Nispp):
-    """n iterations on fresh batches of distinct rows, with the parameters of Theorem 6.4."""
+    """It takes n iterations on fresh batches of distinct rows, with the parameters of Theorem
+    6.4."""
 
     name = implements = "nispp-multi"
     _rate = rates.RATES[name]

@@ -90,7 +90,7 @@ def _plan(s: Setting, sampling: Sampling, parameters: policies.NsegParameters) -
 
 
 class NsegSingle(Nseg):
-    """One pass over disjoint batches, with the parameters of Corollary 3.1."""
+    """It makes one pass over disjoint batches, with the parameters of Corollary 3.1."""
 
     name = implements = "nseg-single"
     _rate = rates.RATES[name]
@@ -108,7 +108,7 @@ class NsegSingle(Nseg):
 
 
 class NsegMulti(Nseg):
-    """n^2 iterations on rows drawn with replacement, with the parameters of Theorem 4.4.
+    """It takes n^2 iterations on rows drawn with replacement, with the parameters of Theorem 4.4.
 
     `full_batch` keeps them and reads all rows in each release, as in part 1 of Theorem 4.3.
     """

@@ -25,7 +25,7 @@ FEWEST_PASSES, USUAL_PASSES, MOST_PASSES = 4, 100, 512
 
 
 class NsegBatch(Method):
-    """Full batches if `most_evaluations` pay for them, and fresh samples if not."""
+    """It reads full batches if `most_evaluations` pay for them, and fresh samples if not."""
 
     name = "nseg-batch"
     supports = frozenset({"exact_noise"})
@@ -41,7 +41,7 @@ class NsegBatch(Method):
         return self.shape(s).calibrated(s)  # the paper has no sigma for it
 
     def shape(self, s: Setting) -> Plan:
-        """The plan without its noise."""
+        """Give the plan without its noise."""
         radius, smoothness = s.D / 2, max(s.L, s.M / s.D)
         # In the mean operator: from sampling the population, and from one Gaussian release.
         error = s.M * math.hypot(1 / math.sqrt(s.n), 2 * s.P / s.n)
@@ -63,7 +63,7 @@ class NsegBatch(Method):
         )
 
     def _affordable(self, n: int, iterations: int) -> tuple[int, int]:
-        """The batch size and the iterations."""
+        """Give the batch size and the iterations."""
         usual = max(min(USUAL_PASSES * n, MOST_EVALUATIONS), FEWEST_PASSES * n)
         budget = self.most_evaluations or usual
         budget = min(budget, max(CHEAP_EVALUATIONS, MOST_PASSES * n))
@@ -102,7 +102,7 @@ class NsegBatch(Method):
 
 
 class OptimisticBatch(NsegBatch):
-    """Popov's variant, which extrapolates along the last iteration's release.
+    """This is Popov's variant, which extrapolates along the last iteration's release.
 
     NSEG spends half of its privacy on releases that only extrapolate. Without them the noise in
     the mean iterate is smaller by a factor sqrt(2).

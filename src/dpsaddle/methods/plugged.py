@@ -12,7 +12,10 @@ def plugged_in(given: type[Method] | Method) -> Method:
     own = given if isinstance(given, type) else type(given)
     if own.implements:
         own = _with_the_papers_claims(own)
-    if lacking := sorted(own.__abstractmethods__) + ["name"] * (not hasattr(own, "name")):
+    lacking = sorted(own.__abstractmethods__)
+    if not hasattr(own, "name"):
+        lacking.append("name")
+    if lacking:
         raise InputError(f"{own.__name__} lacks {', '.join(lacking)}")
     if own.gap_kind not in ("strong", "weak"):
         raise InputError("gap_kind must be 'strong' or 'weak'")

@@ -57,7 +57,7 @@ def _plan(s: Setting, constant: float, rows: int, sampling: Literal["disjoint", 
 
 
 class Recursive(Method):
-    """Our variant: a smaller constant, all the rows in every phase, and calibrated noise."""
+    """Our variant has a smaller constant, all the rows in every phase, and calibrated noise."""
 
     name = "recursive"
     releases = "iterate"
@@ -71,7 +71,10 @@ class Recursive(Method):
         return _plan(s, self.constant, s.n, "full").calibrated(s)
 
     def noise_share(self, phase: int) -> float:
-        """Of the first phase's sigma. The sensitivity falls by 1 / (2^phase - 1)."""
+        """Give a phase's share of the first one's sigma.
+
+        The sensitivity falls by 1 / (2^phase - 1).
+        """
         return 1 / (2**phase - 1)
 
     def advance(self, run: Run, batches: np.ndarray, normals: np.ndarray) -> None:
@@ -95,7 +98,7 @@ class Recursive(Method):
 
 
 class RecursivePrinted(Recursive):
-    """With their constants, and n / log2(n) rows of its own in each phase."""
+    """This has their constants, and n / log2(n) rows of its own in each phase."""
 
     name = "recursive-printed"
     cost_exponent = 1.5  # in the limit: its phases are solved by passes alone

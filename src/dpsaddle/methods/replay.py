@@ -59,12 +59,11 @@ def _difference(method: Method, s: Setting, seed: int) -> float:
 
     def change_on(changed: np.ndarray) -> float:
         again = _run(method, s, plan, changed, seed, recorded.releases)
-        # An inner solver's points are secret, and may change.
-        count = min(len(again.queries), len(recorded.queries)) * (method.releases == "operator")
-        moves = np.vstack(
-            [again.output - recorded.output, again.queries[:count] - recorded.queries[:count]]
-        )
-        return float(np.abs(moves).max())
+        moves = [again.output - recorded.output]
+        if method.releases == "operator":  # an inner solver's points are secret, and may change
+            count = min(len(again.queries), len(recorded.queries))
+            moves.append(again.queries[:count] - recorded.queries[:count])
+        return float(np.abs(np.vstack(moves)).max())
 
     difference = max(change_on(np.vstack([others[:1], rows[1:]])), change_on(others))
     return math.nan if difference and change_on(rows) else difference
@@ -95,10 +94,10 @@ def _run(
         queries.append(w)
         return (w / max(1.0, np.sqrt(w @ w)) - row) / 2  # monotone, with M = 1 and L = 1/2
 
+    def record(block: np.ndarray) -> None:
+        releases.append(block.copy())
+
     run = (method, s, plan, called_back(operator), Ball(s.d), Rows(rows[None]))
-    keys, record = (
-        derive_key(seed, "replay", "algorithm")[None],
-        lambda r: releases.append(r.copy()),
-    )
+    keys = derive_key(seed, "replay", "algorithm")[None]
     output = drive(*run, keys, observer=record, replayed=replayed).points
     return _Trace(np.concatenate(releases), np.array(queries).reshape(-1, s.d), output)

@@ -12,12 +12,15 @@ LEAST_GAIN = 1.5  # e-folds of the residual in an epoch
 
 
 def e_folds_needed(s: Setting, lam: float, nu: float) -> float:
-    """By which the residual must fall, from the worst start."""
+    """Count the factors of e by which the residual must fall, from the worst start."""
     return math.log(2 + 8 * (s.M + (s.L + lam) * s.D) * s.D / nu)
 
 
 class Schedule(NamedTuple):
-    """Epochs, and then passes alone, which converge from any point. It depends on no row."""
+    """A schedule has epochs, and then passes alone, which converge from any point.
+
+    It depends on no row.
+    """
 
     sample_size: int
     epoch_steps: int  # with the pass that ends it
@@ -48,7 +51,7 @@ def phase_modulus(plan: Plan, phase: int) -> float:
 
 
 class Work(NamedTuple):
-    """Of all the phases of a run."""
+    """This is the work of all the phases of a run."""
 
     passes: float
     steps: float

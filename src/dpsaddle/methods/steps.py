@@ -15,7 +15,7 @@ from dpsaddle.methods.base import State
 
 @inlined
 def with_known_lanes(loop: Callable[..., None], F: Oracle, state: State, *rest: Any) -> None:
-    """`loop(F, state, *rest)`, which is inlined, with lean copies for 16 and for 8 lanes."""
+    """Wrap `loop(F, state, *rest)`, which is inlined, with lean copies for 16 and for 8 lanes."""
     lanes = state.point.shape[1]
     if lanes == 16:
         _with_lanes(16, loop, F, state, *rest)
@@ -43,7 +43,7 @@ def release(state: State, t: int, value: np.ndarray, sigma: float, normals: np.n
 def release_into(
     state: State, t: int, out: np.ndarray, value: np.ndarray, sigma: float, normals: np.ndarray
 ) -> None:
-    """`release`, with the sum in `out`, which may be `value`."""
+    """Do as `release`, with the sum in `out`, which may be `value`."""
     streams = normals.shape[2]
     if streams == 1:
         _add_to_all_lanes(out.shape[1], out, value, sigma, flat(normals[t]))
@@ -70,7 +70,8 @@ def step_along_release(
     sigma: float,
     normals: np.ndarray,
 ) -> None:
-    """out = the projection of state.point + scale * (the release of `value`, which is used up)."""
+    """Set out = the projection of state.point + scale * (the release of `value`, which is used
+    up)."""
     is_plain = state.grid == 0 and state.transcript.size == 0
     if rarely(W[0, 0] == BOX) and len(W) == 1 and is_plain and normals.shape[2] == out.shape[1]:
         step = flat(state.point), scale, flat(value), sigma, flat(normals[t])
@@ -125,13 +126,13 @@ def _add_by_lane(
 
 @inlined
 def add_scaled(out: np.ndarray, scale: float, direction: np.ndarray) -> None:
-    """out += scale * direction"""
+    """Add scale * direction to `out`."""
     step_from(out, out, scale, direction)
 
 
 @inlined
 def step_from(out: np.ndarray, point: np.ndarray, scale: float, direction: np.ndarray) -> None:
-    """out = point + scale * direction"""
+    """Set out = point + scale * direction."""
     _step(out.size, flat(out), flat(point), float(scale), flat(direction))
 
 
@@ -144,7 +145,7 @@ def _step(
 
 @inlined
 def assign(out: np.ndarray, point: np.ndarray) -> None:
-    """The two must not overlap."""
+    """Copy one array into another, which must not overlap it."""
     distinct_arrays()
     target, values = flat(out), flat(point)
     for j in range(target.size):

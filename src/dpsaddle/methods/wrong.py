@@ -24,7 +24,8 @@ NSEG = ("nseg-single", "nseg-multi")
 
 
 class Fault:
-    """Mixed in before a method's class, so that `right` is that method's own behaviour."""
+    """A fault is mixed in before a method's class, so that `right` is that method's own
+    behaviour."""
 
     description: ClassVar[str]
     methods: ClassVar[tuple[str, ...]] = PAPER_METHODS
@@ -247,7 +248,7 @@ def applies(fault: str, method: Method) -> bool:
 
 
 def with_fault(method: Method, fault: str) -> Method:
-    """The method itself if `fault` is empty."""
+    """Give the wrong method, or the method itself if `fault` is empty."""
     if not fault:
         return method
     wrong = look_up("fault", fault, FAULTS)
@@ -289,7 +290,7 @@ def _descent_ascent(
     gamma: float,
     sigma: float,
 ) -> None:
-    """Algorithm 1 with w_t = u_{t-1}. The first release of each iteration goes unused."""
+    """Run Algorithm 1 with w_t = u_{t-1}. The first release of each iteration goes unused."""
     u, value = state.point, state.scratch[0]
     for t in range(batches.shape[0]):
         evaluate(F, batches[t], u, value)

@@ -35,7 +35,7 @@ def predict_file(
     skips_gaps: bool,
     takes_bad_cells: bool,
 ) -> Predictions:
-    """The last two apply where the model itself would refuse a gap, or a bad cell."""
+    """The last two arguments apply where the model itself would refuse a gap, or a bad cell."""
     schema = model.table.skipping_gaps() if skips_gaps else model.table
     if takes_bad_cells:
         schema = schema.changed(bad_cells="missing")
@@ -53,7 +53,7 @@ def predict_file(
 
 
 def read_test_table(path: Path, schema: Schema, declared: FileFormat) -> LabelledTable:
-    """Its rows that can be scored."""
+    """Read those of its rows that can be scored."""
     form = declared.changed(columns=None, row_names=None)
     try:
         table, schema = _read(path, schema, form, [schema.label or "", *schema.groups])
@@ -77,7 +77,7 @@ def read_test_table(path: Path, schema: Schema, declared: FileFormat) -> Labelle
 def _read(
     path: Path, trained: Schema, form: FileFormat, wanted: Sequence[str]
 ) -> tuple[Table, Schema]:
-    """The table, and the model's schema with this file's format."""
+    """Give the table, and the model's schema with this file's format."""
     with open_table(path, trained.changed(file=form), wanted, trained.file) as file:
         table = file.read(ADVICE)
     return table, marks_as_trained(table, trained.changed(file=file.form), trained.file)

@@ -21,7 +21,7 @@ from dpsaddle.userdata.reading import MOST_CELLS
 
 
 class WorstGroupClassifier(ClassifierMixin, BaseEstimator):
-    """A differentially private logistic model with a small loss in its worst group.
+    """This is a differentially private logistic model with a small loss in its worst group.
 
     It is what `dpsaddle fit` trains. **Each call of `fit` spends `epsilon` again**, also in a
     search or a cross-validation, and earlier steps of a Pipeline that learn from the rows are not
@@ -150,7 +150,7 @@ class WorstGroupClassifier(ClassifierMixin, BaseEstimator):
         return X
 
     def _labels(self, y: Any, rows: int, missing: str) -> tuple[np.ndarray, np.ndarray, bool]:
-        """The classes, each row's +1, -1 or 0, and whether the classes need no declaring."""
+        """Give the classes, each row's +1, -1 or 0, and whether the classes need no declaring."""
         if y is None:
             raise InputError(
                 f"{type(self).__name__} requires y to be passed, but the target y is None"
@@ -187,7 +187,7 @@ class WorstGroupClassifier(ClassifierMixin, BaseEstimator):
         return classes, labels, are_usual
 
     def decision_function(self, X: Any) -> np.ndarray:
-        """The log-odds of `classes_[1]`. An unseen level counts as an average one."""
+        """Give the log-odds of `classes_[1]`. An unseen level counts as an average one."""
         check_is_fitted(self, "coef_")
         columns, notes = frames.columns_of(self._frame(X, reset=False)), list[str]()
         named = dict(zip(self._schema.features or (), columns.values(), strict=True))
@@ -216,7 +216,7 @@ class WorstGroupClassifier(ClassifierMixin, BaseEstimator):
 
 
 def _named_in(X: pd.DataFrame, sensitive: Any) -> Any:
-    """The columns of X that `sensitive` names, or else itself."""
+    """Give the columns of X that `sensitive` names, or else `sensitive` itself."""
     if isinstance(sensitive, str | int):
         if sensitive not in X.columns:
             raise InputError(f"X has no column {sensitive!r}: pass each row's group instead")

@@ -14,13 +14,13 @@ def log_losses(log_odds: np.ndarray | float, labels: np.ndarray) -> np.ndarray:
 def group_losses(
     log_odds: np.ndarray | float, labels: np.ndarray, groups: np.ndarray
 ) -> np.ndarray:
-    """Of the groups that have rows."""
+    """Give the losses of the groups that have rows."""
     sizes = np.bincount(groups)
     return np.bincount(groups, log_losses(log_odds, labels))[sizes > 0] / sizes[sizes > 0]
 
 
 def best_constant(labels: np.ndarray, groups: np.ndarray) -> float:
-    """The log-odds that, given to everyone, have the least worst-group loss."""
+    """Give the log-odds that, given to everyone, have the least worst-group loss."""
     sizes = np.bincount(groups)
     rates = np.bincount(groups, labels > 0)[sizes > 0] / sizes[sizes > 0]
     # Below 1/2 the worst group is the one with most positives, and above it the one with fewest.
@@ -31,7 +31,7 @@ def best_constant(labels: np.ndarray, groups: np.ndarray) -> float:
 
 
 def area_under_curve(log_odds: np.ndarray, labels: np.ndarray) -> float | None:
-    """The chance that a positive row outranks a negative one, ties counting half."""
+    """Give the chance that a positive row outranks a negative one, ties counting half."""
     positive, negative = log_odds[labels > 0], np.sort(log_odds[labels < 0])
     if not (len(positive) and len(negative)):
         return None
@@ -42,7 +42,7 @@ def area_under_curve(log_odds: np.ndarray, labels: np.ndarray) -> float | None:
 def report(
     log_odds: np.ndarray, labels: np.ndarray, groups: np.ndarray, names: list[str], constant: float
 ) -> dict[str, Any]:
-    """Each group beside the constant predictor, whose AUC is one half."""
+    """Set each group beside the constant predictor, whose AUC is one half."""
 
     def line(rows: np.ndarray) -> dict[str, Any]:
         own, is_positive = log_odds[rows], labels[rows] > 0

@@ -64,7 +64,7 @@ class Settings:
 
     @property
     def flags_of_solve(self) -> str:
-        """Those given that the learner does not have."""
+        """Name the given flags that the learner does not have."""
         given = {
             "--radius": self.radius,
             "--tuning": self.tuning,
@@ -83,7 +83,7 @@ def fit_file(
     test: Path | None = None,
     diagnostics: bool = False,
 ) -> dict[str, Any]:
-    """The model, its privacy, and all that its privacy does not cover."""
+    """Give the model, its privacy, and all that its privacy does not cover."""
     table = _read(path, layout)
     # Before epsilon is spent.
     held_out = read_test_table(test, table.schema, layout.schema.file) if test else None
@@ -151,7 +151,8 @@ def _train(table: LabelledTable, settings: Settings) -> Trained:
 
 @contextmanager
 def _relayed_warnings() -> Iterator[list[str]]:
-    """Kept for the output, and shown at once, so that the user can stop before epsilon is spent."""
+    """Keep warnings for the output, and show them at once, so the user can stop before epsilon
+    is spent."""
     relayed: list[str] = []
 
     def relay(message: Warning | str, *_: object, **__: object) -> None:

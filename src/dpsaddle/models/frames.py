@@ -67,7 +67,10 @@ def _number(cell: Any) -> float:
 
 
 def _kind(series: pd.Series) -> str:
-    """By its dtype. Of objects, by what most are; "unsure" if one row could have decided that."""
+    """Tell a column's kind by its dtype.
+
+    Of objects, by what most are; "unsure" if one row could have decided that.
+    """
     if series.dtype != object:
         is_truth = series.dtype.kind == "b"
         return "truths" if is_truth else "numbers" if series.dtype.kind in "iufc" else "texts"
@@ -80,7 +83,7 @@ def _kind(series: pd.Series) -> str:
 
 
 def as_pandas(data: Any) -> Any:
-    """A frame or a series of Polars, Arrow and the like; anything else as it is."""
+    """Convert a frame or a series of Polars, Arrow and the like; leave anything else as it is."""
     if isinstance(data, pd.DataFrame | pd.Series | np.ndarray):
         return data
     data = nw.from_native(data, pass_through=True, allow_series=True)
@@ -100,7 +103,10 @@ def as_pandas(data: Any) -> Any:
 
 
 def columns_of(frame: pd.DataFrame) -> dict[str, pd.Series]:
-    """By name. The column labelled 3 is x3, as is the fourth if it has some other label."""
+    """Give the columns by name.
+
+    The column labelled 3 is x3, as is the fourth if it has some other label.
+    """
     names = [
         label if isinstance(label, str) else f"x{label if isinstance(label, Integral) else j}"
         for j, label in enumerate(frame.columns)
@@ -119,7 +125,8 @@ def _table(columns: Columns, advice: Advice = ADVICE) -> Table:
 def schema_for(
     columns: Columns, ranges: Any, levels: Mapping | None, missing: str
 ) -> tuple[Schema, list[str]]:
-    """A finished schema, whose `unprotected` says what was read off the rows, and notes on that."""
+    """Give a finished schema, whose `unprotected` says what was read off the rows, and notes on
+    that."""
     table, levels = _table(columns), {} if levels is None else levels
     if not isinstance(levels, Mapping) or not all(map(pd.api.types.is_list_like, levels.values())):
         raise InputError("`levels` must map each column to a list of its levels")
@@ -145,7 +152,7 @@ def schema_for(
 
 
 def _ranges(given: Any, columns: Columns, numeric: list[str]) -> tuple[list | None, dict]:
-    """The range of all numeric columns, or else each column's own."""
+    """Give the range of all numeric columns, or else each column's own."""
     if given is None or isinstance(given, Mapping):
         return None, _by_name("ranges", given or {}, columns)
     ends = np.array(given, object)
@@ -180,7 +187,7 @@ def _by_name(parameter: str, given: Mapping, columns: Columns) -> dict[str, Any]
 def features_of(
     columns: Columns, schema: Schema, is_training: bool, notes: list[str] | None = None
 ) -> Features:
-    """For a prediction, `notes` are told what was clipped, unseen or missing."""
+    """Read the features. For a prediction, `notes` are told what was clipped, unseen or missing."""
     if not is_training and schema.missing == "skip":  # every row must get a prediction
         schema = schema.changed(missing="refuse")
     table = _table(columns)
@@ -192,7 +199,7 @@ def features_of(
 def groups_of(
     sensitive: Any, declared: Sequence[Any] | None, rows: int, missing: str = "refuse"
 ) -> tuple[list[str], np.ndarray]:
-    """The groups' names, and each row's index among them, which is GAP if it has none."""
+    """Give the groups' names, and each row's index among them, which is GAP if it has none."""
     if sensitive is None:
         if declared is not None:
             raise InputError("`groups` is given, so fit needs `sensitive_features`")

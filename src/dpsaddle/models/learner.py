@@ -49,7 +49,7 @@ HEAD_START, MOST_HEAD_START = 30, 5  # a first step of the weights, and a limit 
 
 @dataclass(frozen=True)
 class Examples:
-    """Rows as the learner takes them. All but `rows`, `labels` and `groups` is public."""
+    """These are rows as the learner takes them. All but `rows`, `labels` and `groups` is public."""
 
     rows: np.ndarray  # numbers in [-1, 1] and indicators in [0, 1]; the learner overwrites them
     labels: np.ndarray  # +1 or -1, or 0 for a row that is skipped
@@ -114,14 +114,14 @@ def learn(
 
 
 def release_counts(examples: Examples, ledger: Ledger) -> np.ndarray:
-    """Of the negative and the positive rows in each group."""
+    """Release the counts of the negative and the positive rows in each group."""
     cells = 2 * examples.groups + (examples.labels > 0)
     counts = np.bincount(cells, np.abs(examples.labels), 2 * examples.group_count)
     return ledger.release(counts, math.sqrt(2), COUNTS_SHARE).reshape(-1, 2)
 
 
 class Rows:
-    """The whitened rows, and what is released about them at each step."""
+    """It holds the whitened rows, and what is released about them at each step."""
 
     def __init__(self, examples: Examples, ledger: Ledger) -> None:
         self._examples, self._ledger = examples, ledger
@@ -134,7 +134,10 @@ class Rows:
     def release_gradient(
         self, for_intercept: np.ndarray, for_slopes: np.ndarray, clip: float
     ) -> tuple[np.ndarray, np.ndarray]:
-        """With these weights on a row of each group. Also the intercept's sigma, and a slope's."""
+        """Release the gradient with these weights on a row of each group.
+
+        Also the intercept's sigma, and a slope's.
+        """
         examples = self._examples
         # A row is scaled so that neither label would take it past the clip. Clipping by its own
         # label would mute just the rows that the model has wrong, and so bias it.
@@ -149,7 +152,7 @@ class Rows:
         return gradient, self._ledger.sigma(sensitivity, share) / np.array([squeeze, 1])
 
     def release_losses(self, sizes: np.ndarray, cap: float) -> tuple[np.ndarray, np.ndarray]:
-        """Each group's mean capped loss, and its sigma."""
+        """Give each group's mean capped loss, and its sigma."""
         examples = self._examples
         losses = np.minimum(np.log1p(self._odds) + np.maximum(-self._margins, 0), cap)
         # About this centre a row moves the sums by at most `cap`, even if it changes group.
@@ -189,7 +192,7 @@ def _plan(counts: np.ndarray, variances: np.ndarray, ledger: Ledger) -> Plan:
 
 
 def _start(counts: np.ndarray, plan: Plan, ledger: Ledger) -> tuple[float, np.ndarray]:
-    """The best constant for the worst group, and weights that lean towards that group.
+    """Find the best constant for the worst group, and weights that lean towards that group.
 
     Groups differ most in their rates of positives, and counts show those better than losses do.
     """
@@ -207,7 +210,7 @@ def _log_odds(chance: float) -> float:
 
 
 class Stepper:
-    """Newton's step for whitened rows, shortened as the noise grows.
+    """This is Newton's step for whitened rows, shortened as the noise grows.
 
     Weight on a rare group bends the loss sharply in a few directions. Where a step overshoots by
     more than the noise explains, that direction is shrunk from then on, as in Shor's r-algorithm.
@@ -235,7 +238,7 @@ class Stepper:
 
 
 def _damping(sigmas: np.ndarray | float, plan: Plan) -> np.ndarray:
-    """What the intercept's gradient is divided by, and what a slope's is."""
+    """Give what the intercept's gradient is divided by, and what a slope's is."""
     spread = np.array([1 / INTERCEPT_WANDERING, plan.typical_norm**2 / SLOPES_WANDERING])
     return plan.curvature + sigmas**2 * spread / (2 * plan.curvature)
 
@@ -265,7 +268,8 @@ def _shrunk(vector: np.ndarray, directions: list[np.ndarray]) -> np.ndarray:
 
 
 def _credible(losses: np.ndarray, sigmas: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """Drawn towards their mean where all the steps together could not tell them from it."""
+    """Draw the losses towards their mean where all the steps together could not tell them from
+    it."""
     mean = np.average(losses, weights=sizes)
     reach = LARGEST_DISPARITY + 3 * sigmas
     return mean + np.clip(losses - mean, -reach, reach) / (

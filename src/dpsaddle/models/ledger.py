@@ -41,5 +41,5 @@ class Ledger:
         return self._noise.add(totals, self.sigma(sensitivity, share))
 
     def epsilon_upper(self) -> float:
-        """Of all the releases so far."""
+        """Give the epsilon of all the releases so far."""
         return epsilon_upper(Releases(self.multiplier / math.sqrt(self._spent), 1.0, 1), self._eta)

@@ -9,7 +9,8 @@ from dpsaddle.errors import InputError, require_positive
 
 @dataclass(frozen=True)
 class Objective:
-    """max over weights q of <q, losses> - penalty * m * |q - 1/m|^2, with q <= 1 / (level * m).
+    """It is the max over weights q of <q, losses> - penalty * m * |q - 1/m|^2, with q <= 1 /
+    (level * m).
 
     With neither, it is the worst group's loss. These are the problems of `problems/groups.py`.
     """
@@ -28,12 +29,12 @@ class Objective:
                 raise InputError(f"the CVaR level must be below 1, not {self.level!r}")
 
     def nearest(self, weights: np.ndarray) -> np.ndarray:
-        """The allowed weights that are nearest to these proportions, in relative entropy."""
+        """Give the allowed weights that are nearest to these proportions, in relative entropy."""
         largest = 1 / max((self.level or 0.0) * len(weights), 1.0)
         return capped(weights, np.full(len(weights), largest))
 
     def ascend(self, weights: np.ndarray, losses: np.ndarray, step: float) -> np.ndarray:
-        """One step of multiplicative weights."""
+        """Take one step of multiplicative weights."""
         curvature = 2 * (self.penalty or 0.0) * len(weights)
         gradient = losses - curvature * (weights - 1 / len(weights))
         exponent = gradient * step / (1 + step * curvature * weights.max())
@@ -41,7 +42,7 @@ class Objective:
 
 
 def capped(weights: np.ndarray, caps: np.ndarray) -> np.ndarray:
-    """min(c * weights, caps), with the c that makes it sum to 1. The caps must allow that."""
+    """Give min(c * weights, caps), with the c that makes it sum to 1. The caps must allow that."""
     weights = np.maximum(weights / weights.sum(), 1e-12)
     is_full = np.zeros(len(weights), bool)
     while not is_full.all():

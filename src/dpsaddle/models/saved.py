@@ -58,7 +58,7 @@ def scores(
     features: list[np.ndarray],
     rows: int,
 ) -> np.ndarray:
-    """Each row's log-odds. Numbers are clipped to their ranges, as in training."""
+    """Give each row's log-odds. Numbers are clipped to their ranges, as in training."""
     total = np.full(rows, intercept)
     with np.errstate(over="ignore"):
         for (name, ends), values in zip(schema.feature_ranges().items(), features, strict=True):

@@ -26,7 +26,7 @@ Fit = Callable[[LabelledTable, float, float, int], Fitted]  # from rows, epsilon
 
 
 class Split:
-    """Rows to train on, and rows to score on."""
+    """It holds rows to train on, and rows to score on."""
 
     def __init__(self, table: LabelledTable, rng: np.random.Generator) -> None:
         order, cut = rng.permutation(len(table.labels)), round(HELD_OUT * len(table.labels))
@@ -37,7 +37,7 @@ class Split:
         self.possible_gain = self.gain(design(self.test) @ best)
 
     def gain(self, log_odds: np.ndarray) -> float:
-        """Over the constant, of these predictions for the test rows."""
+        """Give the gain of these predictions over the constant, on the test rows."""
         return self.constant_loss - self._loss(log_odds)
 
     def gain_of(self, model: Model) -> float:
@@ -51,7 +51,7 @@ class Split:
 
 
 class Scorer:
-    """Splits of a table, which all methods share, and the seed of each run on them.
+    """It holds splits of a table, which all methods share, and the seed of each run on them.
 
     Both follow from names and the replicate's number, so more replicates extend fewer.
     """
@@ -66,7 +66,7 @@ class Scorer:
         self.possible_gains = np.array([split.possible_gain for split in self.splits])
 
     def models(self, method: str, fit: Fit[Fitted], epsilon: float, eta: float) -> list[Fitted]:
-        """One for each split."""
+        """Fit one model for each split."""
         point = self._seed, "run", self.name, method, float(epsilon), eta
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # advice for users
             return [
@@ -79,8 +79,9 @@ class Scorer:
 
 
 def shares(gains: np.ndarray, splits: list[Split]) -> np.ndarray:
-    """Values whose mean is the mean gain over the mean possible gain, and whose spread is that
-    ratio's. A mean of ratios would be ruled by any split where almost nothing can be gained.
+    """Give values whose mean is the mean gain over the mean possible gain, and whose spread is
+    that ratio's. A mean of ratios would be ruled by any split where almost nothing can be
+    gained.
 
     They are NaN if the non-private model loses to the constant, when a loss would count as a share.
     """
@@ -92,13 +93,13 @@ def shares(gains: np.ndarray, splits: list[Split]) -> np.ndarray:
 
 
 def design(table: LabelledTable) -> np.ndarray:
-    """A column of ones, and the features in [-1, 1]."""
+    """Give a column of ones, and the features in [-1, 1]."""
     scaled = map(centred, table.features, table.schema.feature_ranges().values())
     return np.column_stack([np.ones(len(table.labels)), *scaled])
 
 
 def minimax(rows: np.ndarray, labels: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    """The logistic model with the least worst-group loss, with no privacy and no radius."""
+    """Fit the logistic model with the least worst-group loss, with no privacy and no radius."""
     from scipy.optimize import minimize
 
     variances, axes = np.linalg.eigh(rows.T @ rows / len(rows))

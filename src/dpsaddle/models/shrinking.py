@@ -11,7 +11,7 @@ MOST_GROWTH = 5.0  # as the curvatures are themselves noisy
 def posterior_slopes(
     slopes: np.ndarray, reached: np.ndarray, noise_variances: np.ndarray, total_variance: float
 ) -> np.ndarray:
-    """The mean of the true slopes, if `slopes` = reached * (true slopes + noise).
+    """Give the mean of the true slopes, if `slopes` = reached * (true slopes + noise).
 
     `total_variance` is the sum of the features' variances. The true
     slopes are taken as normal, with one unknown variance.

@@ -137,7 +137,7 @@ def load(name: str) -> LabelledTable:
 
 
 def labelled(survey: Survey, frame: pd.DataFrame) -> LabelledTable:
-    """The rows that have a label, a group and all their numbers."""
+    """Give the rows that have a label, a group and all their numbers."""
     ranges = survey.ranges | dict.fromkeys(survey.flags.split(), (0, 1))
     needed = [column for column in (survey.label, *survey.groups, *ranges) if column in frame]
     frame = frame.dropna(subset=needed)

@@ -44,7 +44,7 @@ def train(
     seed: int | None,
     progress: bool = False,
 ) -> Trained:
-    """By whitened descent. An infinite epsilon adds no noise."""
+    """Train by whitened descent. An infinite epsilon adds no noise."""
     ledger, schema = Ledger(epsilon, eta, seed), table.schema
     n, d = len(table.labels), len(table.features) + 1
     if ledger.multiplier:
@@ -108,7 +108,7 @@ def _centre_levels(schema: Schema, coefficients: dict[str, float], mean: dict[st
 def train_by_solve(
     table: LabelledTable, objective: Objective, radius: float, **options: Any
 ) -> Trained:
-    """On the ball and the simplex of `problems/groups.py`. `options` go to `solve`."""
+    """Train on the ball and the simplex of `problems/groups.py`. `options` go to `solve`."""
     from dpsaddle.api import solve  # here, as the learner has no need to wait for Numba
     from dpsaddle.problems.groups import ChiSquare, Cvar, WorstGroup
 

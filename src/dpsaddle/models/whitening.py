@@ -33,14 +33,18 @@ class Whitening:
     variances: np.ndarray  # of the result's coordinates; each is below 1
 
     def undo(self, w: np.ndarray) -> np.ndarray:
-        """An intercept and coefficients for whitened rows, as those for the rows that came in."""
+        """Turn an intercept and coefficients for whitened rows into those for the rows that came
+        in."""
         stretched = w[1:] * self.stretch
         coefficients = (stretched if self.axes is None else self.axes @ stretched) / self.scale
         return np.append(w[0] - coefficients @ self.mean, coefficients)
 
 
 def whiten(rows: np.ndarray, is_indicator: np.ndarray, columns: int, ledger: Ledger) -> Whitening:
-    """In place. Numbers lie in [-1, 1] and indicators in [0, 1]; at most `columns` are not 0."""
+    """Whiten the rows in place.
+
+    Numbers lie in [-1, 1] and indicators in [0, 1]; at most `columns` are not 0.
+    """
     n, d = rows.shape
     if not d:
         return Whitening(np.zeros(0), np.ones(0), None, np.ones(0), np.ones(0))
@@ -79,7 +83,8 @@ def whiten(rows: np.ndarray, is_indicator: np.ndarray, columns: int, ledger: Led
 
 
 def _mean(rows: np.ndarray, is_indicator: np.ndarray, columns: int, ledger: Ledger) -> np.ndarray:
-    """Drawn, as far as it is noise, towards the middle of a range and towards even levels."""
+    """Release the mean, drawn as far as it is noise towards the middle of a range and even
+    levels."""
     n, indicators, numbers = len(rows), int(is_indicator.sum()), int((~is_indicator).sum())
     # |a - b|^2 = |a|^2 + |b|^2 - 2 <a, b>, and only numbers can make the last term positive.
     sensitivity = math.sqrt(min(2 * columns + 2 * numbers, 4 * numbers + indicators))
@@ -96,7 +101,8 @@ def _mean(rows: np.ndarray, is_indicator: np.ndarray, columns: int, ledger: Ledg
 def _second_moments(
     rows: np.ndarray, radius: float, share: float, ledger: Ledger
 ) -> tuple[np.ndarray, float]:
-    """Of the rows clipped to `radius`, and about the spectral norm of their noise."""
+    """Release those of the rows clipped to `radius`, and give about the spectral norm of their
+    noise."""
     n, d = rows.shape
     radius = radius if ledger.multiplier else math.inf
     total = np.zeros((d, d))
@@ -120,7 +126,7 @@ def norms(rows: np.ndarray) -> np.ndarray:
 
 
 def _shrinkage(rows: np.ndarray, radius: float) -> np.ndarray:
-    """The factor that brings each row within `radius`."""
+    """Give the factor that brings each row within `radius`."""
     return 1 / np.maximum(norms(rows) / radius, 1)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 
 class Setting(Protocol):
-    """All that a policy or a rate depends on."""
+    """This is all that a policy or a rate depends on."""
 
     @property
     def n(self) -> int: ...

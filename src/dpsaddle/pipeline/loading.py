@@ -36,7 +36,7 @@ def files_and_overrides(
             if isinstance(content, dict) and content.keys() <= config.keys():
                 ours.append(path)
                 given |= content
-    read_config(ours)  # which refuses aliases that would take for ever to compare
+    read_config(ours)  # only to refuse aliases that would take for ever to compare below
     typed = {word.partition("=")[0] for word in arguments if "=" in word}
     overrides = {
         k: own for k, own in config.items() if k in typed or k not in given or given[k] != own

@@ -128,8 +128,8 @@ class PlannedStudy:
         if not self._needed:
             return
         folder = self._plan.folder
-        stale = [path for path in self._stale() if folder.work not in path.parents]
-        if stale:
+        results_jobs = [j for j in self._plan.jobs if folder.work not in j.outputs[0].parents]
+        if stale := self._stale(results_jobs):
             shown = ([self._prefix / path for path in own] for own in (stale, self._causes()))
             print(messages.out_of_date(*shown), file=sys.stderr)
         elif self._on_disk(folder.page).exists():
@@ -137,9 +137,7 @@ class PlannedStudy:
             with suppress(InputError):  # a table was deleted
                 print(messages.result(self.config, results, page), file=sys.stderr)
 
-    def _stale(self, with_work: bool = False) -> list[Path]:
-        work = self._plan.folder.work
-        jobs = [j for j in self._plan.jobs if with_work or work not in j.outputs[0].parents]
+    def _stale(self, jobs: list[Job]) -> list[Path]:
         return [
             path
             for job in jobs
@@ -148,7 +146,7 @@ class PlannedStudy:
         ]
 
     def _causes(self) -> list[Path]:
-        stale = set(self._stale(with_work=True))
+        stale = set(self._stale(self._plan.jobs))
         first = (job for job in self._plan.jobs if stale.isdisjoint(job.inputs))
         return [path for job in first for path in job.outputs if path in stale]
 

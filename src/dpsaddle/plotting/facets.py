@@ -66,7 +66,7 @@ class Grid(sns.FacetGrid):
 def facets(
     rows: pd.DataFrame, by: Sequence[str] = (), height: float = 2.8, columns: int = 0
 ) -> Grid:
-    """A panel for each value of `by`, in the rows' order, with `height` inches for each.
+    """Make a panel for each value of `by`, in the rows' order, with `height` inches for each.
 
     The grid's rows gain the columns `panel`, and `x` for their place on their own axis.
     """
@@ -99,13 +99,13 @@ def panels(grid: Grid) -> Iterator[tuple[Axes, pd.DataFrame]]:
 
 
 def curves(rows: pd.DataFrame) -> list[pd.DataFrame]:
-    """A panel's rows, split into those that one line joins."""
+    """Split a panel's rows into those that one line joins."""
     keys = [key for key in CURVE_KEYS if key in rows]
     return [curve.sort_values("x") for _, curve in rows.groupby(keys, sort=False)]
 
 
 def draw_means(grid: Grid, y: str, series: Mapping[str, Style] | None = None, **style: Any) -> None:
-    """Each method's `y`, with bars from `ci_low` to `ci_high` if the rows have them.
+    """Draw each method's `y`, with bars from `ci_low` to `ci_high` if the rows have them.
 
     Where a method has several curves in a panel, the rows' column `series` names them, and
     `series` gives the style of each name.
@@ -130,7 +130,8 @@ def _bars(curve: pd.DataFrame, y: str) -> np.ndarray:
 
 
 def draw_guides(grid: Grid, y: str, name: str, **style: Any) -> None:
-    """A thin line through `y` for each curve, in its method's colour unless `style` has one."""
+    """Draw a thin line through `y` for each curve, in its method's colour unless `style` has
+    one."""
     style = {"linewidth": 1.0} | style
 
     def draw(data: pd.DataFrame, color: str, label: str) -> None:
@@ -143,7 +144,10 @@ def draw_guides(grid: Grid, y: str, name: str, **style: Any) -> None:
 
 
 def guide(ax: Axes, x: Iterable[float], y: Iterable[float], **style: Any) -> None:
-    """A line of theory. Through a single point it is a short level line, or it would not show."""
+    """Draw a line of theory.
+
+    Through a single point it is a short level line, or it would not show.
+    """
     xs, ys = np.array(x, float), np.array(y, float)
     shown = np.isfinite(ys)
     if shown.sum() == 1 and "marker" not in style:
@@ -153,7 +157,7 @@ def guide(ax: Axes, x: Iterable[float], y: Iterable[float], **style: Any) -> Non
 
 
 def slope_guide(ax: Axes, curve: pd.DataFrame, y: str, slope: float) -> None:
-    """A line of this slope just below the points, where they do not hide it."""
+    """Draw a line of this slope just below the points, where they do not hide it."""
     x, values = curve["x"].to_numpy(), curve[y].to_numpy()
     if (values > 0).all():
         level = 0.8 * np.exp(np.mean(np.log(values) - slope * np.log(x)))
@@ -173,7 +177,7 @@ def label_panel(
 
 
 def set_heading(ax: Axes, heading: str, notes: Sequence[str] = ()) -> None:
-    """A bold heading, with a smaller line for each note between it and the data."""
+    """Set a bold heading, with a smaller line for each note between it and the data."""
     width = characters(NOTE_CHARACTERS[min(_shape(ax)[1], 3)] + NOTE_MARGIN) - NOTE_MARGIN
     lines = []
     for note in notes:
@@ -188,7 +192,7 @@ def set_heading(ax: Axes, heading: str, notes: Sequence[str] = ()) -> None:
 
 
 def _log_x(ax: Axes, axis: str, values: np.ndarray) -> None:
-    """Ticks at the points where those are few and far apart, and otherwise at powers of two."""
+    """Put ticks at the points where those are few and far apart, and otherwise at powers of two."""
     ax.update_datalim([(values[0], 1), (values[-1], 1)], updatey=False)  # even if no y is finite
     ax.set_xscale("log")
     ax.autoscale_view(scaley=False)
@@ -212,7 +216,8 @@ def _log_x(ax: Axes, axis: str, values: np.ndarray) -> None:
 
 
 def log_y(ax: Axes, values: pd.Series) -> None:
-    """A logarithmic axis that has labelled ticks however short it is, and that loses no zero."""
+    """Make a logarithmic axis that has labelled ticks however short it is, and that loses no
+    zero."""
     positive = values[values > 0]
     if positive.empty:
         return
@@ -252,10 +257,8 @@ def _cut_long_bars(ax: Axes) -> None:
         means, caps, (lines, *_) = bars.lines
         segments = [np.array(segment) for segment in lines.get_segments()]
         lows = np.array([segment[0, 1] if segment.size else np.nan for segment in segments])
-        xs, ends = (
-            np.array(means.get_xdata(), float),
-            LOWEST_BAR * np.array(means.get_ydata(), float),
-        )
+        xs = np.array(means.get_xdata(), float)
+        ends = LOWEST_BAR * np.array(means.get_ydata(), float)
         if (is_long := lows < ends).any():
             for k in np.flatnonzero(is_long):
                 segments[k][0, 1] = ends[k]
@@ -270,14 +273,15 @@ def _cut_long_bars(ax: Axes) -> None:
 
 
 def symlog_y(ax: Axes, linear_within: float) -> None:
-    """For values of either sign: linear near 0, and logarithmic beyond."""
+    """Make an axis for values of either sign: linear near 0, and logarithmic beyond."""
     ax.set_yscale("symlog", linthresh=linear_within)
     ax.autoscale_view(scalex=False)  # the margins were those of a linear axis
     ax.yaxis.set_major_formatter(lambda value, _: number(value))
 
 
 def row_chart(names: Sequence[str], results: Sequence[str]) -> tuple[Figure, Axes]:
-    """One panel with a row at y = 0, 1, … from the top: its name left, and its result right."""
+    """Make one panel with a row at y = 0, 1, … from the top: its name left, and its result
+    right."""
     lines = 1
     if figure_width() < LEAST_ROW_CHART_WIDTH:  # the results then stand under the names
         plt.rcParams["xaxis.labellocation"] = "right"  # or it would be cut off
@@ -294,7 +298,7 @@ def row_chart(names: Sequence[str], results: Sequence[str]) -> tuple[Figure, Axe
 
 
 def add_key(ax: Axes, name: str, **style: Any) -> None:
-    """An entry of the legend for a style that several methods use, each in its own colour."""
+    """Add an entry of the legend for a style that several methods use, each in its own colour."""
     style.setdefault("color", INK)
     ax.add_line(Line2D([], [], label=name, **style))
 
@@ -302,7 +306,8 @@ def add_key(ax: Axes, name: str, **style: Any) -> None:
 def add_legend(
     figure: Figure, methods: Iterable[str] = (), extra: Sequence[Artist] = (), **style: Any
 ) -> None:
-    """The figure's one legend: these methods in this style, then each label of any panel, once.
+    """Make the figure's one legend: these methods in this style, then each label of any panel,
+    once.
 
     It fills the grid's spare cell if there is one, and stands below the panels otherwise.
     """
@@ -329,7 +334,7 @@ def add_legend(
 
 
 def _legend_columns(labels: list[str]) -> int:
-    """As many as fit, so that the legend has few rows."""
+    """Use as many columns as fit, so that the legend has few rows."""
     widths = np.array([len(label) + 9 for label in labels])  # with the handle and the spacing
     for rows in range(1, len(labels)):
         columns = np.array_split(widths, math.ceil(len(labels) / rows))
@@ -339,7 +344,7 @@ def _legend_columns(labels: list[str]) -> int:
 
 
 def _shape(ax: Axes) -> tuple[int, int]:
-    """The rows and columns of the grid that holds this panel."""
+    """Give the rows and columns of the grid that holds this panel."""
     cells = ax.get_gridspec()
     return cells.get_geometry() if cells else (1, 1)
 

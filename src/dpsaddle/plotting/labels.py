@@ -20,7 +20,7 @@ def power(base: int, exponent: int) -> str:
 
 
 def number(value: float) -> str:
-    """To three digits: 0.025, 300, 10⁻⁵ or 3×10⁶."""
+    """Write it to three digits: 0.025, 300, 10⁻⁵ or 3×10⁶."""
     if value == 0 or 1e-3 <= abs(value) < 1e4 or not math.isfinite(value):
         return signed(f"{float(f'{value:.3g}'):g}")
     digits, exponent = f"{value:.2e}".split("e")
@@ -29,7 +29,7 @@ def number(value: float) -> str:
 
 
 def axis_value(axis: str, value: float) -> str:
-    """A value of n, d or epsilon."""
+    """Write a value of n, d or epsilon."""
     if axis == "epsilon":
         is_unit_fraction = value < 1 and math.log2(value).is_integer()
         return f"1/{1 / value:.0f}" if is_unit_fraction else number(value)
@@ -44,7 +44,7 @@ def fraction(exponent: float) -> str:
 
 
 def fitted(fit: Any, digits: int = 3) -> str:
-    """The slope in a row of the table `rates`, with its interval."""
+    """Give the slope in a row of the table `rates`, with its interval."""
     if not math.isfinite(fit.fitted):
         return "not fitted"
     slope, low, high = (f"{value:.{digits}f}" for value in (fit.fitted, fit.ci_low, fit.ci_high))
@@ -52,25 +52,25 @@ def fitted(fit: Any, digits: int = 3) -> str:
 
 
 def finite(values: pd.Series) -> pd.Series:
-    """Without the ratios that had nothing to divide by."""
+    """Drop the ratios that had nothing to divide by."""
     return values[np.isfinite(values)]
 
 
 def span(values: pd.Series, form: str) -> str:
-    """From the least to the greatest, as in "1.1 to 4.0"; one number if they read the same."""
+    """Write their range, as in "1.1 to 4.0", or one number if its ends read the same."""
     low, high = (signed(format(value, form)) for value in (values.min(), values.max()))
     return low if low == high else f"{low} to {high}"
 
 
 def percent_up(share: float) -> str:
-    """Rounded up, so that "at most" stays true."""
+    """Round it up, so that "at most" stays true."""
     digits = 1 if abs(share) < 0.1 else 0
     rounded = math.ceil(round(share * 10 ** (2 + digits), 6)) / 10**digits
     return signed(f"{rounded:.{digits}f} %")
 
 
 def reproduced(fits: pd.DataFrame, noun: str) -> str:
-    """How many rows of the table `rates` have that verdict, as in "5 of 6 windows"."""
+    """Say how many rows of the table `rates` have that verdict, as in "5 of 6 windows"."""
     count = sum(fits["verdict"] == "reproduced")
     text = f"{count} of {len(fits)} {noun}{'' if len(fits) == 1 else 's'}"
     # Or a study that is too small would seem to speak against the theory.
@@ -79,7 +79,7 @@ def reproduced(fits: pd.DataFrame, noun: str) -> str:
 
 
 def held_fixed(rows: pd.DataFrame) -> str:
-    """Those of n, d and epsilon that all these rows share."""
+    """Give those of n, d and epsilon that all these rows share."""
     first = rows.iloc[0]
     shared = [axis for axis in SYMBOLS if axis != first["axis"] and rows[axis].nunique() == 1]
     if (rows["noise"] == "non-private").all() and "epsilon" in shared:
@@ -91,5 +91,5 @@ def held_fixed(rows: pd.DataFrame) -> str:
 
 
 def listed(*parts: str) -> str:
-    """Those that are not empty, between commas."""
+    """Put those that are not empty between commas."""
     return ", ".join(part for part in parts if part)

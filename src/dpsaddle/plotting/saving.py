@@ -31,7 +31,10 @@ def write_figure(
     figure_width: float | None = None,
     plain_figures: bool = False,
 ) -> None:
-    """Draw it from tables that hold only the rows of its experiments, in the study's look."""
+    """Draw it from tables that hold only the rows of its experiments, in the study's look.
+
+    A title that `plot.draw` sets is a finding. The PNG keeps it as its description, for the page.
+    """
     use_theme(figure_width)
     footer = (
         _accounted_epsilon(tables, plot.method) if plot.states_epsilon and not plain_figures else ""
@@ -39,9 +42,10 @@ def write_figure(
     already_open = set(plt.get_fignums())
     try:
         figure = plot.draw(tables, **plot.settings)
+        finding = " ".join(figure.get_suptitle().split())
         if plain_figures:
             figure.suptitle("").set_visible(False)
-        elif not figure.get_suptitle():
+        elif not finding:
             set_title(figure, plot.title)
         note = figure.text(0.5, 0, footer, ha="center", va="bottom", fontsize=SMALL_TEXT, color=INK)
         if labels:
@@ -49,7 +53,7 @@ def write_figure(
         _narrow_legends(figure)
         _lay_out(figure, note)
         with atomic(png) as partial:
-            figure.savefig(partial, format="png")
+            figure.savefig(partial, format="png", metadata={"Description": finding})
         with atomic(pdf) as partial:
             figure.savefig(partial, format="pdf", metadata={"CreationDate": None})
     finally:
@@ -70,7 +74,10 @@ def _narrow_legends(figure: Figure) -> None:
 
 
 def _lay_out(figure: Figure, footer: Text) -> None:
-    """From the bottom: the footer, the legend, and the panels. The figure grows to hold them."""
+    """Stack, from the bottom, the footer, the legend and the panels.
+
+    The figure grows to hold them.
+    """
     lines = textwrap.wrap(footer.get_text(), characters(FOOTER_CHARACTERS), break_on_hyphens=False)
     footer_inches = FOOTER_LINE_INCHES * len(lines)
     legend_inches = sum(legend.get_window_extent().height for legend in figure.legends) / figure.dpi
@@ -96,5 +103,7 @@ def _accounted_epsilon(tables: Tables, method: str) -> str:
         largest = shares[rows["method"] == name].max(skipna=False)
         factor = "(not accountable)" if math.isnan(largest) else f"{largest:.2f}"
         parts.append(f"{factor} for {name}")
-    accounted = [f"The real ε over the claimed ε is at most {', '.join(parts)}."] * bool(parts)
-    return " ".join([*(f"{name} is not private." for name in leaky), *accounted])
+    sentences = [f"{name} is not private." for name in leaky]
+    if parts:
+        sentences.append(f"The real ε over the claimed ε is at most {', '.join(parts)}.")
+    return " ".join(sentences)

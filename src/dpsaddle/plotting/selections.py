@@ -10,13 +10,13 @@ GAP_KEYS = ["experiment", "method", "gap_kind"]
 
 
 def claimed_gaps(tables: Tables, claims: pd.DataFrame, *columns: str) -> pd.DataFrame:
-    """The gaps of each experiment, method and gap kind in `claims`, in its order, and with these
-    further columns of it."""
+    """Give the gaps of each experiment, method and gap kind in `claims`, in its order, and with
+    these further columns of it."""
     return claims[[*GAP_KEYS, *columns]].drop_duplicates().merge(tables["gaps"], on=GAP_KEYS)
 
 
 def ordered_fits(fits: pd.DataFrame) -> pd.DataFrame:
-    """As in Table 1."""
+    """Order the fits as Table 1 does."""
     ranks = [*HEADLINE, *PAPER_METHODS, "privacy", "statistical", "n", "d", "epsilon"]
     order = {name: f"{rank:02d}" for rank, name in enumerate(ranks)}
     keys = ["role", "method", "regime", "axis"]

@@ -92,7 +92,10 @@ def characters(usual: int) -> int:
 
 
 def look(method: str) -> Style:
-    """A method's colour and marker. A plug-in's follow from its name, so they too never change."""
+    """Give a method's colour and marker.
+
+    A plug-in's follow from its name, so they too never change.
+    """
     if method in METHOD_LOOKS:
         colour, marker = METHOD_LOOKS[method]
         return {"color": colour, "marker": marker}
@@ -104,12 +107,12 @@ def look(method: str) -> Style:
 
 
 def palette(methods: Iterable[str]) -> dict[str, str]:
-    """For seaborn's `hue="method"`."""
+    """Give the colours for seaborn's `hue="method"`."""
     return {method: look(method)["color"] for method in in_order(methods)}
 
 
 def in_order(methods: Iterable[str]) -> list[str]:
-    """Each method once: the built-in ones, and then plug-ins by name."""
+    """List each method once: the built-in ones, and then plug-ins by name."""
     present = set(methods)
     built_in = [method for method in METHOD_LOOKS if method in present]
     return built_in + sorted(present - set(built_in))
@@ -122,7 +125,7 @@ def by_method(rows: pd.DataFrame, *first: str) -> pd.DataFrame:
 
 
 def set_title(figure: Figure, text: str) -> None:
-    """A long one is broken into lines of about equal length."""
+    """Set the title, and break a long one into lines of about equal length."""
     most = characters(TITLE_CHARACTERS)
     width = min(len(text) // math.ceil(len(text) / most) + 12, most)
     lines = textwrap.fill(text.replace(" %", "\N{NO-BREAK SPACE}%"), width, break_on_hyphens=False)

@@ -36,13 +36,14 @@ class Releases:
 
     @property
     def gaussian_multiplier(self) -> float:
-        """Of the one Gaussian release that equals all of them when `rate` is 1."""
+        """Give the multiplier of the one Gaussian release that equals all of them when `rate` is
+        1."""
         return self.multiplier / math.sqrt(self.count)
 
 
 @cache
 def epsilon_upper(releases: Releases, eta: float) -> float:
-    """An epsilon for which the transcript is (epsilon, eta)-private."""
+    """Give an epsilon for which the transcript is (epsilon, eta)-private."""
     if _is_gaussian(releases, eta):
         return _gaussian_epsilon(releases, eta)
     return float(_loss_distribution(releases, eta).get_epsilon_for_delta(eta))
@@ -50,7 +51,7 @@ def epsilon_upper(releases: Releases, eta: float) -> float:
 
 @cache
 def epsilon_lower(releases: Releases, eta: float) -> float:
-    """An epsilon below which it is not, if some pair of datasets attains the sensitivity."""
+    """Give an epsilon below which it is not, if some pair of datasets attains the sensitivity."""
     from dpsaddle.privacy.composition import attained_statistic
 
     if _is_gaussian(releases, eta):
@@ -60,7 +61,7 @@ def epsilon_lower(releases: Releases, eta: float) -> float:
 
 
 def delta_upper(releases: Releases, eta: float, epsilons: np.ndarray) -> np.ndarray:
-    """A valid delta for each of the ascending `epsilons`; accurate down to about `eta`."""
+    """Give a valid delta for each of the ascending `epsilons`; accurate down to about `eta`."""
     if _is_gaussian(releases, eta):
         from dp_accounting.pld.privacy_loss_mechanism import GaussianPrivacyLoss
 
@@ -95,7 +96,8 @@ def _loss_distribution(releases: Releases, eta: float) -> "DensePLDPmf":
 
 
 def _is_gaussian(releases: Releases, eta: float) -> bool:
-    """Whether the closed form applies. Refuses what neither it nor the composition covers."""
+    """Say whether the closed form applies, and refuse what neither it nor the composition
+    covers."""
     z, q, count = releases.multiplier, releases.rate, releases.count
     if not (0 <= z < math.inf and 0 < q <= 1 and count >= 1 and LEAST_ETA <= eta < 1):
         raise CannotAccountError(f"cannot account for {releases} at eta = {eta:g}")

@@ -26,14 +26,14 @@ def require_calibratable(rate: float, count: int, epsilon: float, eta: float) ->
 
 
 def rough_multiplier(rate: float, count: int, epsilon: float, eta: float) -> float:
-    """Near `smallest_multiplier`, with no accountant and no guarantee."""
+    """Estimate `smallest_multiplier`, with no accountant and no guarantee."""
     require_calibratable(rate, count, epsilon, eta)
     one_release = math.sqrt(-1.2 * math.log(eta)) / epsilon
     return _central_limit(one_release, rate, count)
 
 
 def _central_limit(one_release: float, rate: float, count: int) -> float:
-    """The multiplier at which many releases are about as private as that one."""
+    """Give the multiplier at which many releases are about as private as that one."""
     multiplier = one_release * math.sqrt(count)
     if rate == 1:
         return multiplier
@@ -42,7 +42,8 @@ def _central_limit(one_release: float, rate: float, count: int) -> float:
 
 @cache
 def smallest_multiplier(rate: float, count: int, epsilon: float, eta: float) -> float:
-    """Sigma / sensitivity, within 1 % of the smallest whose `epsilon_upper` is at most epsilon."""
+    """Give sigma / sensitivity, within 1 % of the smallest whose `epsilon_upper` is at most
+    epsilon."""
     from dp_accounting import get_sigma_gaussian
     from scipy.optimize import brentq
 

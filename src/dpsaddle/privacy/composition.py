@@ -21,7 +21,8 @@ TAIL_SHARE = 1e-6  # of eta, given up by each cut of a tail
 
 @dataclass(frozen=True)
 class Losses:
-    """A privacy-loss distribution on the grid step * (lowest + i), and its mass at infinity.
+    """This is a privacy-loss distribution on the grid step * (lowest + i), and its mass at
+    infinity.
 
     Every operation can only raise the delta(epsilon) curve.
     """
@@ -55,7 +56,7 @@ class Losses:
 
 @dataclass(frozen=True)
 class Statistic:
-    """The laws under P (`mass`) and Q (`null`) of an integer function of the transcript.
+    """It holds the laws under P (`mass`) and Q (`null`) of an integer function of the transcript.
 
     Outcomes may be merged or left out, which can only make the two harder to tell apart.
     """
@@ -78,7 +79,7 @@ class Statistic:
         return Statistic(2 * self.step, mass, null)
 
     def epsilon(self, eta: float) -> float:
-        """The largest epsilon that a threshold on this statistic proves."""
+        """Give the largest epsilon that a threshold on this statistic proves."""
         mass, null = np.cumsum(self.mass[::-1]), np.cumsum(self.null[::-1])
         usable = (mass > eta) & (null > 1e-290)
         return float(np.log((mass[usable] - eta) / null[usable]).max(initial=0.0))
@@ -109,7 +110,7 @@ def dominating_losses(z: float, q: float, count: int, eta: float) -> Losses:
 
 
 def attained_statistic(z: float, q: float, count: int, eta: float) -> Statistic:
-    """The sum of the rounded privacy losses of `count` releases of (P, Q)."""
+    """Give the sum of the rounded privacy losses of `count` releases of (P, Q)."""
     step, top = _grid(z, q, count, eta, MOST_CELLS)
     bottom = max(math.log1p(-q), -top)
     edges = step * (np.arange(math.floor(bottom / step) - 1, math.ceil(top / step) + 1) + 0.5)
@@ -120,7 +121,7 @@ def attained_statistic(z: float, q: float, count: int, eta: float) -> Statistic:
 
 
 def _grid(z: float, q: float, count: int, eta: float, most_cells: int) -> tuple[float, float]:
-    """The step, and the largest loss that needs a cell."""
+    """Give the step, and the largest loss that needs a cell."""
     # A row is sampled with chance q, so the shifted normal's tail may be 1 / q times as heavy.
     reach = -ndtri(TAIL_SHARE * eta / count)
     shifted_reach = -ndtri(min(0.5, TAIL_SHARE * eta / (count * q))) + 1 / z
@@ -131,7 +132,8 @@ def _grid(z: float, q: float, count: int, eta: float, most_cells: int) -> tuple[
 
 
 def _cell_masses(z: float, ratios: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mass of N(0, 1) and of N(1/z, 1) from each likelihood ratio to the next, or beyond."""
+    """Give the mass of N(0, 1) and of N(1/z, 1) from each likelihood ratio to the next, or
+    beyond."""
     with np.errstate(divide="ignore"):
         edges = np.append(z * np.log(ratios) + 0.5 / z, np.inf)
 
@@ -164,6 +166,6 @@ def _is_too_fine(law: Losses | Statistic) -> bool:
 
 
 def _body(mass: np.ndarray, tail: float) -> tuple[int, int]:
-    """The range of cells outside which each tail holds at most `tail`."""
+    """Give the range of cells outside which each tail holds at most `tail`."""
     start = np.searchsorted(np.cumsum(mass), tail, side="right")
     return int(start), len(mass) - int(np.searchsorted(np.cumsum(mass[::-1]), tail, side="right"))

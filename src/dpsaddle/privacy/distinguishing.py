@@ -11,13 +11,13 @@ ROUNDING = 1e-5  # of the scores' range; some are summed from single precision
 
 
 def upper_rate(errors: np.ndarray, runs: int, confidence: float) -> np.ndarray:
-    """The one-sided Clopper-Pearson bound on an error rate."""
+    """Give the one-sided Clopper-Pearson bound on an error rate."""
     bound = betaincinv(errors + 1, np.maximum(runs - errors, 1), confidence)
     return np.where(errors < runs, bound, 1.0)
 
 
 def _errors(first: np.ndarray, second: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
-    """False alarms and misses at each threshold."""
+    """Count false alarms and misses at each threshold."""
     alarms = len(first) - np.searchsorted(np.sort(first), thresholds, side="right")
     return np.array([alarms, np.searchsorted(np.sort(second), thresholds, side="right")])
 
@@ -29,14 +29,16 @@ def proven_epsilon(
     eta: float,
     confidence: float = CONFIDENCE,
 ) -> np.ndarray:
-    """A lower bound on epsilon for each threshold, valid if that was fixed before these runs."""
+    """Give a lower bound on epsilon for each threshold, valid if that was fixed before these
+    runs."""
     rates = upper_rate(_errors(first, second, thresholds), len(first), (1 + confidence) / 2)
     odds = np.maximum(1 - eta - rates[::-1], 0) / rates
     return np.log(np.maximum(odds.max(axis=0), 1))
 
 
 def choose_threshold(first: np.ndarray, second: np.ndarray, eta: float) -> tuple[float, float]:
-    """The most promising threshold and its promise, judged strictly so that luck does not win."""
+    """Find the most promising threshold and its promise, judged strictly so that luck does not
+    win."""
     tails = np.geomspace(1 / len(first), 0.5, 60)
     # Without noise many scores tie, and rounding must not decide on which side they fall.
     margin = ROUNDING * np.ptp([first, second])
@@ -47,13 +49,13 @@ def choose_threshold(first: np.ndarray, second: np.ndarray, eta: float) -> tuple
 
 
 def gaussian_shift(first: np.ndarray, second: np.ndarray, threshold: float) -> float:
-    """mu, were the trade-off curve that of N(0, 1) against N(mu, 1)."""
+    """Give mu, were the trade-off curve that of N(0, 1) against N(mu, 1)."""
     rates = (_errors(first, second, np.array([threshold]))[:, 0] + 0.5) / (len(first) + 1)
     return max(0.0, float(-ndtri(rates).sum()))
 
 
 def measured_power(first: np.ndarray, second: np.ndarray, levels: np.ndarray) -> np.ndarray:
-    """The share of second runs that are recognised, at each rate of false alarms."""
+    """Give the share of second runs that are recognised, at each rate of false alarms."""
     # Scores tie where the output sits on the boundary; a test may then toss a coin.
     thresholds = np.quantile(first, 1 - levels)
     thresholds = np.concatenate([thresholds, np.nextafter(thresholds, -np.inf), [np.inf, -np.inf]])
@@ -62,6 +64,6 @@ def measured_power(first: np.ndarray, second: np.ndarray, levels: np.ndarray) ->
 
 
 def allowed_power(levels: np.ndarray, epsilons: np.ndarray, deltas: np.ndarray) -> np.ndarray:
-    """The most that any test can recognise if each (epsilon, delta) holds."""
+    """Give the most that any test can recognise if each (epsilon, delta) holds."""
     growth, alpha = np.exp(epsilons), levels[:, None]
     return np.minimum(deltas + growth * alpha, 1 - (1 - deltas - alpha) / growth).min(axis=1)

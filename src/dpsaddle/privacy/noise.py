@@ -13,7 +13,7 @@ FINEST_GRID = -1074  # every double is a multiple of 2 to this power
 
 
 class GaussianNoise:
-    """Adds independent N(0, sigma^2) to each entry of an array.
+    """It adds independent N(0, sigma^2) to each entry of an array.
 
     Without a seed, OpenDP rounds each entry to a grid that depends on sigma alone, and adds a
     discrete Gaussian in exact arithmetic from a cryptographic source (Canonne, Kamath and Steinke,
@@ -27,7 +27,7 @@ class GaussianNoise:
         self._generator = None if seed is None else np.random.default_rng(int(seed))
 
     def add(self, values: np.ndarray, sigma: float) -> np.ndarray:
-        """A new array of the same shape."""
+        """Give a new array of the same shape, with the noise added."""
         require_positive("sigma", sigma, or_zero=True)
         values = np.array(values, dtype=float)
         if not np.isfinite(values).all():

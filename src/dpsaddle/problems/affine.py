@@ -18,7 +18,7 @@ MATRICES_HELD = 5  # of d by d, while a gap is worked out
 
 
 def _pattern(name: str, width: int) -> np.ndarray:
-    """Fixed, generic means for a family and size, on a grid of sixteen values in [-1, 1]."""
+    """Give fixed, generic means for a family and size, on a grid of sixteen values in [-1, 1]."""
     return np.random.default_rng(derive_key(name, width)).choice(np.linspace(-1, 1, 16), width)
 
 
@@ -34,8 +34,11 @@ def _diagonal(
 def _couple(
     r: int, zero: Pack, scale: float, m: int, entries: np.ndarray, w: np.ndarray, out: np.ndarray
 ) -> None:
-    """out += scale * (U - U') w. `entries` fills the upper triangle U row by row: all of it if
-    m = 0, and otherwise the block that joins the first m coordinates to the rest."""
+    """Do out += scale * (U - U') w.
+
+    `entries` fills the upper triangle U row by row: all of it if m = 0, and otherwise the block
+    that joins the first m coordinates to the rest.
+    """
     d, k = w.shape[0], 0
     for i in range(m if m else d):
         total, pull = zero, multiply_add(-scale, load(w[i], r, zero), zero)
@@ -60,7 +63,7 @@ class _WithMatrix(SignProblem):
 
 
 class Game(_WithMatrix):
-    """f_row(x, y) = x'Ay + <b, x> - <c, y>. A row holds the signs of b, c and then A."""
+    """The game is f_row(x, y) = x'Ay + <b, x> - <c, y>. A row holds the signs of b, c, then A."""
 
     saddle = True
     _coupling: float
@@ -81,7 +84,10 @@ class Game(_WithMatrix):
 
 
 class Bilinear(Game):
-    """A game on two unit balls. A has Frobenius norm 1, so L = 1, and (b, c) has norm 1/2."""
+    """This is a game on two unit balls.
+
+    A has Frobenius norm 1, so L = 1, and (b, c) has norm 1/2.
+    """
 
     name = "bilinear"
 
@@ -94,7 +100,7 @@ class Bilinear(Game):
 
 
 class MatrixGame(Game):
-    """A game on two simplices with payoffs of size 1 / sqrt(d), which makes M = 1."""
+    """This is a game on two simplices with payoffs of size 1 / sqrt(d), which makes M = 1."""
 
     name = "matrix-game"
 
@@ -110,7 +116,9 @@ class MatrixGame(Game):
 
 
 class Affine(_WithMatrix):
-    """A VI on the cube inside the unit ball. A row holds the signs of q and of S's upper triangle.
+    """This is a VI on the cube inside the unit ball.
+
+    A row holds the signs of q and of S's upper triangle.
 
     S couples every pair of coordinates, so for d >= 3 no split into x and y makes this the
     operator of a saddle-point problem. A skew matrix's singular values come in pairs, so its

@@ -13,7 +13,7 @@ from dpsaddle.problems.domains import Domain
 
 
 class Problem(ABC):
-    """A population of rows, and a monotone operator for each row.
+    """This is a population of rows, and a monotone operator for each row.
 
     The constructor takes the dimension `d` and the family's options, and sets `domain`, `M`, `L`
     and `width`. Every row's operator must be M-bounded and L-Lipschitz on the domain.
@@ -33,20 +33,20 @@ class Problem(ABC):
 
     @property
     def members(self) -> Sequence["Problem"]:
-        """Several, if `operator` gives each lane a member of its own; for built-in problems."""
+        """Give several if `operator` has a member for each lane, as only built-in problems may."""
         return [self]
 
     @abstractmethod
     def operator(self) -> Operator:
-        """F_row(w), ready for the compiled loops."""
+        """Give F_row(w), ready for the compiled loops."""
 
     @abstractmethod
     def sample(self, rng: np.random.Generator, n: int) -> np.ndarray:
-        """n independent rows, as (n, width)."""
+        """Draw n independent rows, as (n, width)."""
 
     @abstractmethod
     def gap(self, points: np.ndarray, rows: np.ndarray | None = None) -> float:
-        """The supremum over the domain of the gap function's *mean* over `points`, (m, d).
+        """Give the supremum over the domain of the gap function's *mean* over `points`, (m, d).
 
         One point gives its strong gap; the outputs of one algorithm seed on many datasets give the
         weak gap. It is taken on the population, or on `rows` for the empirical gap.
@@ -57,26 +57,27 @@ class Problem(ABC):
         return self.domain.maximiser(np.ones(self.domain.dimension))
 
     def plain_rows(self, stored: np.ndarray) -> np.ndarray:
-        """The numbers in rows that `draw` gave."""
+        """Give the numbers in rows that `draw` gave."""
         return stored
 
     def description(self) -> dict[str, np.ndarray]:
-        """What someone needs, besides the rows and the domain, to write its operator and gap."""
+        """Say what someone needs, besides the rows and the domain, to write its operator and
+        gap."""
         return {}
 
     def instance(self, key: np.ndarray) -> Self:
-        """The population behind the dataset with this key; it varies only under a prior."""
+        """Give the population behind the dataset with this key; it varies only under a prior."""
         return self
 
     def draw(self, key: np.ndarray, n: int) -> np.ndarray:
-        """The dataset with this key, in the form that is stored."""
+        """Give the dataset with this key, in the form that is stored."""
         rows = np.asarray(self.sample(np.random.default_rng(key), n), dtype=float)
         if rows.shape != (n, self.width):  # compiled loops do not check their indices
             raise InputError(f"{self.name}: sample gave shape {rows.shape}, not {(n, self.width)}")
         return rows
 
     def dataset(self, drawn: Sequence[np.ndarray]) -> Dataset:
-        """A lane for each result of `draw`."""
+        """Make a lane for each result of `draw`."""
         return Rows(np.stack(drawn))
 
     @classmethod
@@ -88,5 +89,5 @@ class Problem(ABC):
         return 8 * self.width
 
     def row_nanoseconds(self) -> float:
-        """Roughly what one row's operator takes, for estimates of run time."""
+        """Estimate what one row's operator takes, for forecasts of run time."""
         return 100.0 + 2 * self.width

@@ -23,7 +23,7 @@ def _pair(
     w: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Entries j of x, and their partners in y."""
+    """Give entries j of x, and their partners in y."""
     k = j + w.size // 2
     x = multiply_add(-1.0, solution, load(w, j, zero))
     y = multiply_add(-1.0, solution, load(w, k, zero))
@@ -36,7 +36,7 @@ def _centred(constants: np.ndarray, row: np.ndarray, w: np.ndarray, out: np.ndar
 
 
 class CentredGame(SignProblem):
-    """f_row = <x - x*, y - y*> + <b, x> - <c, y> on two unit balls.
+    """The game is f_row = <x - x*, y - y*> + <b, x> - <c, y> on two unit balls.
 
     (b, c) is d fair signs over 2 sqrt(d). The solution has equal coordinates, and lies `offset`
     from the centre.
@@ -54,11 +54,8 @@ class CentredGame(SignProblem):
             raise InputError(f"offset must be from 0 to 1, not {offset!r}")
         if not isinstance(mirrored, bool):
             raise InputError(f"mirrored must be true or false, not {mirrored!r}")
-        self.domain, self.offset, self.mirrored = (
-            Product(Ball(d // 2), Ball(d // 2)),
-            offset,
-            mirrored,
-        )
+        self.domain = Product(Ball(d // 2), Ball(d // 2))
+        self.offset, self.mirrored = offset, mirrored
         self.M, self.L = math.sqrt(2) + offset + 0.5, 1.0
         self.means, self.width = np.zeros(d), d
         self.row_scale, self._solution = 0.5 / math.sqrt(d), offset / math.sqrt(d)
@@ -82,7 +79,7 @@ class CentredGame(SignProblem):
         return np.kron([[0.0, 1.0], [-1.0, 0.0]], np.eye(self.width // 2))
 
     def gap(self, points: np.ndarray, rows: np.ndarray | None = None) -> float:
-        """As `SignProblem.gap`, without a matrix."""
+        """Do as `SignProblem.gap`, without a matrix."""
         x, y = points.mean(axis=0).reshape(2, -1)
         b, c = self.row_scale * (self.means if rows is None else rows.mean(axis=0)).reshape(2, -1)
         b, c = b - self._solution, c + self._solution

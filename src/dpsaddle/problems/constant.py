@@ -32,7 +32,7 @@ def constant_operator(d: int) -> Operator:
 
 
 class Constant(SignProblem):
-    """The construction of Proposition 7.2: F_row(w) = row / sqrt(d) on the unit ball.
+    """This is the construction of Proposition 7.2: F_row(w) = row / sqrt(d) on the unit ball.
 
     `prior` redraws the population for each dataset: `signs` flips each coordinate's mean at random
     and `uniform` draws it from [-signal, signal]. `beta` draws it from the Beta(k, k) on [-1, 1]
@@ -86,7 +86,7 @@ class ConstantSaddle(Constant):
 
 
 class ResampledConstant(Constant):
-    """For Lemma 7.1: the population is the empirical distribution of one dataset S."""
+    """The population is the empirical distribution of one dataset S, as in Lemma 7.1."""
 
     name = "constant-resampled"
     independent_signs = False

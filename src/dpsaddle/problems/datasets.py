@@ -19,22 +19,24 @@ class Dataset(ABC):
 
     @abstractmethod
     def batches(self, sampler: Sampler, first: int, count: int) -> np.ndarray:
-        """Batches `first` onwards as (count, rows, width, lanes), valid until the next call."""
+        """Give batches `first` onwards as (count, rows, width, lanes), valid until the next
+        call."""
 
     def is_packed(self, sampler: Sampler) -> bool:
-        """Whether `batches` holds signs as bits, which `evaluate` spells out one row at a time.
+        """Say whether `batches` holds signs as bits, which `evaluate` spells out one row at a time.
 
         Spelling out a whole block would fill the processor's fastest cache many times over.
         """
         return False
 
     def mean_rows(self) -> np.ndarray:
-        """(lanes, width): all that the empirical gap needs of an averaged dataset."""
+        """Give them as (lanes, width), which is all that the empirical gap needs of an averaged
+        dataset."""
         return np.zeros((self.lanes, 0))
 
 
 class Rows(Dataset):
-    """Rows of numbers, given as (lanes, n, width)."""
+    """These are rows of numbers, given as (lanes, n, width)."""
 
     def __init__(self, rows: np.ndarray) -> None:
         self.rows = np.require(rows, float, ["C", "W"])

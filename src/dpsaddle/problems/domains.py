@@ -24,14 +24,14 @@ class Domain(ABC):
 
     @abstractmethod
     def maximiser(self, direction: np.ndarray) -> np.ndarray:
-        """A point w of the domain with the largest <direction, w>."""
+        """Give a point w of the domain with the largest <direction, w>."""
 
     def support(self, direction: np.ndarray) -> float:
-        """The largest <direction, w> over the domain."""
+        """Give the largest <direction, w> over the domain."""
         return float(direction @ self.maximiser(direction))
 
     def project(self, points: np.ndarray) -> np.ndarray:
-        """The nearest point of the domain to a point, or to each row of an array."""
+        """Give the nearest point of the domain to a point, or to each row of an array."""
         points = np.asarray(points, dtype=float)
         if points.shape[-1:] != (self.dimension,):
             raise InputError(f"expected {self.dimension} coordinates, got shape {points.shape}")
@@ -52,7 +52,7 @@ class Domain(ABC):
 
 
 class Ball(Domain):
-    """The Euclidean ball about the origin."""
+    """This is the Euclidean ball about the origin."""
 
     def __init__(self, dimension: int, radius: float = 1.0) -> None:
         require_positive("radius", radius)
@@ -116,11 +116,8 @@ class Box(Domain):
             raise InputError("lower and upper must be finite, as the methods need a bounded domain")
         if (lower > upper).any() or (lower == upper).all():
             raise InputError("no lower bound may pass its upper one, and some must be below it")
-        self.dimension, self.centre, self.half_width = (
-            size,
-            (lower + upper) / 2,
-            (upper - lower) / 2,
-        )
+        self.dimension = size
+        self.centre, self.half_width = (lower + upper) / 2, (upper - lower) / 2
         self.reach = math.hypot(*self.half_width)
         self.diameter = 2 * self.reach
         # Neighbouring coordinates with the same bounds share a factor.
@@ -132,7 +129,8 @@ class Box(Domain):
 
 
 class Simplex(Domain):
-    """Non-negative vectors that sum to `total`, with no entry above `cap` if one is given."""
+    """These are the non-negative vectors that sum to `total`, with no entry above `cap` if one
+    is given."""
 
     def __init__(self, dimension: int, total: float = 1.0, cap: float | None = None) -> None:
         require_positive("total", total)
@@ -153,7 +151,7 @@ class Simplex(Domain):
 
 
 class Product(Domain):
-    """The Cartesian product of domains; a point is their points end to end."""
+    """This is the Cartesian product of domains; a point is their points end to end."""
 
     def __init__(self, *parts: Domain) -> None:
         if not parts or not all(isinstance(part, Domain) for part in parts):

@@ -48,8 +48,9 @@ def _drift_rotation(constants: np.ndarray, row: np.ndarray, w: np.ndarray, out: 
 
 
 class DriftRotation(SignProblem):
-    """F_row(w) = contraction w + rotation J w + drift e_1 + spread signs / sqrt(d) on the unit
-    ball, where J (x, y) = (y, -x), the signs are fair, and `spread` takes what is left of M = 1.
+    """It has F_row(w) = contraction w + rotation J w + drift e_1 + spread signs / sqrt(d) on the
+    unit ball, where J (x, y) = (y, -x), the signs are fair, and `spread` takes what is left of M
+    = 1.
 
     Every member declares the same constants, so a method has one policy for the whole class.
     Options that are lists make several members, which then run side by side.
@@ -91,7 +92,7 @@ class DriftRotation(SignProblem):
         return self._skew, self._offset(row)
 
     def gap(self, points: np.ndarray, rows: np.ndarray | None = None) -> float:
-        """As `SignProblem.gap`, without a matrix."""
+        """Do as `SignProblem.gap`, without a matrix."""
         z, c = points.mean(axis=0), self.strong_monotonicity
         offset = self._offset(self.means if rows is None else rows.mean(axis=0))
         x, y = z.reshape(2, -1)
@@ -109,7 +110,7 @@ class DriftRotation(SignProblem):
 
 
 def _checked(*options: Option) -> np.ndarray:
-    """A row (drift, rotation, contraction) for each member."""
+    """Give a row (drift, rotation, contraction) for each member."""
     try:
         lists = [[*map(parse_number, np.ravel(np.array(given, object)))] for given in options]
         members = np.array(np.broadcast_arrays(*lists), float).T

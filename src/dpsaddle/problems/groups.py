@@ -48,7 +48,7 @@ def _group_logistic(constants: np.ndarray, row: np.ndarray, w: np.ndarray, out: 
 
 
 class WorstGroup(Problem):
-    """The max-type problem: y ranges over the whole simplex, with no penalty.
+    """This is the max-type problem: y ranges over the whole simplex, with no penalty.
 
     The population is the uniform distribution on a table: `synthetic`, `401ksubs`, or a CSV file
     with its `label` and `group` columns. `holdout` sets that share of the rows aside.
@@ -110,12 +110,12 @@ class WorstGroup(Problem):
         return arrays | {name: np.array(value) for name, value in numbers.items()}
 
     def split(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The model x and the group weights y."""
+        """Give the model x and the group weights y."""
         x, scaled = self._parts.split(points)
         return x, scaled / self.scale
 
     def gap(self, points: np.ndarray, rows: np.ndarray | None = None) -> float:
-        """An upper bound on the saddle-point gap, certified to `logistic.CERTIFIED_TO`."""
+        """Give an upper bound on the saddle-point gap, certified to `logistic.CERTIFIED_TO`."""
         rows = self.rows if rows is None else rows
         xs, ys = self.split(points)
         groups, m = rows[:, -1].astype(int), len(self.shares)
@@ -135,7 +135,7 @@ class WorstGroup(Problem):
         return {"worst_group_loss": float(worst), "mean_loss": float(values.mean())}
 
     def reference_models(self) -> dict[str, np.ndarray]:
-        """Fits without privacy, on the same rows and the same ball."""
+        """Fit without privacy, on the same rows and the same ball."""
         uniform = np.full(len(self.rows), 1 / len(self.rows))
         return {
             "non-private minimax": logistic.minimax(self.rows, self.radius),
@@ -144,7 +144,7 @@ class WorstGroup(Problem):
 
 
 class Cvar(WorstGroup):
-    """The mean loss of the worst `level` of the groups: no weight exceeds 1 / (level m)."""
+    """This is the mean loss of the worst `level` of the groups: no weight exceeds 1 / (level m)."""
 
     name = "cvar"
 
@@ -156,7 +156,8 @@ class Cvar(WorstGroup):
 
 
 class ChiSquare(WorstGroup):
-    """Any mix of the groups, at a price of `penalty` times its chi-square distance from even."""
+    """It allows any mix of the groups, at a price of `penalty` times its chi-square distance
+    from even."""
 
     name = "chi-square"
 

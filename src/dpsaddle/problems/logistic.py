@@ -52,7 +52,7 @@ def minimise(rows: np.ndarray, weights: np.ndarray, radius: float) -> tuple[np.n
 
 
 def minimax(rows: np.ndarray, radius: float) -> np.ndarray:
-    """The point with the least worst-group loss, without privacy."""
+    """Give the point with the least worst-group loss, without privacy."""
     from scipy.optimize import minimize
 
     signed, groups = rows[:, :-2] * rows[:, -2:-1], rows[:, -1]

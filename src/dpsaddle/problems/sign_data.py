@@ -17,7 +17,7 @@ TILE = 4096  # numbers that are worked on together, and stay in the fastest cach
 
 
 def draw_bits(means: np.ndarray, key: np.ndarray, n: int) -> np.ndarray:
-    """n rows of independent signs with these means, packed into bytes with 1 for +1."""
+    """Draw n rows of independent signs with these means, packed into bytes with 1 for +1."""
     width = len(means)
     bits, rows = np.empty((n, -(-width // 8)), np.uint8), max(1, min(n, SIGNS_AT_ONCE // width))
     chances = np.append(np.tile((1 + means) / 2, rows), np.zeros(8))
@@ -26,7 +26,7 @@ def draw_bits(means: np.ndarray, key: np.ndarray, n: int) -> np.ndarray:
 
 
 class SignRows(Dataset):
-    """Packed rows, given as (lanes, n, bytes)."""
+    """These are packed rows, given as (lanes, n, bytes)."""
 
     averaged = True
 
@@ -45,7 +45,7 @@ class SignRows(Dataset):
 
     @cached_property
     def _unpacked(self) -> np.ndarray | None:
-        """A byte for each sign, with rows of (width, lanes) and then padding.
+        """Give a byte for each sign, with rows of (width, lanes) and then padding.
 
         None if the rows are too long or too many for that to be quicker than bits.
         """
@@ -90,7 +90,8 @@ class SignRows(Dataset):
 
 
 class SignStream(Dataset):
-    """A single pass that is never stored: each batch mean comes from its exact binomial law."""
+    """This is a single pass that is never stored: each batch mean comes from its exact binomial
+    law."""
 
     averaged = True
 
@@ -112,12 +113,13 @@ class SignStream(Dataset):
         return out
 
     def mean_rows(self) -> np.ndarray:
-        """Over the rows that have been read."""
+        """Take the mean over the rows that have been read."""
         return self._sums.T / self._count
 
 
 def _binomial_tables(size: int, chances: np.ndarray) -> tuple[np.ndarray, ...]:
-    """For each chance: the mean signs that can occur, their distribution, and a search guide."""
+    """Give for each chance the mean signs that can occur, their distribution, and a search
+    guide."""
     from scipy.special import bdtr
 
     reach = int(5 * size**0.5) + 1  # beyond it lies less than exp(-50), by Hoeffding
@@ -176,7 +178,7 @@ def _fill_bits(
 
 @jit
 def _gather(bits: np.ndarray, indices: np.ndarray, picked: np.ndarray) -> None:
-    """Each lane's own rows; a row of `picked` starts with their bytes as (bytes, lanes)."""
+    """Gather each lane's own rows; a row of `picked` starts with their bytes as (bytes, lanes)."""
     lanes, _, size = bits.shape
     stride, target = np.uint64(picked.shape[1]), flat(picked)
     for start in range(0, picked.shape[0], 64):  # tiles that stay in the fastest cache
@@ -184,10 +186,8 @@ def _gather(bits: np.ndarray, indices: np.ndarray, picked: np.ndarray) -> None:
             rows, data = flat(indices[r])[start : start + 64], flat(bits[r])
             for byte in range(size):
                 # Unsigned positions spare Numba its test for negative ones.
-                first, place = (
-                    np.uint64(byte),
-                    np.uint64(start * picked.shape[1] + byte * lanes + r),
-                )
+                first = np.uint64(byte)
+                place = np.uint64(start * picked.shape[1] + byte * lanes + r)
                 for t in range(rows.size):
                     target[place] = data[rows[t] * np.uint64(size) + first]
                     place += stride
@@ -204,7 +204,7 @@ def _copy_rows(lanes_last: np.ndarray, indices: np.ndarray, picked: np.ndarray) 
 
 
 def _scale(size: int) -> tuple[float, float]:
-    """2 / size and its rounding error. Multiplying by both rounds as dividing would."""
+    """Give 2 / size and its rounding error. Multiplying by both rounds as dividing would."""
     numerator, denominator = (2 / size).as_integer_ratio()
     return 2 / size, (2 * denominator - size * numerator) / (size * denominator)
 

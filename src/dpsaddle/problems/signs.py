@@ -11,8 +11,8 @@ from dpsaddle.problems.sign_data import SignRows, draw_bits
 
 
 class SignProblem(Problem):
-    """F_row(w) = strong_monotonicity * w + S w + q, with S skew-symmetric; S and q are linear in
-    the row, whose signs are independent with the given `means`."""
+    """It has F_row(w) = strong_monotonicity * w + S w + q, with S skew-symmetric; S and q are
+    linear in the row, whose signs are independent with the given `means`."""
 
     means: np.ndarray
     strong_monotonicity = 0.0
@@ -20,7 +20,7 @@ class SignProblem(Problem):
 
     @abstractmethod
     def coefficients(self, row: np.ndarray) -> tuple[np.ndarray | None, np.ndarray]:
-        """S (None if zero) and q."""
+        """Give S (None if zero) and q."""
 
     def sample(self, rng: np.random.Generator, n: int) -> np.ndarray:
         bits = self.draw(rng.integers(2**64, size=2, dtype=np.uint64), n)
@@ -37,7 +37,8 @@ class SignProblem(Problem):
         return 2 * ones.view(np.int8) - 1
 
     def description(self) -> dict[str, np.ndarray]:
-        """F_row(w) = matrix w + offset, plus a term for each `linear` and `coupling` entry."""
+        """Describe F_row(w) = matrix w + offset, plus a term for each `linear` and `coupling`
+        entry."""
         d = self.domain.dimension
         skew, offset = self.coefficients(np.zeros(self.width))
         linear, coupling = [], []

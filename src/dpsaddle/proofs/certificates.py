@@ -28,7 +28,7 @@ TOLERANCE = 1e-4  # of a ratio: a tight inequality is certified at a little abov
 
 
 def _resolvent(F: Monotone, project: Projection, gamma: Fraction, u: Vector) -> Vector:
-    """R(u; gamma F) of (4.2)."""
+    """Give R(u; gamma F) of (4.2)."""
     point = F.program.unknown()
     return project.tie(u - gamma * F(point), point)
 
@@ -103,8 +103,10 @@ def average(program: Program) -> float:
 def _require_inexact_steps(
     program: Program, apart: Vector, pull: Vector, nu_over_lambda: Fraction
 ) -> None:
-    """The sum of (5.1) for two steps, each tried at the other's point. `pull` is the difference
-    of w - F_B(u) / lambda between them."""
+    """Assume the sum of (5.1) for two steps, each tried at the other's point.
+
+    `pull` is the difference of w - F_B(u) / lambda between them.
+    """
     program.require(inner(apart, apart - pull), 2 * nu_over_lambda)
 
 
@@ -147,7 +149,7 @@ def nseg_expansion(
 
 
 def contraction(program: Program, lam: Fraction, iterations: int) -> float:
-    """Algorithm 3 with z_(T+1) on the left. The solution is the origin."""
+    """Bound Algorithm 3 with z_(T+1) on the left. The solution is the origin."""
     kappa = 1 + lam / (1 + lam)
     F, project = Monotone(program), Projection(program)
     project.tie(F(ORIGIN), ORIGIN)
@@ -165,7 +167,7 @@ def printed_contraction(program: Program, lam: Fraction, iterations: int) -> flo
 
 
 def potential(program: Program, lam: Fraction) -> float:
-    """One iteration of Algorithm 3, from any two points. The solution is the origin."""
+    """Bound one iteration of Algorithm 3, from any two points. The solution is the origin."""
     kappa, tau = 1 + lam / (1 + lam), 1 / (2 * (1 + lam))
     F, project = Monotone(program), Projection(program)
     project.tie(F(ORIGIN), ORIGIN)
@@ -197,7 +199,7 @@ class Certificate(NamedTuple):
     is_sharper: bool = False  # our own inequality, which implies the claim but cannot refute it
 
     def points(self, is_full: bool = True) -> Iterator[dict[str, float]]:
-        """The whole grid, or only its centre."""
+        """Give the whole grid, or only its centre."""
         axes = [axis if is_full else [axis[len(axis) // 2]] for axis in self.grid.values()]
         return (dict(zip(self.grid, point, strict=True)) for point in itertools.product(*axes))
 
@@ -213,7 +215,7 @@ class Certificate(NamedTuple):
 
 
 def label(point: dict[str, float]) -> str:
-    """A grid point as the tables name it."""
+    """Name a grid point as the tables do."""
     return " ".join(f"{key}={value:g}" for key, value in point.items()) or "any"
 
 

@@ -4,19 +4,19 @@ import math
 
 
 def nseg_step_allowance(gamma_L: float) -> float:
-    """What one step of NSEG adds to the sum of gaps, over gamma^2 V. F(w) = L w attains it."""
+    """Give what one step of NSEG adds to the sum of gaps, over gamma^2 V. F(w) = L w attains it."""
     return (1 + gamma_L) ** 2 / 2
 
 
 def nseg_long_step_allowance(M: float, noise: float) -> float:
-    """What one step of any length adds, over gamma^2, if `noise` is sigma sqrt(d)."""
+    """Give what one step of any length adds, over gamma^2, if `noise` is sigma sqrt(d)."""
     return ((2 * M + noise) ** 2 + noise**2) / 2
 
 
 def nseg_gap(
     M: float, L: float, R: float, d: int, B: int, T: int, gamma: float, sigma: float
 ) -> float:
-    """NSEG's mean strong gap, of a VI or a saddle point, on independent batches of B rows.
+    """Give NSEG's mean strong gap, of a VI or a saddle point, on independent batches of B rows.
 
     R is the largest distance from the start.
     """
@@ -29,7 +29,7 @@ def nseg_gap(
 
 
 def _nseg_scatter(M: float, L: float, T: int, gamma: float, variance: float) -> float:
-    """A bound on the iterates' standard deviation, averaged over the run."""
+    """Give a bound on the iterates' standard deviation, averaged over the run."""
     h, mean_time = gamma * L, (T + 1) / 2
     if T * h**2 > 4:  # the bound is then of no use, and might overflow
         return math.inf
@@ -38,8 +38,8 @@ def _nseg_scatter(M: float, L: float, T: int, gamma: float, variance: float) -> 
 
 
 def nseg_best_step(L: float, R: float, T: int, variance: float) -> float:
-    """The gamma of at most 1 / (sqrt(3) L) at which the first and last terms of
-    `nseg_gap` are least. The middle one falls with gamma only on a short path."""
+    """Give the gamma of at most 1 / (sqrt(3) L) at which the first and last terms of `nseg_gap`
+    are least. The middle one falls with gamma only on a short path."""
     # There gamma^2 (1 + gamma L) (1 + 3 gamma L) = R^2 / (T V). This iteration contracts to it.
     free = gamma = R / math.sqrt(T * variance)
     for _ in range(12):
@@ -60,7 +60,7 @@ def nseg_stability(
 
 
 def nispp_step_allowance(L: float, D: float, lam: float, nu: float, spread: float) -> float:
-    """What one step of NISPP adds to the sum of gaps. `spread` is M / sqrt(B)."""
+    """Give what one step of NISPP adds to the sum of gaps. `spread` is M / sqrt(B)."""
     pull = spread + 2 * L * D
     widest = (spread + math.sqrt(spread**2 + 4 * lam * nu)) / (2 * lam)
     scatter = min(widest, pull / lam)  # the worst standard deviation of the step
@@ -79,7 +79,7 @@ def nispp_gap(
     sigma: float,
     D: float = math.inf,
 ) -> float:
-    """NISPP's mean strong gap, of a VI or a saddle point, on K independent batches of B rows.
+    """Give NISPP's mean strong gap, of a VI or a saddle point, on K independent batches of B rows.
 
     R is the largest distance from the start. The diameter D helps only if it is below 2 R.
     """

@@ -26,7 +26,7 @@ class Floor(NamedTuple):
 
 
 def _mean_norm(squares: np.ndarray, chances: np.ndarray, d: int) -> float:
-    """E|x| / sqrt(d), for d independent coordinates whose squares have this distribution.
+    """Give E|x| / sqrt(d), for d independent coordinates whose squares have this distribution.
 
     |x| is the integral of (1 - exp(-s^2 |x|^2)) / (sqrt(pi) s^2) over s > 0, and the mean of the
     exponential factorises over the coordinates.
@@ -39,7 +39,7 @@ def _mean_norm(squares: np.ndarray, chances: np.ndarray, d: int) -> float:
 
 
 def bayes_floor(n: int, d: int, signal: float) -> float:
-    """The least mean gap of any algorithm when each coordinate's mean sign is ±signal.
+    """Give the least mean gap of any algorithm when each coordinate's mean sign is ±signal.
 
     The gap <mu, z> + |mu| is linear in z, so the best is E|mu| - E|E[mu | S]|. A coordinate's
     posterior mean is signal * tanh(atanh(signal) * sum of its signs).
@@ -63,12 +63,12 @@ def hardest_signal(n: int) -> float:
 
 @cache
 def highest_floor(n: int, d: int) -> float:
-    """The Bayes floor at about its worst signal: no algorithm's worst case is below it."""
+    """Give the Bayes floor at about its worst signal: no algorithm's worst case is below it."""
     return bayes_floor(n, d, hardest_signal(n))
 
 
 def prior_mean_norm(d: int, k: float) -> float:
-    """E|theta| / sqrt(d), for d independent coordinates from Beta(k, k) on [-1, 1]."""
+    """Give E|theta| / sqrt(d), for d independent coordinates from Beta(k, k) on [-1, 1]."""
     # With theta = tanh(y), the density of y is proportional to cosh(y)^(-2 k), which has no pole.
     first, last = 1e-9 / math.sqrt(1 + k), 20 / k + 7 / math.sqrt(k)
     y = np.exp(np.arange(math.log(first), math.log(last), STEP))
@@ -79,7 +79,8 @@ def prior_mean_norm(d: int, k: float) -> float:
 
 
 def private_correlation(d: int, epsilon: float, eta: float) -> float:
-    """A bound on E<a, row - theta> for one row, if a is (epsilon, eta)-private and |a| <= 1."""
+    """Give a bound on E<a, row - theta> for one row, if a is (epsilon, eta)-private and |a| <=
+    1."""
     limits = [math.sqrt(2 * max(epsilon, 0.5))]
     if epsilon < 10:  # beyond this the first is the least, and these would overflow
         pure, ratio = math.sinh(epsilon / 2) ** 2, math.exp(epsilon)
@@ -89,13 +90,14 @@ def private_correlation(d: int, epsilon: float, eta: float) -> float:
 
 
 def gaussian_correlation(mu: float) -> float:
-    """The same bound if a is mu-Gaussian private."""
+    """Give the same bound if a is mu-Gaussian private."""
     return mu * min(1.0, math.sqrt(2 + mu * (math.sqrt(2) + mu)) / 2)
 
 
 @cache
 def private_floor(n: int, d: int, epsilon: float, eta: float) -> Floor:
-    """The floor for all algorithms that are (epsilon, eta)-private when one row is replaced."""
+    """Give the floor for all algorithms that are (epsilon, eta)-private when one row is
+    replaced."""
     _require_sizes(n, d)
     if not (epsilon >= 0 and 0 <= eta <= 1):
         raise InputError(f"a floor needs epsilon >= 0 and eta in [0, 1], not {epsilon} and {eta}")
@@ -104,7 +106,7 @@ def private_floor(n: int, d: int, epsilon: float, eta: float) -> Floor:
 
 @cache
 def gaussian_floor(n: int, d: int, mu: float) -> Floor:
-    """The floor for all algorithms that are mu-Gaussian private when one row is replaced."""
+    """Give the floor for all algorithms that are mu-Gaussian private when one row is replaced."""
     _require_sizes(n, d)
     if not mu >= 0:
         raise InputError(f"a floor needs mu >= 0, not {mu}")
@@ -117,7 +119,10 @@ def _require_sizes(n: int, d: int) -> None:
 
 
 def _best_floor(total_correlation: float, d: int) -> Floor:
-    """The largest (E|theta| - total_correlation / 2 k) / sqrt(d). Every k > 0 gives a floor."""
+    """Give the largest (E|theta| - total_correlation / 2 k) / sqrt(d).
+
+    Every k > 0 gives a floor.
+    """
     from scipy.optimize import minimize_scalar
 
     leak = total_correlation / math.sqrt(d)
@@ -176,7 +181,8 @@ def _group_leak(d: int, epsilon: float, eta: float, size: int) -> float:
 
 
 def fingerprint_allowance(n: int, d: int, epsilon: float, eta: float) -> float:
-    """The largest mean of sum_i <-A(S), row_i - mu> for a private A with outputs in the unit ball.
+    """Give the largest mean of sum_i <-A(S), row_i - mu> for a private A with outputs in the
+    unit ball.
 
     Had row i been replaced, its term would have mean 0 and mean size at most 1 / sqrt(d). Privacy
     moves the positive and negative parts by at most a factor e^epsilon, and 2 eta each.

@@ -21,8 +21,10 @@ MARGIN = 1e-7
 
 
 class Program:
-    """Hypotheses, and one question about them. Given `multipliers`, one for each hypothesis in
-    order, it checks that proof and uses no solver. Otherwise it keeps the proof that it finds.
+    """A program has hypotheses, and one question about them.
+
+    Given `multipliers`, one for each hypothesis in order, it checks that proof and uses no
+    solver. Otherwise it keeps the proof that it finds.
 
     All its numbers are whole or rational. Only the solver sees rounded copies.
     """
@@ -99,7 +101,7 @@ class Program:
 def _multipliers(
     forms: np.ndarray, bounds: np.ndarray, target: np.ndarray, solver: str
 ) -> np.ndarray | None:
-    """The solver's answer to the dual program, which is not yet to be trusted."""
+    """Give the solver's answer to the dual program, which is not yet to be trusted."""
     import cvxpy as cp
 
     weights = cp.Variable(len(forms), nonneg=True)
@@ -115,8 +117,10 @@ def _multipliers(
 
 
 class Map:
-    """An unknown map, known at the arguments seen so far. Hypotheses bind only differences, so
-    the first value may be put anywhere."""
+    """This is an unknown map, known at the arguments seen so far.
+
+    Hypotheses bind only differences, so the first value may be put anywhere.
+    """
 
     def __init__(self, program: Program, first_value: Vector = ORIGIN) -> None:
         self.program, self._first_value = program, first_value
@@ -142,7 +146,7 @@ class Map:
 
 
 class Monotone(Map):
-    """Monotone and 1-Lipschitz."""
+    """This map is monotone and 1-Lipschitz."""
 
     def relate(self, step: Vector, change: Vector) -> None:
         self.program.require(-inner(step, change))
@@ -150,7 +154,7 @@ class Monotone(Map):
 
 
 class Projection(Map):
-    """Firmly nonexpansive, as the projection onto any convex set is."""
+    """This map is firmly nonexpansive, as the projection onto any convex set is."""
 
     def relate(self, step: Vector, change: Vector) -> None:
         self.program.require(inner(change, change - step))

@@ -29,7 +29,7 @@ class Affine:
         return np.einsum("kij,kj->ki", self.matrix, w) + self.offset
 
     def mixed(self, other: "Affine", share: np.ndarray | float) -> "Affine":
-        """(1 - share) * self + share * other"""
+        """Give (1 - share) * self + share * other."""
         part = np.reshape(share, (-1, 1))
         matrix = self.matrix + part[:, :, None] * (other.matrix - self.matrix)
         return Affine(matrix, self.offset + part * (other.offset - self.offset))
@@ -40,12 +40,15 @@ class Affine:
 
     @property
     def bound(self) -> np.ndarray:
-        """On the unit ball, which holds the domain."""
+        """Bound it on the unit ball, which holds the domain."""
         return self.lipschitz + norm(self.offset)
 
 
 class Instances:
-    """Reads the genes in order. The domain is the unit disc or the square inside it, and L = 1."""
+    """It reads the genes in order.
+
+    The domain is the unit disc or the square inside it, and L = 1.
+    """
 
     def __init__(self, genes: np.ndarray) -> None:
         self._genes, self._used = genes, 0
@@ -66,7 +69,7 @@ class Instances:
         return self._noted("vector", reach * self._next())
 
     def between(self, low: float, high: float) -> np.ndarray:
-        """On a logarithmic scale."""
+        """Read a gene as a number between these, on a logarithmic scale."""
         return self._noted("number", low * (high / low) ** ((self._next(1) + 1) / 2))
 
     def point(self) -> np.ndarray:
@@ -83,20 +86,21 @@ class Instances:
         return np.where(self.is_disc, w / np.maximum(norm(w), 1), np.clip(w, -side, side))
 
     def residual(self, value: np.ndarray, u: np.ndarray) -> np.ndarray:
-        """The least nu for which (5.1) holds at u, where the step's operator has this value."""
+        """Give the least nu for which (5.1) holds at u, where the step's operator has this
+        value."""
         on_square = np.abs(value).sum(axis=1, keepdims=True) * DIMENSION**-0.5
         support = np.where(self.is_disc, norm(value), on_square)
         return np.maximum(np.sum(value * u, axis=1, keepdims=True) + support, 0)
 
     def extrapolate(self, F: Field, gamma: np.ndarray, u: np.ndarray, s: int) -> np.ndarray:
-        """R_s(u; gamma F) of (4.1)."""
+        """Give R_s(u; gamma F) of (4.1)."""
         w = self.project(u)
         for _ in range(s):
             w = self.project(u - gamma * F(w))
         return w
 
     def resolvent(self, F: Field, gamma: np.ndarray, u: np.ndarray) -> np.ndarray:
-        """R(u; gamma F) of (4.2), to rounding error; gamma L must be at most 0.9."""
+        """Give R(u; gamma F) of (4.2), to rounding error; gamma L must be at most 0.9."""
         w = self.project(u)
         for _ in range(400):
             w, previous = self.project(u - gamma * F(w)), w

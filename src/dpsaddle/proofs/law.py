@@ -20,7 +20,10 @@ mp.dps = 80
 
 @dataclass(frozen=True)
 class Response:
-    """How the output answers to what enters a run. Variances are for inputs of variance 1."""
+    """It says how the output answers to what enters a run.
+
+    Variances are for inputs of variance 1.
+    """
 
     start: complex  # the factor on the starting point
     largest_start: float  # its size at the worst phase of a^T
@@ -31,7 +34,7 @@ class Response:
 
 
 def _series(ratio: Any, count: int) -> Any:
-    """1 + ratio + ... + ratio^(count - 1)"""
+    """Give 1 + ratio + ... + ratio^(count - 1)."""
     return (1 - ratio**count) / (1 - ratio) if ratio != 1 else mp.mpf(count)
 
 
@@ -43,8 +46,11 @@ def _response(a: Any, count: int, start: Any, *variances: Any) -> Response:
 
 @lru_cache(1024)
 def extragradient(gamma: float, T: int) -> Response:
-    """Algorithm 1. With k iterations to go, an error in the second operator reaches the sum of the
-    w_t with the weight -i (1 - a^k), and one in the first with -gamma a^k."""
+    """Give the response of Algorithm 1.
+
+    With k iterations to go, an error in the second operator reaches the sum of the w_t with the
+    weight -i (1 - a^k), and one in the first with -gamma a^k.
+    """
     g = mp.mpf(gamma)
     a = 1 + 1j * g - g**2
     powers, squares = _series(a, T), _series(abs(a) ** 2, T)
@@ -56,8 +62,11 @@ def extragradient(gamma: float, T: int) -> Response:
 
 @lru_cache(1024)
 def proximal_point(lam: float, K: int) -> Response:
-    """Algorithm 2 with exact steps. With k iterates to go, noise reaches their sum with the weight
-    (1 - a^k) / (1 - a), and an error in the operator with -a / lambda times that."""
+    """Give the response of Algorithm 2 with exact steps.
+
+    With k iterates to go, noise reaches their sum with the weight (1 - a^k) / (1 - a), and an
+    error in the operator with -a / lambda times that.
+    """
     a = 1 / (1 - 1j / mp.mpf(lam))
     powers, squares = a * _series(a, K), _series(abs(a) ** 2, K)
     energy = (K - 2 * powers.real + abs(a) ** 2 * squares) / K**2
@@ -68,7 +77,7 @@ def proximal_point(lam: float, K: int) -> Response:
 
 @dataclass(frozen=True)
 class Law:
-    """The output less the solution, in each of `pairs` pairs of coordinates."""
+    """This is the law of the output less the solution, in each of `pairs` pairs of coordinates."""
 
     pairs: int
     solution: complex  # its norms in x and in y; it lies along (1, ..., 1) in both
@@ -83,13 +92,13 @@ class Law:
 
     @property
     def gap(self) -> float:
-        """The mean of |x - x*| + |y - y*| + <x*, y> - <x, y*>."""
+        """Give the mean of |x - x*| + |y - y*| + <x*, y> - <x, y*>."""
         norms = self._mean_norm(self.mean.real) + self._mean_norm(self.mean.imag)
         return norms + (self.solution.conjugate() * self.mean).imag
 
     @property
     def spread(self) -> float:
-        """One run's standard deviation over its mean."""
+        """Give one run's standard deviation over its mean."""
         variance, x, y = self.noise + self.sampling, self.mean.real, self.mean.imag
         if variance == 0:
             return 0.0
@@ -102,7 +111,7 @@ class Law:
 
     @property
     def terms(self) -> dict[str, float]:
-        """The gap that each cause would give alone. They do not add up to the whole."""
+        """Give the gap that each cause would give alone. They do not add up to the whole."""
         return {
             "start-up": replace(self, noise=0.0, sampling=0.0).gap,
             "sampling": replace(self, mean=0j, noise=0.0).gap,
@@ -110,7 +119,7 @@ class Law:
         }
 
     def _mean_norm(self, shift: float) -> float:
-        """The mean of a noncentral chi distribution."""
+        """Give the mean of a noncentral chi distribution."""
         variance, half = self.noise + self.sampling, mp.mpf(self.pairs) / 2
         if variance == 0:
             return abs(shift)

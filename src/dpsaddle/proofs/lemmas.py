@@ -33,7 +33,7 @@ def _growth(inequality: Callable[[Instances], Growth], x: Instances) -> Sides:
 
 
 def _whole(inequality: Callable[[Instances], Growth], x: Instances) -> Sides:
-    """The sides as printed. At short steps both are nearly the distance before."""
+    """Give the sides as printed. At short steps both are nearly the distance before."""
     before, after, added = inequality(x)
     return after, before + added
 
@@ -52,7 +52,7 @@ def _extragradient(x: Instances, F1: Affine, F2: Affine, gamma: np.ndarray, u: n
 def _drift(
     x: Instances, F1: Affine, F2: Affine, gamma: np.ndarray, *starts: np.ndarray
 ) -> np.ndarray:
-    """(M_1 + M_2 + 2 L D) L gamma^2"""
+    """Give (M_1 + M_2 + 2 L D) L gamma^2."""
     mismatch = (norm(F1(x.resolvent(F1, gamma, u)) - F2(x.resolvent(F2, gamma, u))) for u in starts)
     return (sum(mismatch) + 2 * D) * gamma**2
 
@@ -80,7 +80,7 @@ def trajectory_expansion(x: Instances) -> Sides:
 
 
 def distance_of_average(x: Instances) -> Sides:
-    """For given noise, and in expectation by Gauss-Hermite quadrature."""
+    """Test it for given noise, and in expectation by Gauss-Hermite quadrature."""
     weights = np.hstack([x.between(0.1, 1) for _ in range(STEPS)])
     weights /= weights.sum(axis=1, keepdims=True)
     mean_u, mean_noise = (
@@ -101,7 +101,8 @@ def distance_of_average(x: Instances) -> Sides:
 def _inexact_step(
     x: Instances, F: Affine, lam: np.ndarray, w: np.ndarray, nu: np.ndarray
 ) -> np.ndarray:
-    """A point that satisfies (5.1), as far from the solution as allowed in a chosen direction."""
+    """Find a point that satisfies (5.1), as far from the solution as allowed in a chosen
+    direction."""
     best, push = x.resolvent(F, 1 / lam, w), x.vector() * np.sqrt(nu / lam)
     for _ in range(30):
         moved = x.project(best + push)
@@ -133,7 +134,7 @@ def proximal_trajectory(x: Instances) -> Sides:
 
 
 def _extrapolation_errors(x: Instances, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """|z_t - w*| for t = 1 .. count + 1 in Algorithm 3, and kappa."""
+    """Give |z_t - w*| for t = 1 .. count + 1 in Algorithm 3, and kappa."""
     F, lam, w = x.operator(), x.between(1.12, 100), x.point()
     kappa, solution = 1 + lam / (1 + lam), x.resolvent(F, 1 / lam, w)
     z, previous, errors = w, F(w), [norm(w - solution)]
@@ -145,7 +146,7 @@ def _extrapolation_errors(x: Instances, count: int) -> tuple[np.ndarray, np.ndar
 
 
 def contraction(x: Instances, shift: int) -> Sides:
-    """|z_T - w*|^2 against kappa^-(T + shift) |z_1 - w*|^2, for T from 2 to 12."""
+    """Set |z_T - w*|^2 against kappa^-(T + shift) |z_1 - w*|^2, for T from 2 to 12."""
     errors, kappa = _extrapolation_errors(x, 12)
     T = np.arange(2, 13)
     return errors[:, T - 1] ** 2, kappa ** -(T + shift) * errors[:, :1] ** 2

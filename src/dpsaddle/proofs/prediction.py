@@ -33,13 +33,13 @@ class Walk(NamedTuple):
 
     @property
     def mean(self) -> float:
-        """The mean position after steps 1 to `steps`."""
+        """Give the mean position after steps 1 to `steps`."""
         is_coarse = max(self.drift, self.noise) > LONGEST_FINE_STEP
         return _on_a_grid(self) if is_coarse or self.steps < FEWEST_FINE_STEPS else _brownian(self)
 
     @property
     def spread(self) -> float:
-        """About one walk's standard deviation over that mean, which says how many to run."""
+        """Estimate one walk's standard deviation over that mean, which says how many to run."""
         start, drift, noise, steps = self
         travel = min(start / drift, steps)  # the steps until it reaches the wall
         total = travel * start / 2 + steps * min(noise**2 / (2 * drift), 1 / 2)

@@ -27,7 +27,10 @@ class Proof(NamedTuple):
     multipliers: np.ndarray
 
     def saved(self) -> dict[str, Any]:
-        """As JSON. Base64 keeps every bit of the multipliers, in half the room of their digits."""
+        """Give it as JSON.
+
+        Base64 keeps every bit of the multipliers, in half the room of their digits.
+        """
         return {
             "inequality": self.inequality,
             "parameters": label(self.point),
@@ -36,7 +39,7 @@ class Proof(NamedTuple):
         }
 
     def flaw(self) -> str:
-        """Why it does not prove its bound, or nothing if it does."""
+        """Say why it does not prove its bound, or nothing if it does."""
         proven = CERTIFICATES[self.inequality].certified(Program(self.multipliers), self.point)
         if math.isnan(proven):
             return "its multipliers prove no bound"

@@ -14,7 +14,7 @@ ROUNDING = 1e-12  # taken off each left side, so that a tight inequality does no
 
 
 def ratios(name: str, genes: np.ndarray) -> np.ndarray:
-    """Left side over right side, at its worst case within each instance."""
+    """Give the left side over the right side, at its worst case within each instance."""
     left, right = INEQUALITIES[name].sides(Instances(genes))
     if not (np.isfinite(left).all() and np.isfinite(right).all()):
         raise RunError(f"a side of {name} is not finite")
@@ -22,7 +22,7 @@ def ratios(name: str, genes: np.ndarray) -> np.ndarray:
 
 
 def search(name: str, instances: int, generations: int, seed: int) -> dict[str, Any]:
-    """Random instances, which differential evolution then makes harder."""
+    """Draw random instances, which differential evolution then makes harder."""
     rng = np.random.default_rng(derive_key(seed, "lemma", name))
     start = rng.uniform(-1, 1, (instances, GENES))
     found = differential_evolution(
@@ -46,7 +46,7 @@ def search(name: str, instances: int, generations: int, seed: int) -> dict[str, 
 
 
 def replay(name: str, genes: list[float]) -> dict[str, Any]:
-    """One instance: its verdict, both sides in each of its cases, and what it consists of."""
+    """Give one instance's verdict, both sides in each of its cases, and what it consists of."""
     worst, instance = float(ratios(name, np.array([genes]))[0]), Instances(np.array([genes]))
     left, right = INEQUALITIES[name].sides(instance)
     sides = {"left": left[0].tolist(), "right": right[0].tolist()}

@@ -17,7 +17,7 @@ INSTANCES = 2048
 
 
 def _spread(prime: int) -> np.ndarray:
-    """Evenly over [-1, 1], and unrelated to the numbers of another prime."""
+    """Spread numbers evenly over [-1, 1], unrelated to those of another prime."""
     return 2 * (np.arange(INSTANCES) * math.sqrt(prime) % 1) - 1
 
 
@@ -26,7 +26,7 @@ def _direction(prime: int) -> np.ndarray:
 
 
 def _project(z: np.ndarray) -> np.ndarray:
-    """Onto the disc of diameter 1."""
+    """Project onto the disc of diameter 1."""
     return z / np.maximum(2 * abs(z), 1)
 
 
@@ -78,7 +78,7 @@ def midpoints(gamma: float, apart: float, difference: float = 0.0) -> float:
 
 
 def step_allowance(gamma: float, mismatch: float, difference: float) -> float:
-    """What one step may add to the distance, by Lemmas 4.1 and 4.2."""
+    """Give what one step may add to the distance, by Lemmas 4.1 and 4.2."""
     return (2 * mismatch + 2 + difference) * gamma**2 + difference * gamma
 
 
@@ -102,8 +102,9 @@ def average() -> float:
 
 
 def widest_interval(pull: float, nu_over_lambda: float) -> float:
-    """The longest domain [-p/2, p/2] whose two ends satisfy (5.1), for two constant operators
-    whose exact steps, unprojected, are +pull/2 and -pull/2: then p (p - pull) / 2 = nu / lambda."""
+    """Give the longest domain [-p/2, p/2] whose two ends satisfy (5.1), for two constant
+    operators whose exact steps, unprojected, are +pull/2 and -pull/2: then p (p - pull) / 2 = nu
+    / lambda."""
     return pull / 2 + math.sqrt(pull**2 / 4 + 2 * nu_over_lambda)
 
 
@@ -126,7 +127,8 @@ def nseg_expansion(gamma: float, apart: float, difference: float) -> float:
 
 
 def extrapolation_error(slope: np.ndarray, L: float, lam: float, iterations: int) -> np.ndarray:
-    """|z_(T+1) - w*|^2 / |z_1 - w*|^2 in Algorithm 3, for F = slope z + b, far from the edge."""
+    """Give |z_(T+1) - w*|^2 / |z_1 - w*|^2 in Algorithm 3, for F = slope z + b, far from the
+    edge."""
     kappa, z, previous = 1 + lam / (L + lam), np.ones_like(slope), slope + lam
     for _ in range(iterations):
         value = (slope + lam) * z
@@ -145,7 +147,7 @@ def printed_contraction(lam: float, iterations: int) -> float:
 
 
 def potential(lam: float) -> float:
-    """For F = slope z, far from the edge, at z = 1 and many points before it."""
+    """Evaluate it for F = slope z, far from the edge, at z = 1 and many points before it."""
     kappa, tau = 1 + lam / (1 + lam), 1 / (2 * (1 + lam))
     slope = np.exp(0.5j * np.pi * np.clip(2 * _spread(2), -1, 1)) + lam
 
@@ -165,12 +167,12 @@ def _dot(x: np.ndarray, y: np.ndarray) -> np.ndarray:
 def _worst_excess(
     value: np.ndarray, at: np.ndarray, old: np.ndarray, new: np.ndarray
 ) -> np.ndarray:
-    """The largest <value, at - z> - |old - z|^2 / 2 + |new - z|^2 / 2 over z in the disc."""
+    """Give the largest <value, at - z> - |old - z|^2 / 2 + |new - z|^2 / 2 over z in the disc."""
     return _dot(value, at) + (abs(new) ** 2 - abs(old) ** 2) / 2 + abs(old - new - value) / 2
 
 
 def nseg_step(gamma: float) -> float:
-    """The whole inequality, over the four outcomes of two errors with fair signs."""
+    """Evaluate the whole inequality, over the four outcomes of two errors with fair signs."""
     F, u, size = _operator(), _pair(0)[0], 0.1  # size is gamma sqrt(V)
     error, excess = size * _direction(13), np.zeros(INSTANCES)
     for first, second in itertools.product((error, -error), repeat=2):
@@ -193,7 +195,7 @@ def nseg_long_step(noise: float) -> float:
 
 
 def nispp_step(lam: float, spread: float, inexact: float) -> float:
-    """The whole inequality, for exact steps on two batches whose errors are opposite."""
+    """Evaluate the whole inequality, for exact steps on two batches whose errors are opposite."""
     w, error = _pair(0)[0], spread * _direction(13)
     F, errors = _operator(), (error, -error)
     steps = [_resolvent(_operator(e), 1 / lam, w) for e in errors]

@@ -31,7 +31,8 @@ THEOREMS = {
 
 
 def table(tables: Tables) -> tuple[list[str], list[list[str]]] | None:
-    """Headings, and a row for each method; None if no experiment compares methods on a floor."""
+    """Give headings, and a row for each method; None if no experiment compares methods on a
+    floor."""
     rows = compared(select(tables, "worst"))
     rows = hardest(rows).dropna(subset="floor") if len(rows) else rows
     if rows.empty:

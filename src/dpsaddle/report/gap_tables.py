@@ -1,21 +1,17 @@
 """A study's own methods and gaps, in small tables for the page and for a LaTeX article."""
 
 import math
-import re
-import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import pandas as pd
 
+from dpsaddle.plotting.labels import SYMBOLS
+from dpsaddle.report.latex import as_text, ragged
 from dpsaddle.study.analyse.table_files import Tables, select
 
-SIZES = {"n": "n", "d": "d", "epsilon": "ε", "eta": "η"}
+SIZES = SYMBOLS | {"eta": "η"}
 MOST_METHODS, MOST_ROWS = 3, 30  # of one table in an article
-SPECIAL = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-SPECIAL |= {c: f"\\{c}" for c in "&%$#_{}"} | {c: f"${c}$" for c in "<>|"}
-SPECIAL |= {"±": r"$\pm$", "×": r"$\times$", "−": "$-$", "≤": r"$\le$", "≥": r"$\ge$", "[": "{[}"}
-SPECIAL |= {"ε": r"$\varepsilon$", "λ": r"$\lambda$", "ο": "o"}
 
 
 class GapTable(NamedTuple):
@@ -43,11 +39,12 @@ def gap_tables(tables: Tables, labels: Mapping[str, str]) -> list[GapTable]:
         caption = (
             f"{name}: the mean {kind} gap on {rows['problem'].iloc[0]}, with its 95 % interval"
         )
-        if rows["noise"].nunique() == 1:
+        has_one_noise = rows["noise"].nunique() == 1
+        if has_one_noise:
             fixed.append(f"noise: {rows['noise'].iloc[0]}")
         columns: dict[str, dict[tuple, str]] = {}
         for row in rows.to_dict("records"):
-            noise = f"noise: {row['noise']}" * (rows["noise"].nunique() > 1)
+            noise = "" if has_one_noise else f"noise: {row['noise']}"
             parts = labels.get(row["method"], row["method"]), row["variant"] or noise
             method = ", ".join(filter(None, parts))
             size = tuple(row[key] for key in varying)
@@ -94,26 +91,11 @@ def _pieces(table: GapTable) -> Iterator[GapTable]:
 def _tabular(table: GapTable) -> str:
     methods = len(table.headings) - 1
     columns = r"@{}l@{\quad}" + r"p{0.22\linewidth}@{\,}" * methods
-    head = " & ".join([_latex(table.headings[0]), *map(_heading, table.headings[1:])]) + r" \\"
-    body = [" & ".join(map(_latex, row)) + r" \\" for row in table.rows]
-    caption = rf"\noindent\parbox{{\linewidth}}{{\raggedright {_latex(table.caption)}\strut}}\\*"
+    head = (
+        " & ".join([as_text(table.headings[0]), *(ragged(as_text(h)) for h in table.headings[1:])])
+        + r" \\"
+    )
+    body = [" & ".join(map(as_text, row)) + r" \\" for row in table.rows]
+    caption = rf"\noindent\parbox{{\linewidth}}{{\raggedright {as_text(table.caption)}\strut}}\\*"
     lines = [r"{\footnotesize", caption, rf"\begin{{tabular}}{{{columns}}}", r"\hline", head]
     return "\n".join([*lines, r"\hline", *body, r"\hline", r"\end{tabular}}"])
-
-
-def _heading(text: str) -> str:
-    return rf"\parbox[t]{{\linewidth}}{{\raggedright {_latex(text)}\strut}}"
-
-
-def _latex(text: str) -> str:
-    return "".join(SPECIAL.get(character) or _letter(character) for character in text)
-
-
-def _letter(character: str) -> str:
-    """Plain LaTeX knows Western letters, and Greek ones only as mathematics."""
-    name = unicodedata.name(character, "")
-    if greek := re.fullmatch(r"GREEK SMALL LETTER (\w+)", name):
-        return f"$\\{greek[1].lower()}$"
-    if character in "ΓΔΘΛΞΠΣΦΨΩ":
-        return f"$\\{name.split()[-1].title().replace('Lamda', 'Lambda')}$"
-    return character  # which the user's article may have a package for

@@ -20,7 +20,7 @@ REPLAYED = {
 }
 
 
-def listed(names: list[str]) -> str:
+def _with_and(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
@@ -37,14 +37,16 @@ def what_was_run(design: Design, tables: Tables) -> str:
     if len(gaps):
         spans = [f"{symbol} = {_span(gaps[axis])}" for axis, symbol in SYMBOLS.items()]
         methods = [name for name in methods_of(design) if name in set(gaps["method"])]
-        problems = listed(sorted(set(gaps["problem"])))
-        deeds.append(f"ran {listed(methods)} on {problems}, at {listed(spans)}")
+        problems = _with_and(sorted(set(gaps["problem"])))
+        deeds.append(f"ran {_with_and(methods)} on {problems}, at {_with_and(spans)}")
     if len(audited):
-        deeds.append(f"audited the privacy of {listed(sorted(set(audited['method'])))}")
+        deeds.append(f"audited the privacy of {_with_and(sorted(set(audited['method'])))}")
     if not deeds:
         kinds = sorted({experiment.kind for experiment in design.experiments.values()})
-        whom = f", for {listed(names)}" if (names := methods_of(design)) else ""
-        deeds.append(f"has experiments of the kind{'s' * (len(kinds) > 1)} {listed(kinds)}{whom}")
+        whom = f", for {_with_and(names)}" if (names := methods_of(design)) else ""
+        deeds.append(
+            f"has experiments of the kind{'s' * (len(kinds) > 1)} {_with_and(kinds)}{whom}"
+        )
     return f"This study {'. It '.join(deeds)}."
 
 
@@ -76,8 +78,10 @@ def _gap(method: str, gaps: pd.DataFrame, has_rival: bool) -> str:
     )
     own = ranked.iloc[0]
     where = ", ".join(f"{symbol} = {_span(ranked[axis][:1])}" for axis, symbol in SYMBOLS.items())
-    where += f" ({own.variant})" * bool(own.variant)
-    where += ", without noise" * (own.noise in NOISELESS)
+    if own.variant:
+        where += f" ({own.variant})"
+    if own.noise in NOISELESS:
+        where += ", without noise"
     text = f"On {own.problem} at {where}, its {own.gap_kind} gap was "
     text += with_interval(own.gap, own.ci_high)
     others = gaps[(gaps["place"] == own.place) & (gaps["method"] != method)].sort_values("gap")
@@ -85,7 +89,7 @@ def _gap(method: str, gaps: pd.DataFrame, has_rival: bool) -> str:
         return f"{text}."
     rival = others.iloc[0]
     if not has_rival:
-        return f"{text}{', the least there' * bool(own.gap < rival.gap)}."
+        return f"{text}, the least there." if own.gap < rival.gap else f"{text}."
     which = "The best of the others" if len(others) > 1 else "The other method"
     return f"{text}. {which}, {rival.method}, had {with_interval(rival.gap, rival.ci_high)}."
 
@@ -99,7 +103,7 @@ def _choice(method: str, tables: Tables) -> str:
         for row in chosen.to_dict("records")
     ]
     is_one = chosen["variant"].nunique() == 1
-    text = f"Tuning chose {chosen['variant'].iloc[0] if is_one else listed(choices)}"
+    text = f"Tuning chose {chosen['variant'].iloc[0] if is_one else _with_and(choices)}"
     if edges := chosen["is_at_edge"].sum():
         text += f"; at {edges} of {len(chosen)} sizes that is an end of the grid"
         text += ", so a wider one may do better"

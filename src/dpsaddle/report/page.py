@@ -92,7 +92,7 @@ def write_page(design: Design, folder: StudyFolder, origin: Origin, root: str) -
 
 
 def mathematics(text: str) -> Markup:
-    """For our own statements only: what stands between dollar signs becomes MathML."""
+    """Turn what stands between dollar signs into MathML. It is for our own statements only."""
     parts = text.split("$")
     return Markup("").join(Markup(convert(p)) if k % 2 else escape(p) for k, p in enumerate(parts))
 
@@ -112,7 +112,8 @@ def _claim(finding: Finding, design: Design, folder: StudyFolder, origin: Origin
 
 
 def _commands(finding: Finding, design: Design, folder: StudyFolder, origin: Origin) -> list[str]:
-    """For the most telling point of each piece of evidence, and then for its experiments."""
+    """Give those for the most telling point of each piece of evidence, and then for its
+    experiments."""
     commands = [
         piece.command.replace("RESULTS", str(folder.results))
         for piece in finding.evidence

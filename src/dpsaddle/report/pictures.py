@@ -17,10 +17,11 @@ class Picture(NamedTuple):
     source: str
     width: int
     height: int
+    finding: str  # empty if its title states none
 
 
 def pictures(plots: list[Plot], folder: StudyFolder) -> list[Picture]:
-    """Each figure once. Those of the section "more" are left out unless all fit."""
+    """Give each figure once. Those of the section "more" are left out unless all fit."""
     if len(plots) > MOST_ON_THE_PAGE:
         plots = [plot for plot in plots if plot.section != "more"][:MOST_ON_THE_PAGE]
     return [_embedded(plot, folder) for plot in plots]
@@ -31,4 +32,4 @@ def _embedded(plot: Plot, folder: StudyFolder) -> Picture:
         small = io.BytesIO()  # with a palette, which makes it a third of the size
         image.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(small, "png")
         source = f"data:image/png;base64,{base64.b64encode(small.getvalue()).decode()}"
-        return Picture(plot, source, image.width, image.height)
+        return Picture(plot, source, *image.size, image.info.get("Description", ""))

@@ -39,7 +39,7 @@ LEAST_GAP = 1e-9  # one long step solves the cube exactly
 
 
 def group_of(finding: Finding) -> str:
-    """`holds`, `open`, `untestable`, or the severity of a failure."""
+    """Give `holds`, `open`, `untestable`, or the severity of a failure."""
     if finding.verdict in FAILING:
         return finding.severity
     if finding.verdict in PASSING:
@@ -48,7 +48,7 @@ def group_of(finding: Finding) -> str:
 
 
 def corrections(found: list[Finding]) -> list[list[Finding]]:
-    """The failing claims, gravest first, with those that fail for one reason together."""
+    """List the failing claims, gravest first, with those that fail for one reason together."""
     together: dict[str, list[Finding]] = {}
     for finding in (f for f in found if f.verdict in FAILING):
         name = finding.correction.same_fact_as if finding.correction else ""
@@ -151,7 +151,7 @@ def _agreement(rows: pd.DataFrame, ratio: str, verdict: str) -> dict[str, Any] |
 
 
 def _real_epsilon(tables: Tables) -> dict[str, str]:
-    """Of multipass NSEG at a claimed 1, rounded down, by the case that shows it."""
+    """Give multipass NSEG's epsilon at a claimed 1, rounded down, by the case that shows it."""
     cases = select(tables, "counterexamples", case=["nseg-transcript", "thin-domain"])
     return {row.case: rounded_down(row.left) for row in cases.itertuples()}
 
@@ -170,7 +170,7 @@ def _better_pass(tables: Tables) -> dict[str, Any] | None:
 
 
 def _best_method(tables: Tables) -> dict[str, Any] | None:
-    """The method that is never far behind the best one, over the side-by-side comparisons."""
+    """Find the method that is never far behind the best one, over the side-by-side comparisons."""
     rows = compared(select(tables, "worst"))
     if rows.empty:
         return None
@@ -189,7 +189,8 @@ def _best_method(tables: Tables) -> dict[str, Any] | None:
 
 
 def _learner(tables: Tables) -> list[dict[str, Any]]:
-    """At each epsilon, the mean share in per cent over the tables that it was not tuned on."""
+    """Give at each epsilon the mean share, in per cent, over the tables that it was not tuned
+    on."""
     rows = select(tables, "shares", method=learner.NAME)
     if rows.empty:
         return []

@@ -8,6 +8,7 @@ import pandas as pd
 
 from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.paper.rates import RATES
+from dpsaddle.report.latex import ragged
 from dpsaddle.study.analyse.estimators import exponent_verdict
 from dpsaddle.study.analyse.evidence import rounded_up
 from dpsaddle.study.analyse.table_files import Row, Tables, select, write_table
@@ -184,5 +185,5 @@ def write_table_one(tables: Tables, folder: StudyFolder) -> None:
 
 
 def _latex(cell: str) -> str:
-    text = cell.replace("%", r"\%").replace(TICK, r"$\surd$")
-    return rf"\parbox[t]{{\linewidth}}{{\raggedright {text}\strut}}"
+    """Its cells are ours, and hold mathematics already."""
+    return ragged(cell.replace("%", r"\%").replace(TICK, r"$\surd$"))

@@ -55,7 +55,7 @@ def file_hash(path: Path) -> str:
 
 
 def cache_root() -> Path:
-    """A writable folder outside the installation, which may be read-only."""
+    """Give a writable folder outside the installation, which may be read-only."""
     from platformdirs import user_cache_path
 
     root = Path(os.environ.get("DPSADDLE_CACHE") or user_cache_path("dpsaddle"))
@@ -75,7 +75,7 @@ def cache_root() -> Path:
 
 
 def marked_encoding(start: bytes) -> str | None:
-    """What a file's first four bytes say: a byte-order mark, or UTF-16's zero bytes."""
+    """Say what a file's first four bytes say: a byte-order mark, or UTF-16's zero bytes."""
     if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -86,7 +86,7 @@ def marked_encoding(start: bytes) -> str | None:
 
 
 def encoding_of(content: bytes) -> str:
-    """The marked encoding; else UTF-8 if valid, else a Western page."""
+    """Give the marked encoding; else UTF-8 if valid, else a Western page."""
     if marked := marked_encoding(content):
         return marked
     for encoding in ("utf-8-sig", "cp1252"):
@@ -97,7 +97,7 @@ def encoding_of(content: bytes) -> str:
 
 
 def detect_encoding(path: Path) -> str:
-    """Of a small file."""
+    """Detect the encoding of a small file."""
     content = path.read_bytes()
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise InputError(f"{path} is a workbook or an archive, not text: save it as text")

@@ -37,7 +37,10 @@ def canonical(name: object) -> str:
 
 
 def parse_number(value: object) -> float:
-    """A finite number, also written as `1e-5`, `2^14`, `2**14` or `1/16`. Whole ones are ints."""
+    """Read a finite number, also written as `1e-5`, `2^14`, `2**14` or `1/16`.
+
+    Whole ones are ints.
+    """
     text = str(value).strip().replace("−", "-")
     try:
         if re.fullmatch(r"[-+]?\d+", text):
@@ -50,7 +53,7 @@ def parse_number(value: object) -> float:
     except (ValueError, ArithmeticError):
         number = math.nan
     if not math.isfinite(number):
-        hint = ", without separators" * bool(re.search(r"\d[,'’\s]\d", text))
+        hint = ", without separators" if re.search(r"\d[,'’\s]\d", text) else ""
         raise ValueError(f"{value!r} is not a finite number (write 0.5, 1e-5, 2^14 or 1/16{hint})")
     return int(number) if number.is_integer() and abs(number) < 2**63 else number
 
@@ -65,7 +68,7 @@ def parse_count(value: object) -> float:
 
 
 def option_value(key: str, value: Any) -> Any:
-    """A problem's option, as a number if it reads as one."""
+    """Read a problem's option, as a number if it reads as one."""
     if key in TEXT_OPTIONS:
         return [str(item) for item in value] if isinstance(value, list) else str(value)
     try:

@@ -27,7 +27,7 @@ File = IO[bytes]
 
 @contextmanager
 def opened(path: Path, most_bytes: int) -> Iterator[File]:
-    """Its content, unpacked, as a file on disk that can be read many times."""
+    """Give its content, unpacked, as a file on disk that can be read many times."""
     with ExitStack() as stack:
         try:
             file = sys.stdin.buffer if path == STANDARD else stack.enter_context(path.open("rb", 0))
@@ -45,7 +45,7 @@ def opened(path: Path, most_bytes: int) -> Iterator[File]:
 
 @contextmanager
 def spooled(content: Iterable[bytes], path: Path, most_bytes: int) -> Iterator[File]:
-    """A copy in a file that has no name, and so cannot outlive the process."""
+    """Make a copy in a file that has no name, and so cannot outlive the process."""
     with tempfile.TemporaryFile() as copy:
         try:
             for block in content:
@@ -65,7 +65,7 @@ def blocks(file: File) -> Iterator[bytes]:
 
 
 def start_of(file: File) -> bytes:
-    """Enough to tell its format. The file is left at its start."""
+    """Read enough to tell its format. The file is left at its start."""
     file.seek(0)
     start = file.read(512)
     file.seek(0)
@@ -112,7 +112,7 @@ def _from_tar(file: File) -> File | None:
 
 
 def _only_file(names: Iterable[str]) -> str:
-    """Hidden ones aside, such as those that macOS adds."""
+    """Find an archive's one file, apart from hidden ones such as those that macOS adds."""
     visible = [name for name in names if not PurePosixPath(name).name.startswith(".")]
     if len(visible) != 1:
         raise InputError(f"the archive holds {len(visible)} files: unpack it, and name one")
@@ -133,7 +133,7 @@ def _require_readable(start: bytes, path: Path) -> None:
 
 
 def read_text(path: Path, most_bytes: int) -> str:
-    """All of a small file, however it was encoded."""
+    """Read all of a small file, however it was encoded."""
     with opened(path, most_bytes) as file:
         content = file.read()
     try:
@@ -144,7 +144,8 @@ def read_text(path: Path, most_bytes: int) -> str:
 
 
 def destination(name: str, inputs: Iterable[Path]) -> Path:
-    """Refuses one that cannot be written, before the work is done."""
+    """Check a destination, so that one that cannot be written is refused before the work is
+    done."""
     if (path := Path(name)) in (STANDARD, Path("/dev/stdout")):
         return STANDARD
     if path.suffix.lower() in (".zst", ".lz4", ".7z", ".rar", ".tgz") or ".tar" in path.suffixes:
@@ -159,7 +160,7 @@ def destination(name: str, inputs: Iterable[Path]) -> Path:
 
 
 def save_text(path: Path, text: str) -> None:
-    """To a `destination`, compressed as its name says. A file is replaced atomically."""
+    """Save it to a `destination`, compressed as its name says. A file is replaced atomically."""
     packers: dict[str, Callable[[bytes], bytes]] = {
         ".gz": lambda content: gzip.compress(content, mtime=0),
         ".bz2": bz2.compress,

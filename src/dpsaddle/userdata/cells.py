@@ -39,7 +39,7 @@ _DECIMALS_OR_THOUSANDS = re.compile(r"\s*-?[1-9]\d{0,2}[.,]\d{3}\s*")
 
 
 def fold(text: str) -> str:
-    """The form in which names and levels are compared."""
+    """Give the form in which names and levels are compared."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
@@ -48,12 +48,12 @@ def is_gap(cell: str) -> bool:
 
 
 def _is_plain(text: str, decimal: str) -> bool:
-    """Whether Python's `float`, if it reads the text at all, reads it as a person would."""
+    """Say whether Python's `float`, if it reads the text at all, reads it as a person would."""
     return "_" not in text and (decimal == "." or "." not in text)
 
 
 def number(cell: str, decimal: str) -> float:
-    """The value of a cell under this decimal mark, or NaN if that is not a finite number."""
+    """Give the value of a cell under this decimal mark, or NaN if that is not a finite number."""
     try:
         value = float(cell.replace(decimal, ".") if _is_plain(cell, decimal) else "")
     except ValueError:
@@ -85,7 +85,7 @@ def numbers(joined: str, decimal: str) -> np.ndarray:
 
 
 def decimal_evidence(cell: str) -> str | None:
-    """The one decimal mark under which a cell is a number; "?" for 1,234; else None."""
+    """Give the one decimal mark under which a cell is a number; "?" for 1,234; else None."""
     if "." not in cell and "," not in cell:
         return None
     if _DECIMALS_OR_THOUSANDS.fullmatch(cell):
@@ -95,7 +95,7 @@ def decimal_evidence(cell: str) -> str | None:
 
 
 def level_key(cell: str) -> str:
-    """As `fold`, but 1, 01 and 1.0 are one level."""
+    """Do as `fold`, but 1, 01 and 1.0 are one level."""
     for mark in ".,":
         if not math.isnan(value := number(cell, mark)):
             return f"{value + 0.0:.15g}"
@@ -103,7 +103,7 @@ def level_key(cell: str) -> str:
 
 
 def level_finder(levels: Sequence[str]) -> Callable[[str], int]:
-    """A function from a cell to its level's index, or else to GAP or UNREADABLE."""
+    """Make a function from a cell to its level's index, or else to GAP or UNREADABLE."""
     by_text = {fold(level): index for index, level in enumerate(levels)}
     by_key = {level_key(level): index for index, level in enumerate(levels)}
     if len(by_key) < len(levels):  # codes such as 1.1 and 1.10 must be matched as text
@@ -121,7 +121,7 @@ def level_finder(levels: Sequence[str]) -> Callable[[str], int]:
 
 
 def class_finder(positive: str) -> Callable[[str], int]:
-    """A function from a label to 1 if it is `positive`, or else to GAP or 0."""
+    """Make a function from a label to 1 if it is `positive`, or else to GAP or 0."""
     key = level_key(positive)
     same = next((words for pair in TRUTH_PAIRS for words in pair if key in words), (key,))
     gaps = GAPS if key not in TRUTH and math.isnan(number(key, ".")) else GAPS | {GAP_OR_LEVEL}
@@ -129,7 +129,8 @@ def class_finder(positive: str) -> Callable[[str], int]:
 
 
 def truth_pair(keys: Set[str]) -> list[str] | None:
-    """The negative and the positive label, if these are both classes in one of the usual styles."""
+    """Give the negative and the positive label, if these are both classes in one of the usual
+    styles."""
     for positives, negatives in TRUTH_PAIRS:
         if keys <= {*positives, *negatives} and keys & {*positives} and keys & {*negatives}:
             return [negatives[0], positives[0]]

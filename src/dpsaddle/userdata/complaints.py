@@ -12,7 +12,10 @@ MOST_QUOTED = 60
 
 @dataclass(frozen=True)
 class Advice:
-    """What ends each kind of refusal, in words that this caller can follow. These are `fit`'s."""
+    """It holds what ends each kind of refusal, in words that this caller can follow.
+
+    These are `fit`'s.
+    """
 
     number: str = "mend it, give --decimal or the column's --levels"
     level: str = "add it to its --levels"
@@ -54,7 +57,7 @@ class Complaints:
 
 
 def quoted(text: str) -> str:
-    """A file's text, short and with no character that steers a terminal."""
+    """Shorten a file's text, and drop each character that steers a terminal."""
     return repr(text if len(text) <= MOST_QUOTED else text[:MOST_QUOTED] + "…")
 
 

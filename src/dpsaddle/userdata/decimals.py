@@ -13,7 +13,10 @@ _TICKS = re.compile(r"\d\d?(, ?[1-9]\d?)*")
 
 
 def draft_marks(table: Table, schema: Schema, names: Sequence[str]) -> Schema:
-    """For these features. One whose mark is in doubt is left out, as a fault."""
+    """Draft the decimal marks of these features.
+
+    One whose mark is in doubt is left out, as a fault.
+    """
     delimiter = schema.file.delimiter
     if schema.file.decimal:
         return schema
@@ -37,7 +40,7 @@ def draft_marks(table: Table, schema: Schema, names: Sequence[str]) -> Schema:
 
 
 def with_one_mark(table: Table, schema: Schema) -> Schema:
-    """The file's mark in place of its columns', unless they differ."""
+    """Put the file's mark in place of its columns', unless they differ."""
     if schema.file.decimal:
         return schema
     numeric = [name for name, column in schema.columns.items() if column.range]
@@ -55,8 +58,11 @@ def with_one_mark(table: Table, schema: Schema) -> Schema:
 
 
 def marks_as_trained(table: Table, schema: Schema, trained: FileFormat) -> Schema:
-    """A model's schema, for a new file. If a cell has the other mark, the marks are drafted anew;
-    but unless a whole column has it, no cell may then change its value."""
+    """Adapt a model's schema to a new file.
+
+    If a cell has the other mark, the marks are drafted anew; but unless a whole column has it,
+    no cell may then change its value.
+    """
     if schema.file.decimal:
         return schema
     names = [name for name in schema.features or () if schema.columns[name].range]
@@ -106,7 +112,8 @@ def _mark(table: Table, schema: Schema, name: str, evidence: dict[str, str | Non
 
 
 def are_ticks(table: Table, name: str, may_all_be_lists: bool = False) -> bool:
-    """Whether the cells look like "1", "3" and "1,3", from a question that takes several ticks."""
+    """Say whether the cells look like "1", "3" and "1,3", from a question that takes several
+    ticks."""
     alone, together = set[str](), set[str]()
     for some in table[name].batches():
         for cell in filter(re.compile(r"\d").search, set(some)):
@@ -118,7 +125,7 @@ def are_ticks(table: Table, name: str, may_all_be_lists: bool = False) -> bool:
 
 
 def _evidence(table: Table, name: str) -> str | None:
-    """The mark that the first telling cell demands; "?" if only cells like 1,234 have one."""
+    """Give the mark that the first telling cell demands; "?" if only cells like 1,234 have one."""
     found = None
     for evidence in filter(None, map(decimal_evidence, _cells_with(".,", table, name))):
         if (found := evidence) != "?":
@@ -127,7 +134,8 @@ def _evidence(table: Table, name: str) -> str | None:
 
 
 def _is_full_of(mark: str, table: Table, name: str) -> bool:
-    """Whether most of its first cells with a mark, and more than a few strays, demand this one."""
+    """Say whether most of its first cells with a mark, and more than a few strays, demand this
+    one."""
     found = list(map(decimal_evidence, itertools.islice(_cells_with(".,", table, name), 100)))
     return found.count(mark) > max(2, len(found) / 2)
 
@@ -138,7 +146,7 @@ def _first(marks: str, evidence: str, table: Table, name: str) -> str | None:
 
 
 def _cells_with(marks: str, table: Table, name: str) -> Iterator[str]:
-    """None in a column that is absent, which is a fault elsewhere, or in one that has a type."""
+    """Give no cells for a column that is absent, which is a fault elsewhere, or that has a type."""
     cells = table[name] if table.has(name) else None
     for piece in cells.pieces if isinstance(cells, TextCells) else ():
         if any(mark in piece for mark in marks):

@@ -79,7 +79,7 @@ def draft_feature(table: Table, schema: Schema, name: str) -> Column:
 
 
 def _is_prose(cells: Cells) -> bool:
-    """Told from its first cells, before millions are tried as numbers."""
+    """Tell it from the first cells, before millions are tried as numbers."""
     first = set() if cells.kind else set(next(cells.batches()))
     texts = (cell for cell in first if all(math.isnan(number(cell, mark)) for mark in ".,"))
     return any(True for _ in itertools.islice(texts, MOST_SPELLINGS, None))
@@ -95,7 +95,7 @@ def _are_measurements(table: Table, name: str, numbers: np.ndarray, texts: set[s
 
 
 def _look_alikes(name: str, levels: list[str]) -> list[str]:
-    """Levels that differ by a stray character, which is more often a slip than a meaning."""
+    """Find levels that differ by a stray character, which is more often a slip than a meaning."""
     words = [level for level in levels if 3 < len(level) < 100 and not any(map(str.isdigit, level))]
     return [
         f"{quoted(short)} and {quoted(long)} are two levels of {quoted(name)}; is one a slip?"
@@ -106,7 +106,7 @@ def _look_alikes(name: str, levels: list[str]) -> list[str]:
 
 
 def spellings(cells: Cells, most: int, rows: np.ndarray | None = None) -> dict[str, str]:
-    """Each folded text, gaps aside, in its commonest spelling. Stops soon after `most`."""
+    """Give each folded text, gaps aside, in its commonest spelling. It stops soon after `most`."""
     counts, texts = Counter[str](), set()
     for some in cells.batches(rows):
         texts |= set(map(fold, set(some) - counts.keys())) - cells.gaps
@@ -125,7 +125,10 @@ def _in_order(cells: Cells, spelt: dict[str, str]) -> list[str]:
 
 
 def found_levels(cells: Cells) -> list[str]:
-    """Of a label or a group, in order. In a column of numbers in a file, 1.0 is spelt 1."""
+    """Give the levels of a label or a group, in order.
+
+    In a column of numbers in a file, 1.0 is spelt 1.
+    """
     spelt = spellings(cells, MOST_SPELLINGS)
     keys = set(map(level_key, spelt)) - {GAP_OR_LEVEL}
     if keys and not cells.kind and not any(math.isnan(number(key, ".")) for key in keys):
@@ -134,7 +137,7 @@ def found_levels(cells: Cells) -> list[str]:
 
 
 def draft_groups(table: Table, schema: Schema, fewest: int = 2) -> Schema:
-    """With its `group_names`: those declared, or all crossings of levels, or those that occur."""
+    """Draft the `group_names`: those declared, or all crossings of levels, or those that occur."""
     if not schema.groups:
         table.notes.append("no --group is named, so all rows are one group")
         return schema.changed(group_names=["all"])
@@ -163,7 +166,7 @@ def draft_groups(table: Table, schema: Schema, fewest: int = 2) -> Schema:
 
 
 def draft_label(table: Table, schema: Schema) -> Schema:
-    """With the label's levels, of which the positive one is the last."""
+    """Draft the label's levels, of which the positive one is the last."""
     name, positive = schema.label or "", schema.positive
     column = schema.column(name).changed(range=None, fill=None)
     if not column.levels:
@@ -194,7 +197,8 @@ def draft_label(table: Table, schema: Schema) -> Schema:
 def _label_from_rows(
     table: Table, name: str, column: Column, positive: str | None
 ) -> tuple[Column, bool]:
-    """Also whether the positive value stands against any other, so that no level affects a row."""
+    """Draft the label, and say whether its positive value stands against any other, so that no
+    level affects a row."""
     cells, levels = table[name], found_levels(table[name])
     answers = [level for level in levels if fold(level) != GAP_OR_LEVEL]
     keys = set(map(level_key, answers))
@@ -242,7 +246,10 @@ def _not_a_label(positive: str, name: str, levels: list[str]) -> InputError:
 
 
 def _ordered(levels: list[str]) -> list[str]:
-    """1, yes or true last, or else the later number or word. Signs have no order but their own."""
+    """Put 1, yes or true last, or else the later number or word.
+
+    Signs have no order but their own.
+    """
 
     def rank(level: str) -> tuple[float, str]:
         value = TRUTH.get(fold(level), number(level_key(level), "."))

@@ -21,7 +21,7 @@ class Encoded:
 
 
 def centred(values: np.ndarray, ends: tuple[float, float]) -> np.ndarray:
-    """Clipped to their range, which is then mapped to [-1, 1]."""
+    """Clip them to their range, which is then mapped to [-1, 1]."""
     low, high = ends
     if (half_width := high / 2 - low / 2) < LEAST_HALF_WIDTH:
         return np.zeros(len(values))
@@ -29,7 +29,7 @@ def centred(values: np.ndarray, ends: tuple[float, float]) -> np.ndarray:
 
 
 def in_original_units(x: np.ndarray, ranges: Ranges) -> tuple[float, dict[str, float]]:
-    """The intercept and the coefficients of x[0] + <x[1:], centred features>."""
+    """Give the intercept and the coefficients of x[0] + <x[1:], centred features>."""
     intercept, coefficients = float(x[0]), {}
     for (name, (low, high)), weight in zip(ranges.items(), x[1:].tolist(), strict=True):
         half_width = high / 2 - low / 2

@@ -23,7 +23,10 @@ class Features:
 
 
 def read_features(table: Table, schema: Schema, notes: list[str] | None = None) -> Features:
-    """With `notes`, for applying a model: unseen levels are let through, and all is counted."""
+    """Read the features.
+
+    With `notes`, as for applying a model, unseen levels pass and all is counted.
+    """
     features = Features([], np.zeros(len(table.lines), bool))
     for name in schema.features or ():
         column, treatment = schema.columns[name], schema.treatment(name)
@@ -50,7 +53,8 @@ def read_features(table: Table, schema: Schema, notes: list[str] | None = None) 
 
 
 def read_column(table: Table, schema: Schema, name: str) -> tuple[np.ndarray | None, np.ndarray]:
-    """Its numbers, if it has a range, and its codes: a level's index or 0, GAP or UNREADABLE."""
+    """Give its numbers, if it has a range, and its codes: a level's index or 0, GAP or
+    UNREADABLE."""
     column, cells = schema.columns[name], table[name]
     if not column.range:
         return None, cells.codes(level_finder(column.levels or []))
@@ -70,7 +74,7 @@ def read_column(table: Table, schema: Schema, name: str) -> tuple[np.ndarray | N
 def _encoded(
     schema: Schema, name: str, values: np.ndarray | None, codes: np.ndarray
 ) -> list[np.ndarray]:
-    """A column's number, or an indicator for each level. UNREADABLE sets none."""
+    """Give a column's number, or an indicator for each level. UNREADABLE sets none."""
     column, gaps = schema.columns[name], codes == GAP
     if column.range and values is not None:
         low, high = column.range
@@ -83,7 +87,7 @@ def _encoded(
 
 
 def read_labels(table: Table, schema: Schema) -> np.ndarray:
-    """+1 or -1, or 0 for a gap."""
+    """Give +1 or -1, or 0 for a gap."""
     name = schema.label or ""
     levels = schema.column(name).levels or []
     if schema.against_rest:
@@ -95,7 +99,7 @@ def read_labels(table: Table, schema: Schema) -> np.ndarray:
 
 
 def read_groups(table: Table, schema: Schema) -> np.ndarray:
-    """Each row's index among `schema.group_names`, or GAP."""
+    """Give each row's index among `schema.group_names`, or GAP."""
     if not schema.groups:
         return np.zeros(len(table.lines), int)
     names, problem = schema.group_names or [], "is not a declared group"
@@ -126,7 +130,8 @@ def read_groups(table: Table, schema: Schema) -> np.ndarray:
 
 
 def crossings(levels: list[list[str]], codes: np.ndarray) -> tuple[list[str], np.ndarray]:
-    """The names that the rows' levels spell, in order, and each row's index among them or GAP."""
+    """Give the names that the rows' levels spell, in order, and each row's index among them or
+    GAP."""
     known = (codes >= 0).all(axis=0)
     parts, found = [list[str]()], np.where(known, 0, GAP)
     for own, column in zip(levels, codes, strict=True):
@@ -137,7 +142,7 @@ def crossings(levels: list[list[str]], codes: np.ndarray) -> tuple[list[str], np
 
 
 def _levels_in(names: list[str], position: int, count: int) -> list[str]:
-    """All that one of `count` crossed columns can hold, by the names of the groups."""
+    """Give all that one of `count` crossed columns can hold, by the names of the groups."""
     found = {}
     for name in names:
         slashes = [at for at, character in enumerate(name) if character == "/"]
@@ -150,7 +155,8 @@ def _levels_in(names: list[str], position: int, count: int) -> list[str]:
 def settle(
     table: Table, schema: Schema, name: str, codes: np.ndarray, problem: str | None, remedy: str
 ) -> np.ndarray:
-    """The codes after the declared treatment of bad cells, with a fault for what is refused."""
+    """Give the codes after the declared treatment of bad cells, with a fault for what is
+    refused."""
 
     def complain(rows: np.ndarray, problem: str, remedy: str) -> None:
         if count := int(rows.sum()):

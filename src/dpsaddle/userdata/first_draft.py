@@ -24,7 +24,7 @@ _CODE = re.compile(r"[a-z]{1,3}-?\d[\w.]*|\d+[a-z]")  # as V57 or 12b
 
 
 def draft_schema(path: Path, layout: Layout) -> tuple[Schema, list[str]]:
-    """A schema under which the file can be read, and notes on what it leaves out."""
+    """Make a schema under which the file can be read, and notes on what it leaves out."""
     with open_table(path, layout.schema) as file:
         table = file.read(Advice())
     schema = layout.matched(table).changed(file=file.form)
@@ -79,7 +79,7 @@ def _with_groups(table: Table, schema: Schema) -> Schema:
 
 
 def _feature(table: Table, schema: Schema, name: str, is_asked_for: bool) -> Column | None:
-    """None for one that is left out."""
+    """Draft a feature, or give None for one that is left out."""
     cells = table[name]
     try:
         column = drafting.draft_feature(table, schema, name)
@@ -120,7 +120,8 @@ def _as_codes(table: Table, schema: Schema, name: str, example: str) -> Column |
 
 
 def _are_identifiers(name: str, values: np.ndarray) -> bool:
-    """Whole numbers that never repeat, and that either count the rows or have such a name."""
+    """Say whether they are whole numbers that never repeat, and count the rows or have such a
+    name."""
     if len(values) < FEWEST_IDENTIFIERS or (values % 1).any():
         return False
     is_dense = values.max() < values.min() + 2 * len(values)
@@ -140,6 +141,7 @@ def _with_gaps(schema: Schema, column: Column, treatment: str) -> Column:
 
 
 def _without_delimiter(form: FileFormat) -> FileFormat:
-    """Unless it is needed, so that the draft also fits a file that has another."""
+    """Drop the delimiter unless it is needed, so that the draft also fits a file that has
+    another."""
     is_needed = form.delimiter not in DELIMITERS or form.columns or form.drafted.delimiter
     return form if is_needed else form.changed(delimiter=None)

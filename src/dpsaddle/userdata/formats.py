@@ -26,7 +26,7 @@ UNREAD = {  # by how they start
 
 
 def as_csv(file: File, path: Path, decimal: str) -> Iterator[bytes] | None:
-    """With a header, and a line for each row. None for a file that is text already."""
+    """Convert it to a header and a line for each row; give None for a file that is text already."""
     start = start_of(file)
     for mark, (name, reader) in UNREAD.items():
         if re.match(mark, start):
@@ -86,7 +86,7 @@ def _arrow(batches: Callable[[File], Iterator[Any]], file: File) -> Iterator[Any
 
 
 def _written(frames: Iterable[Any], decimal: str) -> Iterator[bytes]:
-    """In pieces, so that the size limit stops a table before it fills the memory."""
+    """Write it in pieces, so that the size limit stops a table before it fills the memory."""
     # Rows end in a character that no cell holds, and other line breaks become spaces.
     options = {"index": False, "decimal": decimal, "lineterminator": "\ud800"}
     for count, frame in enumerate(frames):

@@ -77,7 +77,7 @@ def _head(lines: Lines) -> list[Line]:
 
 
 def _find_header(head: list[Line], wanted: Sequence[str], marks: list[str], joins: bool) -> Header:
-    """The first line that names all the `wanted` columns, or the first full one if none is."""
+    """Find the first line that names all the `wanted` columns, or the first full one if none is."""
     candidates = []
     # Spaces come last, as a title's words may happen to hold the names.
     for family in ([mark for mark in marks if mark != " "], [" "] * (" " in marks)):
@@ -103,7 +103,7 @@ def _holds(names: list[str], wanted: Sequence[str]) -> bool:
 
 
 def _other_delimiter(lines: list[Line]) -> str | None:
-    """A sign that the first line holds as often as most others do."""
+    """Find a sign that the first line holds as often as most others do."""
     first = lines[0][1]
     for sign in dict.fromkeys(first):
         alike = sum(text.count(sign) == first.count(sign) for _, text in lines[1:])
@@ -113,7 +113,7 @@ def _other_delimiter(lines: list[Line]) -> str | None:
 
 
 def _given_header(head: list[Line], names: Sequence[str], marks: list[str]) -> Header:
-    """For a file that has none: the delimiter that gives most lines a cell for each name."""
+    """For a file with no header, find the delimiter that gives most lines a cell for each name."""
 
     def fitting(mark: str) -> int:
         return sum(len(row) == len(names) for row in _rows(head, mark))
@@ -139,7 +139,8 @@ def _require_names_not_data(head: list[Line], header: Header, wanted: Sequence[s
 
 
 def _has_row_names(head: list[Line], header: Header) -> bool:
-    """As R's `write.table` leaves them: a distinct first cell that the header does not name."""
+    """Say whether rows begin with a distinct cell that the header does not name, as in R's
+    `write.table`."""
     rows = _rows(head[header.start :], header.delimiter)[1:]
     firsts = [row[0] for row in rows if len(row) == len(header.names) + 1]
     return len(set(firsts)) > len(rows) / 2 and sum("." in cell for cell in firsts) < len(rows)
@@ -158,7 +159,8 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 
 def _likeliest(head: list[Line], candidates: list[Header]) -> Header:
-    """The first line that is about as wide as most lines, under the delimiter that splits most."""
+    """Find the first line that is about as wide as most lines, under the delimiter that splits
+    most."""
     widths: dict[str, list[int]] = {}
     for header in candidates:
         if header.names:

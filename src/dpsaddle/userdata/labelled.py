@@ -74,7 +74,7 @@ def _label(table: Table, schema: Schema) -> LabelledTable:
 
 
 def _spelt_by_rows(schema: Schema) -> str:
-    """All the names that are printed and flagged as the rows spell them."""
+    """Give all the names that are printed and flagged as the rows spell them."""
     found = [*(schema.group_names or ())] if schema.is_as_drafted("group_names") else []
     for name, column in schema.columns.items():
         if column.has_drafted_levels and not (name == schema.label and schema.against_rest):
@@ -83,7 +83,7 @@ def _spelt_by_rows(schema: Schema) -> str:
 
 
 def _only_used(schema: Schema) -> Schema:
-    """Without the entries that no row is read by, such as the range of a group's column."""
+    """Drop the entries that no row is read by, such as the range of a group's column."""
     groups = {name: schema.column(name).changed(range=None, fill=None) for name in schema.groups}
     names = [schema.label or "", *(schema.features or ())]
     return schema.changed(columns=groups | {name: schema.column(name) for name in names})

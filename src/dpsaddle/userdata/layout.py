@@ -31,7 +31,7 @@ class Layout:
             raise InputError("bad cells can be read as gaps only with --missing skip or indicator")
 
     def matched(self, table: Table) -> Schema:
-        """One schema, with its features listed. What does not fit is left out, as a fault."""
+        """Make one schema, with its features listed. What does not fit is left out, as a fault."""
         schema = self.schema
         spelling = {fold(name): name for name in (*table.names, *schema.columns)}
 
@@ -105,7 +105,7 @@ class Layout:
 
 
 def _positive_among(levels: list[str]) -> str | None:
-    """The later of two, as they were declared, unless they are a pair such as yes and no."""
+    """Take the later of two, as they were declared, unless they are a pair such as yes and no."""
     return levels[1] if len(levels) == 2 and not truth_pair({*map(level_key, levels)}) else None
 
 
@@ -116,7 +116,7 @@ def _overridden(column: Column, entry: Column, name: str) -> Column:
 
 
 def comma_list(text: str) -> list[str]:
-    """As one line of a CSV file, so that an item with a comma can be quoted."""
+    """Read it as one line of a CSV file, so that an item with a comma can be quoted."""
     try:
         return [item.strip() for item in next(csv.reader([text], skipinitialspace=True))] or [""]
     except csv.Error as error:

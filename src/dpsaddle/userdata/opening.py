@@ -22,7 +22,10 @@ WESTERN_NOTE = "read as cp1252; if names look wrong, give --encoding"
 
 
 class TableFile:
-    """A file with its finished `form`. `trained` is a model's, if the file is for that model."""
+    """This is a file with its finished `form`.
+
+    `trained` is a model's, if the file is for that model.
+    """
 
     def __init__(
         self, file: File, schema: Schema, wanted: Sequence[str], trained: FileFormat | None
@@ -42,7 +45,8 @@ class TableFile:
     def _find_header(
         self, wanted: Sequence[str], form: FileFormat, trained: FileFormat
     ) -> tuple[reading.Header, FileFormat]:
-        """Or read it as the training file, if that had none, with or without its label."""
+        """Find the header, or read the file as the training file if that had none, with or
+        without its label."""
         attempts, errors = [form], []
         if trained.columns and not form.columns:
             unlabelled = [n for n in trained.columns if fold(n) != fold(self._schema.label or "")]
@@ -97,7 +101,8 @@ def _as_trained(file: File, form: FileFormat, trained: FileFormat) -> FileFormat
 
 
 def _survey(file: File) -> tuple[int, bool]:
-    """Its lines, so that too large a table is refused before it is read, and if it has quotes."""
+    """Count its lines, so that too large a table is refused before it is read, and look for
+    quotes."""
     feeds = returns = has_quotes = 0
     file.seek(0)
     for block in blocks(file):

@@ -66,7 +66,7 @@ def read_table(
 def _rows(
     table: Table, found: Iterator[Record], schema: Schema, keeps_empty_rows: bool
 ) -> Iterator[Record]:
-    """Those that are not blank, each with a cell for every name."""
+    """Yield the rows that are not blank, each with a cell for every name."""
     width, blank, broken = len(table.names) + bool(schema.file.row_names), 0, list[str]()
     for line, cells in found:
         if not "".join(cells).strip(BLANKS) and not (keeps_empty_rows and len(cells) > 1):
@@ -105,7 +105,7 @@ def _problem(cells: list[str], width: int, form: FileFormat) -> str | None:
 
 
 def _collect(table: Table, rows: Iterable[Record], first: int, progress: Progress) -> None:
-    """A row's cells from the `first` on."""
+    """Collect a row's cells from the `first` on."""
     lines, width = array("q"), len(table.names) + first
     table.columns = columns = [TextCells([], progress) for _ in table.names]
     waiting: list[str] = []

@@ -88,7 +88,7 @@ Mark = Literal[".", ","]
 
 
 class Part(BaseModel):
-    """A mapping in one of our files."""
+    """This is a mapping in one of our files."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -135,7 +135,10 @@ def _problem(fault: Any) -> str:
 
 
 class Drafted(Part):
-    """Values as they were read off the rows. One that is still in use is not protected."""
+    """These are values as they were read off the rows.
+
+    One that is still in use is not protected.
+    """
 
     range: Range | None = None
     levels: Levels | None = None
@@ -153,7 +156,7 @@ class Draftable(Part):
     drafted: Drafted = Drafted()
 
     def decided(self, **values: Any) -> Self:
-        """With values that the rows gave. Drafting has no other way to use what it has seen."""
+        """Add values that the rows gave. Drafting has no other way to use what it has seen."""
         return self.changed(**values, drafted=self.drafted.changed(**values))
 
     def is_as_drafted(self, key: str) -> bool:
@@ -245,7 +248,7 @@ class Schema(Draftable):
         return self.changed(columns=self.columns | columns)
 
     def treatment(self, name: str) -> str:
-        """What a gap in a feature does: refuse, skip, indicator or fill."""
+        """Say what a gap in a feature does: refuse, skip, indicator or fill."""
         column = self.column(name)
         return "fill" if column.fill is not None else column.missing or self.missing
 
@@ -260,18 +263,18 @@ class Schema(Draftable):
         return "refuse" in (self.missing, *(column.missing for column in self.columns.values()))
 
     def skipping_gaps(self) -> Self:
-        """Wherever they would be refused."""
+        """Skip gaps wherever they would be refused."""
         refusing = {n: c for n, c in self.columns.items() if c.missing == "refuse"}
         schema = self.with_columns({n: c.changed(missing="skip") for n, c in refusing.items()})
         return schema.changed(missing="skip") if self.missing == "refuse" else schema
 
     def classes(self) -> list[str]:
-        """A complete schema's negative and positive label."""
+        """Give a complete schema's negative and positive label."""
         levels = self.column(self.label or "").levels or []
         return levels if len(levels) in (0, 2) else [f"not {levels[-1]}", levels[-1]]
 
     def unprotected(self) -> list[str]:
-        """All that is still as the rows gave it."""
+        """Give all that is still as the rows gave it."""
         columns, form = self.columns, self.file
         found = [item for name, column in columns.items() for item in column.as_drafted(name)]
         if not form.decimal and any(
@@ -290,7 +293,7 @@ class Schema(Draftable):
         return self.changed(columns=columns, file=form, drafted=Drafted())
 
     def feature_ranges(self) -> dict[str, tuple[float, float]]:
-        """A complete schema's features, as the model's coefficients are named and ordered."""
+        """Give a complete schema's features, as the model's coefficients are named and ordered."""
         ranges: dict[str, tuple[float, float]] = {}
         for name in self.features or ():
             column = self.columns[name]
@@ -308,5 +311,5 @@ def _same_levels(levels: list[str] | None, drafted: list[str] | None) -> bool:
 
 
 def group_key(name: str) -> str:
-    """The form in which groups' names are compared."""
+    """Give the form in which groups' names are compared."""
     return "/".join(map(level_key, name.split("/")))

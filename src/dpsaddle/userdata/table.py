@@ -15,17 +15,20 @@ Progress = Callable[[int], object] | None  # is told how many more cells are don
 
 
 class Cells:
-    """One column. `numbers` and `codes` map each cell by itself; the rest is for drafting."""
+    """This is one column.
+
+    `numbers` and `codes` map each cell by itself; the rest is for drafting.
+    """
 
     gaps = GAPS  # the texts that are never drafted as levels
     kind: str | None = None  # in a data frame: "numbers", "truths", "texts" or "unsure"
 
     def batches(self, rows: np.ndarray | None = None) -> Iterator[list[str]]:
-        """The texts of all cells, or of those in a mask of `rows`."""
+        """Give the texts of all cells, or of those in a mask of `rows`."""
         raise NotImplementedError
 
     def numbers(self, decimal: str) -> np.ndarray:
-        """With NaN for a gap or a text. The caller must not write to them."""
+        """Give the numbers, with NaN for a gap or a text. The caller must not write to them."""
         raise NotImplementedError
 
     def codes(self, code_of: Callable[[str], int], rows: np.ndarray | None = None) -> np.ndarray:
@@ -43,7 +46,7 @@ class Cells:
 
 
 class TextCells(Cells):
-    """A few strings of cells joined by NULs: an object a cell would take gigabytes."""
+    """It holds a few strings of cells joined by NULs: an object a cell would take gigabytes."""
 
     def __init__(self, pieces: list[str], progress: Progress = None) -> None:
         self.pieces, self._progress = pieces, progress
@@ -103,7 +106,7 @@ class Table:
         return self.columns[column]
 
     def place(self, name: str, row: int) -> str:
-        """Where a cell is and what it holds, for a message."""
+        """Say where a cell is and what it holds, for a message."""
         return f"row {self.lines[row]}, column {quoted(name)}: {self[name].shown(row)}"
 
     def only(self, kept: np.ndarray) -> "Table":

@@ -47,7 +47,7 @@ class Accounting(Sweep):
 
 
 def _split(rows: pd.DataFrame, epsilon: float) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows up to this epsilon, and those above it."""
+    """Give the rows up to this epsilon, and those above it."""
     if rows.empty:
         return rows, rows
     return rows[rows["epsilon"] <= epsilon], rows[rows["epsilon"] > epsilon]
@@ -66,7 +66,7 @@ def _exact(verdict: str, text: str, rows: pd.DataFrame) -> Evidence:
 
 
 def _at_most(rows: pd.DataFrame, column: str) -> tuple[str, pd.DataFrame]:
-    """A phrase on the largest share of the claimed epsilon, and the rows in that order."""
+    """Give a phrase on the largest share of the claimed epsilon, and the rows in that order."""
     share = (rows[column] / rows["epsilon"]).sort_values(ascending=False, na_position="first")
     text = (
         f"accounted ε is at most {share.iloc[0]:.2f} times the claimed one, at {len(rows)} "
@@ -92,8 +92,11 @@ def accounted(rows: pd.DataFrame) -> Evidence:
 
 
 def sharpened(rows: pd.DataFrame) -> Evidence:
-    """For NISPP. No datasets attain Proposition 5.2's sensitivity, so a failure at it refutes
-    nothing, and the smaller sensitivity in that proposition's proof decides the claim."""
+    """Judge NISPP by its sharp sensitivity.
+
+    No datasets attain Proposition 5.2's sensitivity, so a failure at it refutes nothing, and the
+    smaller sensitivity in that proposition's proof decides the claim.
+    """
     rows, _ = _split(rows, MODERATE_EPSILON)
     if rows.empty:
         return absent(f"this noise's ε up to {MODERATE_EPSILON}")

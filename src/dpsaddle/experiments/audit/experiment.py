@@ -121,16 +121,18 @@ class Audit(Computation):
         for fault in self._faults_of(method):
             wrong = method if fault == RIGHT else with_fault(method, fault)
             (row,) = audit(wrong, self.setting(), self.fault_runs, seed, ("transcript",))
-            what = {"method": method.name, "fault": fault, "check": "privacy audit", "axis": ""}
-            # What is found is a lower confidence bound already, and has no upper end.
-            found = dict.fromkeys(("found", "ci_low"), row["audit_lower_bound"])
-            found |= dict.fromkeys(("ci_high", "standard_error", "dof"), math.nan)
-            outcome = {"expected": row["epsilon_upper_sharp"], "caught": row["verdict"] == "fails"}
-            yield "faults", what | found | outcome | {"command": ""}
             replay = replay_row(wrong, self.setting(), seed)
-            found |= {"check": "replay", "found": replay["difference"], "ci_low": math.nan}
-            outcome = {"expected": 0.0, "caught": replay["verdict"] == "fails"}
-            yield "faults", what | found | outcome | {"command": ""}
+            # The audit finds a lower confidence bound already, which has no upper end.
+            proven, accounted = row["audit_lower_bound"], row["epsilon_upper_sharp"]
+            for check, found, low, expected, verdict in (
+                ("privacy audit", proven, proven, accounted, row["verdict"]),
+                ("replay", replay["difference"], math.nan, 0.0, replay["verdict"]),
+            ):
+                what = {"method": method.name, "fault": fault, "check": check, "axis": ""}
+                estimate = {"found": found, "ci_low": low}
+                estimate |= dict.fromkeys(("ci_high", "standard_error", "dof"), math.nan)
+                outcome = {"expected": expected, "caught": verdict == "fails", "command": ""}
+                yield "faults", what | estimate | outcome
 
     @classmethod
     def evidence(cls, tables: Tables) -> EvidenceByClaim:

@@ -51,7 +51,7 @@ def _candidates(plan: Plan, weakness: Weakness) -> list[_Neighbours]:
 
 
 class _Scores:
-    """Summaries of a transcript, gathered block by block.
+    """It holds summaries of a transcript, gathered block by block.
 
     The likelihood ratio is the best test of a right method on sampled batches. The contrasts with
     the mean see through noise that is not fresh in every step.
@@ -69,7 +69,7 @@ class _Scores:
         self.middle = pair.other_rows * (plan.batch_size - 1) * shift / 2
 
     def add(self, pushes: np.ndarray) -> None:
-        """Along the rows' direction, as (releases, runs)."""
+        """Take in a block's releases along the rows' direction, as (releases, runs)."""
         if 0 <= self.canary_release - self.count < len(pushes):
             self.canary = pushes[self.canary_release - self.count].copy()
         self.total += pushes.sum(axis=0)
@@ -118,7 +118,10 @@ def _scores(
 def audit(
     method: Method, setting: Setting, runs: int, seed: int, views: tuple[str, ...] = tuple(VIEWS)
 ) -> list[dict[str, Any]]:
-    """A row for the transcript and one for the output alone. `runs` are made on each dataset."""
+    """Compute a row for the transcript and one for the output alone.
+
+    `runs` are made on each dataset.
+    """
     setting = audited_setting(method, setting)
     plan, eta = method.plan(setting), setting.eta
     pilot = np.random.default_rng(derive_key(seed, "audit", method.name, "covariance"))

@@ -15,7 +15,8 @@ PAIRS = 512
 
 
 def step_sensitivity(method: Method, setting: Setting, seed: int) -> list[dict]:
-    """The largest distance between first releases, over the sensitivity that the plan assumes."""
+    """Give the largest distance between first releases, over the sensitivity that the plan
+    assumes."""
     results = []
     for problem in (Constant(4), Bilinear(4), Affine(4)):
         s = replace(setting, d=4, M=problem.M, L=problem.L, D=problem.domain.diameter)

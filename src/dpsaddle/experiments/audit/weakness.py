@@ -28,7 +28,8 @@ def run_on_rows(
     rng: np.random.Generator,
     observer: Callable[[np.ndarray], object],
 ) -> np.ndarray:
-    """The outputs for F_row(w) = row on the unit ball, with a run for each dataset in `rows`.
+    """Compute the outputs for F_row(w) = row on the unit ball, with a run for each dataset in
+    `rows`.
 
     The observer gets each block's pushes, as (releases, d, runs): the releases themselves, or, if
     those are iterates, how far back each step moved.

@@ -50,7 +50,7 @@ class Comparison(FittedSweep):
 
 
 def _by_the_law(curve: list[Measured]) -> Row:
-    """The law's slope over the same points, and the term that leads at all of them."""
+    """Give the law's slope over the same points, and the term that leads at all of them."""
     laws = [
         p.trial.law.of(p.gap_kind) for p in curve if p.trial.law and p.trial.law_gap(p.gap_kind) > 0
     ]

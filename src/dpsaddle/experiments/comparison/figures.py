@@ -107,7 +107,8 @@ def _share_of_bound(rows: pd.DataFrame) -> str:
 
 
 def _least_gap(rows: pd.DataFrame) -> str:
-    """At the last point, if all methods ran there alike and one's interval is below all others."""
+    """Name the method whose interval is below all others at the last point, if all ran there
+    alike."""
     last = rows[(rows["gap_kind"] == "strong") & (rows["x"] == rows["x"].max())].sort_values("gap")
     are_alike = len(last[["n", "d", "epsilon", "eta", "noise"]].drop_duplicates()) == 1
     if len(last) < max(2, rows["method"].nunique()) or not are_alike:

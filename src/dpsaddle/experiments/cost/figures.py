@@ -68,7 +68,7 @@ def cost(tables: Tables) -> Figure:
 
 
 def _draw_order(ax: Axes, curve: pd.DataFrame, fit: Any) -> None:
-    """Just below the counts, where they do not hide it."""
+    """Draw the claimed order just below the counts, where they do not hide it."""
     n = curve["x"].to_numpy()
     order = n**fit.theory * (np.log(n) if fit.over_log_n else 1)
     level = 0.6 * curve["value"].iloc[-1] / order[-1]

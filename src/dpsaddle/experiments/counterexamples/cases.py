@@ -32,13 +32,14 @@ class Sides(NamedTuple):
 
 
 def _attained(method: str, epsilon: float, eta: float = DEFAULT_ETA, share: float = 1.0) -> float:
-    """The transcript's epsilon on datasets that move a release by this share of the sensitivity."""
+    """Give the transcript's epsilon on datasets that move a release by this share of the
+    sensitivity."""
     plan = METHODS[method].policy(Setting(ROWS, 1, epsilon, eta))
     return epsilon_lower(replace(plan, sensitivity=share * plan.sensitivity).releases(ROWS), eta)
 
 
 def _crossing(attained: Callable[[float], float], low: float, high: float) -> float:
-    """The claimed epsilon from which the attained one is larger."""
+    """Give the claimed epsilon from which the attained one is larger."""
     from scipy.optimize import brentq
 
     return brentq(lambda epsilon: attained(epsilon) - epsilon, low, high, rtol=1e-4)
@@ -74,7 +75,8 @@ def moments_accountant() -> Sides:
 
 
 def _average_epsilon(epsilon: float) -> float:
-    """Of multipass NSEG's average, on a constant operator where no projection acts.
+    """Give the epsilon of multipass NSEG's average, on a constant operator where no projection
+    acts.
 
     The average is a weighted sum of the releases, and the replaced row adds 2 M / n to the mean
     of each. As n grows that sum becomes Gaussian.
@@ -86,8 +88,10 @@ def _average_epsilon(epsilon: float) -> float:
 
 
 def _release_weights(T: int) -> np.ndarray:
-    """How far each release moves NSEG's average, over gamma, if the operator is constant.
-    A first release enters one w_t, and a second one all later w_t."""
+    """Say how far each release moves NSEG's average, over gamma, if the operator is constant.
+
+    A first release enters one w_t, and a second one all later w_t.
+    """
     return np.column_stack([np.ones(T), np.arange(T)[::-1]]).ravel() / T
 
 
@@ -126,7 +130,7 @@ def nseg_average() -> Sides:
 
 
 def exact_average_epsilon(n: int, epsilon: float) -> float:
-    """What a threshold on that average proves at this n, from the exact law of the draws."""
+    """Say what a threshold on that average proves at this n, from the exact law of the draws."""
     plan = METHODS["nseg-multi"].policy(Setting(n, 1, epsilon))
     weights = np.rint(plan.iterations * _release_weights(plan.iterations)).astype(int)
     chances = np.ones(1)  # of each total weight of the releases that draw the replaced row
@@ -251,7 +255,7 @@ def rising_steps() -> Sides:
 
 
 def _tail_bound(n: int, T: int) -> tuple[float, float]:
-    """Theorem 4.3 with replacement at L = 0 and M = 1, over gamma, and its theta."""
+    """Give Theorem 4.3 with replacement at L = 0 and M = 1, over gamma, and its theta."""
     return bounds.nseg_stability_tail(1, 0, 2, n, 1, T, 1, 0, full=False)
 
 
@@ -311,7 +315,7 @@ def inner_rotation() -> Sides:
 
 
 def laplace_gap(n: int, epsilon: float) -> float:
-    """The worst mean gap on [-1, 1] of minus the sign of the rows' mean plus Laplace noise.
+    """Give the worst mean gap on [-1, 1] of minus the sign of the rows' mean plus Laplace noise.
 
     That is private with eta = 0. The noise runs through its quantiles, so no seed matters.
     """
@@ -339,7 +343,8 @@ def pure_mean() -> Sides:
 
 def geometric_mean() -> Sides:
     def gap(epsilon: float) -> float:
-        """At most 2 times the chance that any of the d counts of +1 gets noise other than 0."""
+        """Bound the gap by twice the chance that any of the d counts of +1 gets noise other than
+        0."""
         ratio = math.exp(-epsilon / d)
         return 2 * d * 2 * ratio / (1 + ratio)
 

@@ -21,15 +21,17 @@ FREQUENCIES = np.linspace(0, 10, 41)  # over the sum's standard deviation
 
 
 class Pushes(NamedTuple):
-    """A mixture of unit normals."""
+    """This is a mixture of unit normals."""
 
     means: np.ndarray
     chances: np.ndarray
 
 
 def average_epsilon(n: int, iterations: int, row: float, half_width: float, eta: float) -> float:
-    """What a threshold on the average proves. All rows push by -`row`, but for one row of the
-    second dataset, which pushes by `row`."""
+    """Say what a threshold on the average proves.
+
+    All rows push by -`row`, but for one row of the second dataset, which pushes by `row`.
+    """
     first = Pushes(np.array([-row]), np.array([1.0]))
     second = Pushes(np.array([-row, row]), np.array([1 - 1 / n, 1 / n]))
     sums = [Sum(pushes, iterations, half_width) for pushes in (first, second)]
@@ -39,7 +41,10 @@ def average_epsilon(n: int, iterations: int, row: float, half_width: float, eta:
 
 
 class Sum:
-    """The sum of the w_t, from u_0 = 0. A point is one of the two ends, or a quadrature node."""
+    """This is the sum of the w_t, from u_0 = 0.
+
+    A point is one of the two ends, or a quadrature node.
+    """
 
     def __init__(
         self, pushes: Pushes, iterations: int, half_width: float, nodes: int = NODES
@@ -61,14 +66,14 @@ class Sum:
         self.mean, self.deviation = (above - below) / (2 * small), math.sqrt(above + below) / small
 
     def _log_transform(self, s: complex) -> complex:
-        """ln E exp(s * sum). Given u, w and the next u are independent, with the same law."""
+        """Give ln E exp(s * sum). Given u, w and the next u are independent, with the same law."""
         step = (self.moves @ np.exp(s * self.points))[:, None] * self.moves
         radius = np.abs(np.linalg.eigvals(step)).max()  # taken out, or the power would overflow
         power = np.linalg.matrix_power(step / radius, self.iterations)
         return self.iterations * math.log(radius) + np.log(power[0].sum())
 
     def chance_above(self, threshold: float) -> float:
-        """By inverting the transform along a line through the saddle point."""
+        """Find it by inverting the transform along a line through the saddle point."""
         line = ((threshold - self.mean) / self.deviation + 1j * FREQUENCIES) / self.deviation
         values = [np.exp(self._log_transform(s) - s * threshold) / s for s in line]
         return float(np.trapezoid(np.real(values), line.imag)) / math.pi

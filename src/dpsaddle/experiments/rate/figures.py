@@ -96,7 +96,7 @@ def _method_plots(design: "Design") -> list[Plot]:
 
 
 def _experiments_of(design: "Design", *tests: Callable[[Any, "Trial"], bool]) -> list[str]:
-    """The rate experiments with a trial that passes all tests."""
+    """List the rate experiments with a trial that passes all tests."""
     names = []
     for name in design.names_of("rate"):
         sweep = design.sweep(name)

@@ -116,7 +116,10 @@ def _generalisation(p: Measured, neighbours: Measured) -> Row:
 
 
 def _overfitting(p: Measured) -> Row:
-    """The one step in the proofs of both propositions. With a one-point Y, only x can move."""
+    """Measure the step that the proofs of both propositions share.
+
+    With a one-point Y, only x can move.
+    """
     trial = p.trial
     limit = trial.setting.M * trial.method.stability(trial.setting, trial.plan)
     return p.at_most(

@@ -66,12 +66,13 @@ class WorstCaseSweep(FittedSweep):
 
     @property
     def has_scales(self) -> bool:
-        """Whether some method's epsilon follows from its P."""
+        """Say whether some method's epsilon follows from its P."""
         return bool(self.P) or any(window.P for window in self.by_method.values())
 
     @property
     def swept(self) -> list[str]:
-        return list(dict.fromkeys(super().swept + ["epsilon"] * self.has_scales))
+        axes = super().swept
+        return [*axes, "epsilon"] if self.has_scales and "epsilon" not in axes else axes
 
     def takes(self, key: str) -> bool:
         return super().takes(key) and not (key == "eta" and self.etas)

@@ -44,7 +44,8 @@ def instances_for(trial: Trial, signals: list[float]) -> Variants:
 
 
 def has_hardest_rotation(trial: Trial) -> bool:
-    """Whether a run's path is long enough for the slowest listed rotation to be in the class."""
+    """Say whether a run's path is long enough for the slowest listed rotation to be in the
+    class."""
     return ROTATIONS[0] / (trial.plan.step * trial.plan.iterations) <= DriftRotation.L
 
 
@@ -67,7 +68,7 @@ def _members(trial: Trial) -> dict[str, list[float]]:
 
 
 def _prior_of_floor(trial: Trial) -> dict[str, Any]:
-    """The constant operators on which the higher floor bounds every algorithm's mean gap."""
+    """Give the constant operators on which the higher floor bounds every algorithm's mean gap."""
     s = trial.setting
     floor = private_floor(s.n, s.d, s.epsilon, s.eta)
     if floor.gap > BAYES_FLOOR / math.sqrt(s.n):

@@ -44,7 +44,7 @@ class Worst:
 
     @cached_property
     def window(self) -> str:
-        """The regime whose exponents should show here; empty if neither should."""
+        """Give the regime whose exponents should show here; empty if neither should."""
         trial = self.trial
         is_class = trial.point.problem == WORST_CLASS and has_hardest_rotation(trial)
         regime = (
@@ -121,7 +121,10 @@ def _worst_of(place: list[Measured]) -> Worst:
 
 
 def _instances(p: Measured) -> list[tuple[Point, np.ndarray]]:
-    """Each with its replicates' gaps. A member alone gives the numbers that it gave in its lane."""
+    """Give each instance with its replicates' gaps.
+
+    A member alone gives the numbers that it gave in its lane.
+    """
     point, count = p.trial.point, p.trial.members
     if count == 1:
         return [(point, p.samples[p.gap_kind])]
@@ -136,8 +139,11 @@ def _instances(p: Measured) -> list[tuple[Point, np.ndarray]]:
 
 
 def cross_fitted(samples: Sequence[np.ndarray]) -> Estimate:
-    """The worst mean, from each instance's replicates. Each fold of them is measured on the
-    instance that the others find worst: a plain maximum of noisy means would be biased upwards."""
+    """Estimate the worst mean, from each instance's replicates.
+
+    Each fold of them is measured on the instance that the others find worst: a plain maximum of
+    noisy means would be biased upwards.
+    """
     count = min(FOLDS, *map(len, samples))
     folds = [np.array_split(sample, count) for sample in samples]
     held_out = []

@@ -9,7 +9,10 @@ __all__ = ["CLAIMS", "Claim"]
 
 
 def _place(claim: Claim) -> tuple[str, bool, str]:
-    """By number, with a repair after what it repairs. Algorithm 3 is in the appendix."""
+    """Order claims by number, with a repair after what it repairs.
+
+    Algorithm 3 is in the appendix.
+    """
     number = re.search(r"\d\.\d", claim.name)
     return number[0] if number else "appendix", claim.is_repair, claim.name
 

@@ -9,7 +9,7 @@ Severity = Literal["result", "range", "wording"]
 
 
 class Correction(NamedTuple):
-    """What a claim's failure costs. It is shown only if the evidence shows that failure."""
+    """This is what a claim's failure costs. It is shown only if the evidence shows that failure."""
 
     flaw: Flaw
     severity: Severity

@@ -40,7 +40,7 @@ _MORE_NOISE = Correction(
 
 
 def limit_on_epsilon(checked_by: str, repair: str = "") -> Correction:
-    """For another statement that lacks the same hypothesis."""
+    """Make the same correction for another statement that lacks this hypothesis."""
     return _LARGE_EPSILON._replace(
         repair=repair or rf"It is stated for $\varepsilon \leq {CLASSICAL_EPSILON}$.",
         repair_checked_by=checked_by,

@@ -76,7 +76,7 @@ def rounded_down(value: float, digits: int = 2) -> str:
 def _exponent(fit: Any) -> str:
     where = f"in {'ε' if fit.axis == 'epsilon' else fit.axis}"
     where += f" ({fit.term})" if fit.term else ""
-    grows = ", and its ratio to the formula keeps growing" * (fit.ratio_verdict == "grows")
+    grows = ", and its ratio to the formula keeps growing" if fit.ratio_verdict == "grows" else ""
     return (
         f"{fit.method} {where} "
         + signed(f"{fit.fitted:.3f} for {fit.theory:.3g}, {fit.verdict}")

@@ -18,11 +18,15 @@ def point_rows(points: list[Measured], all_run: list[Measured]) -> Iterator[tupl
     yield from (("gaps", row) for row in gaps(right))
     yield from (("empirical", row) for row in empirical(right))
     yield from (("privacy", row) for row in privacy(right))
-    plugged = {
-        p.trial.point.method: p.trial for p in right if p.trial.is_plug_in and p.trial.plan.sigma
-    }
-    yield from (("replay", replay_row(t.method, t.setting, t.seed)) for t in plugged.values())
+    yield from (("replay", row) for row in replays(right))
     yield from ((TIMINGS, row) for row in timings(all_run))
+
+
+def replays(points: list[Measured]) -> Iterator[Row]:
+    """Replay each private plug-in once for each setting of its options."""
+    trials = [p.trial for p in points if p.trial.is_plug_in and p.trial.plan.sigma]
+    for trial in {(t.point.method, repr(t.point.method_options)): t for t in trials}.values():
+        yield replay_row(trial.method, trial.setting, trial.seed)
 
 
 def gaps(points: list[Measured]) -> Iterator[Row]:

@@ -54,7 +54,7 @@ class Size(NamedTuple):
 
 
 class Window(ConfigSection):
-    """What one method does differently from the rest of its experiment."""
+    """It says what one method does differently from the rest of its experiment."""
 
     n: Counts | None = None
     d: Counts | None = None
@@ -233,7 +233,7 @@ class Sweep(Experiment):
 
 
 class FittedSweep(Sweep):
-    """A sweep whose slope is compared with a claimed exponent, if it names a regime."""
+    """Its slope is compared with a claimed exponent, if it names a regime."""
 
     regime: Annotated[Literal["statistical", "privacy"], Word] | None = None
 

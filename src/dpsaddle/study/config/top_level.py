@@ -38,7 +38,8 @@ class Entry(ConfigSection):
 
 
 class Study(ConfigSection):
-    """A study of dpsaddle; config/README.md describes the keys of each kind of experiment."""
+    """This is a study of dpsaddle; config/README.md describes the keys of each kind of
+    experiment."""
 
     version: Annotated[int, Number, AfterValidator(_version)] = Field(
         1, description="of this format"

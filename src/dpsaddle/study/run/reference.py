@@ -21,8 +21,8 @@ from dpsaddle.study.run.seeds import algorithm_keys
 from dpsaddle.study.run.simulate import Arrays, joined
 
 
-class PlainRun:
-    """Gives `paper.algorithms` one of a replicate's datasets, and that replicate's noise."""
+class ReferenceRun:
+    """It gives `paper.algorithms` one of a replicate's datasets, and that replicate's noise."""
 
     def __init__(self, trial: Trial, dataset: Dataset, keys: np.ndarray, lane: int) -> None:
         s, self._plan = trial.setting, trial.plan
@@ -94,7 +94,7 @@ def simulate_plainly(
         outputs, evaluations = [], []
         for lane in range(trial.lanes):
             dataset = make_dataset(trial, data[r : r + 1])  # afresh, as a stream sums what it gives
-            run = PlainRun(trial, dataset, keys, lane)
+            run = ReferenceRun(trial, dataset, keys, lane)
             outputs.append(_output(trial, run))
             evaluations.append(run.evaluations)
             if progress:
@@ -109,7 +109,7 @@ def simulate_plainly(
     return joined(parts)
 
 
-def _output(trial: Trial, run: PlainRun) -> np.ndarray:
+def _output(trial: Trial, run: ReferenceRun) -> np.ndarray:
     plan = trial.plan
     if trial.method.implements.startswith("nseg"):
         return algorithms.output(run, algorithms.nseg(run, plan.step_size))

@@ -15,7 +15,8 @@ class Drivers(Sweep):
         return {"full": {}, "no noise": {"noise": "zero"}, "no noise, population": start_up}
 
     def rows(self, results: Results) -> RowsByTable:
-        """Differences between variants, so the parts add up to the gap; one can be negative."""
+        """The parts are differences between variants, so they add up to the gap; one can be
+        negative."""
         for place in results.places():
             full, quiet, exact = (place[v] for v in ("full", "no noise", "no noise, population"))
             yield (

@@ -30,10 +30,8 @@ class FloorSweep(Sweep):
     def rows(self, results: Results) -> RowsByTable:
         for p in results.points:
             s, gap = p.trial.setting, p.mean("strong")
-            least, bound = (
-                bayes_floor(s.n, s.d, p.trial.point.options["signal"]),
-                p.trial.bound("weak"),
-            )
+            least = bayes_floor(s.n, s.d, p.trial.point.options["signal"])
+            bound = p.trial.bound("weak")
             yield (
                 "floor",
                 p.row(

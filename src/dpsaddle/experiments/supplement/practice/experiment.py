@@ -75,10 +75,8 @@ class Practice(Computation):
             return {}
         setting, plan = planned
         plan = replace(plan, tolerance=plan.nu)  # the paper's accuracy, not that of floating point
-        law, bound = (
-            law_of(game, setting, plan, worst_phase=True),
-            method.bound(setting, plan, saddle=True),
-        )
+        law = law_of(game, setting, plan, worst_phase=True)
+        bound = method.bound(setting, plan, saddle=True)
         return {
             **{"method": method.name, "n": n, "d": game.width, "epsilon": epsilon, "eta": self.eta},
             "strong_law": law.gap,
@@ -92,7 +90,8 @@ class Practice(Computation):
         }
 
     def _crossover(self, method: Method, game: CentredGame, epsilon: float) -> Row:
-        """The n from which the noise term stays below the sampling term; NaN if there is none."""
+        """Give the n from which the noise term stays below the sampling term; NaN if there is
+        none."""
         crossover, searched_to = math.nan, 0
         for n in reversed(CROSSOVER_ROWS):
             if planned := self._planned(method, game, n, epsilon):
@@ -111,7 +110,7 @@ def _with_winners(rows: list[Row], budget: float) -> list[Row]:
 
 
 def _winner(rows: list[Row]) -> Row | None:
-    """The cheapest of those whose strong gap is about the least."""
+    """Give the cheapest of those whose strong gap is about the least."""
     least = min((row["strong_law"] for row in rows), default=0.0)
     tied = [row for row in rows if row["strong_law"] <= (1 + TOLERANCE) * least]
     return min(tied, key=lambda row: row["rows_read"], default=None)

@@ -31,10 +31,8 @@ class Reduction(Sweep):
 
     def rows(self, results: Results) -> RowsByTable:
         for place in results.places():
-            left, right = (
-                place["empirical gap of B"].mean("strong"),
-                place["weak gap of A"].mean("weak"),
-            )
+            left = place["empirical gap of B"].mean("strong")
+            right = place["weak gap of A"].mean("weak")
             difference = weighted_sum((1, -1), [left, right])
             low, high = difference.interval(LEVEL)
             if low > 0 or high < 0:

@@ -92,6 +92,7 @@ def _scales(method: str, with_middle: bool) -> Iterator[tuple[Scale, ...]]:
     constant = theory_at(method, n, share * n**power)[0] / share**in_P
     for low, gap in itertools.product(LOWEST_P if crossover else LOWEST_BATCH, HIGHEST_GAPS):
         high = float(f"{(gap / constant) ** (1 / in_P):.2g}")
-        ends = [(low, crossover or 0.0), (high, power)]
-        middle = [(float(f"{math.sqrt(low * high):.2g}"), (ends[0][1] + power) / 2)] * with_middle
-        yield tuple(Scale(times=[times], power=p) for times, p in (ends[0], *middle, ends[1]))
+        first, last = Scale(times=[low], power=crossover or 0.0), Scale(times=[high], power=power)
+        between = float(f"{math.sqrt(low * high):.2g}")
+        middle = Scale(times=[between], power=(first.power + power) / 2)
+        yield (first, middle, last) if with_middle else (first, last)

@@ -75,4 +75,6 @@ def _usual_figures(design: "Design", name: str) -> list[str]:
     if problem == WORST_CLASS and set(sweep.methods) <= set(LATER_METHODS):
         return ["worst-later"]
     has_bounds = set(sweep.methods) <= set(PAPER_METHODS)
-    return ["bounds"] * has_bounds + ["worst-case"] * (problem == WORST_CLASS or not has_bounds)
+    if not has_bounds:
+        return ["worst-case"]
+    return ["bounds", "worst-case"] if problem == WORST_CLASS else ["bounds"]

@@ -115,7 +115,7 @@ def compare(tables: Tables) -> Figure:
     draw_means(grid, "gap", linestyle="none")
     draw_guides(grid, "predicted", "prediction")
     for ax, panel in panels(grid):
-        label_panel(ax, panel, "gap" * starts_a_row(ax), held_fixed(panel))
+        label_panel(ax, panel, "gap" if starts_a_row(ax) else "", held_fixed(panel))
         ax.set_ylim(rows["floor"].min() / 2, 1.3 * rows["largest_gap"].max())
         shade_floor(ax, panel)
         log_y(ax, rows["floor"])

@@ -65,10 +65,11 @@ def worst_case(tables: Tables) -> Figure:
         fits = select(tables, "rates", experiment=first.experiment, method=first.method)
         slopes = [signed(f"{f.fitted:.2f} vs {fraction(f.theory)}") for f in fits.itertuples()]
         notes = [held_fixed(panel), f"slope {', '.join(slopes)}" if slopes else "no slope fitted"]
-        notes[0] += ", far" * (first.start == "far")
+        if first.start == "far":
+            notes[0] += ", far"
         if first.is_repaired:
             notes[1] = "repaired noise"
-        label_panel(ax, panel, "worst gap" * starts_a_row(ax), first.method, notes)
+        label_panel(ax, panel, "worst gap" if starts_a_row(ax) else "", first.method, notes)
         log_y(ax, panel["gap"])
         _shade(ax, panel, fits)
     add_legend(facet.figure)
