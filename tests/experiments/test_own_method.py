@@ -4,6 +4,7 @@ import math
 import re
 import shlex
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -18,6 +19,7 @@ from dpsaddle.paper import algorithms
 from dpsaddle.pipeline import messages
 from dpsaddle.pipeline.loading import plan_study
 from dpsaddle.plugin import Method, PlainMethod, Plan, evaluate, project, release
+from dpsaddle.study.analyse import point_tables
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
@@ -212,3 +214,23 @@ def test_a_leak_leads_the_page_and_the_closing_line_and_run_says_so(capsys):
     capsys.readouterr()
     line = "run --plugin mine.py --method extragradient --n 64 --d 2 --epsilon 1"
     assert command(capsys, line)["transcript_privacy"] == "fails"
+
+
+def test_a_study_of_another_kind_opens_with_what_its_figure_found():
+    entry = {"name": "a", "kind": "calibration", "method": "nseg-single", "n": 256, "d": 2}
+    rows = run_study(entry | {"replicates": 2}, draw=True, plain_figures=True)["calibration"]
+    (ratio,) = rows.query("variant == 'calibrated'")["ratio_to_paper"]
+    opening = words_of_the_page("test").split("The gap is")[0]
+    assert f"Calibrating the noise multiplies the gap by {ratio:.2f}." in opening
+
+
+def test_each_setting_of_a_plug_in_that_is_reported_is_replayed(monkeypatch):
+    replayed = []
+    monkeypatch.setattr(point_tables, "replay_row", lambda m, *_: replayed.append(m.options))
+    catalog = Catalog([str(EXAMPLE)])
+    points = [
+        Point("forward-reflected", "constant", n, 2, 1.0, method_options={"step": step})
+        for n, step in ((16, 1), (64, 2), (256, 2))
+    ]
+    [*point_tables.replays([SimpleNamespace(trial=Trial(p, catalog, 0)) for p in points])]
+    assert replayed == [{"step": 1}, {"step": 2}]

@@ -1,5 +1,6 @@
 """A file made for another config, code or seed is never read as current."""
 
+import json
 import shutil
 from importlib.metadata import version
 
@@ -158,3 +159,10 @@ def test_a_new_library_reruns_what_uses_it(library, changed, kept, monkeypatch):
     new = plan_of(SMALL)
     assert jobs_of(old, changed)[0].stamp != jobs_of(new, changed)[0].stamp
     assert jobs_of(old, kept)[0].stamp == jobs_of(new, kept)[0].stamp
+
+
+def test_thousands_of_short_points_still_fit_on_a_command_line():
+    steps = {"from": 0.01, "to": 10, "factor": 1.01}
+    jobs = jobs_of(plan_of(SMALL | {"step_factor": steps}, job_seconds=1e6), "generate_datasets")
+    words = [json.dumps(job.settings["points"]) for job in jobs]
+    assert max(map(len, words)) < 2**17 < sum(map(len, words))

@@ -119,7 +119,7 @@ def test_the_user_sees_the_estimate_a_line_a_job_and_the_result(checkout):
     assert "Study tiny, seed 0." in lines[:first] and estimate.startswith(f"{len(jobs)} jobs")
     shares = [int(re.match(r"\[ *(\d+) %", line)[1]) for line in jobs]
     assert shares[-1] == 100 and shares[0] < 100
-    assert "passed their checks" in verdicts and page.endswith("results/tiny/report.html")
+    assert "Of the paper's statements" in verdicts and page.endswith("results/tiny/report.html")
 
 
 def test_a_second_run_does_nothing_even_in_another_folder_with_another_name_for_python(
@@ -129,7 +129,7 @@ def test_a_second_run_does_nothing_even_in_another_folder_with_another_name_for_
     other = python.with_name("python3" if python.name == "python" else "python")
     monkeypatch.setattr(sys, "executable", str(other))
     output = checkout.snakemake("--directory", finished)
-    assert "Nothing to be done" in output and "passed their checks" in output
+    assert "Nothing to be done" in output and "Of the paper's statements" in output
 
 
 @pytest.mark.parametrize(
@@ -164,7 +164,7 @@ def test_a_named_file_follows_the_seed_and_runs_only_its_experiments(checkout, f
 def test_results_of_another_seed_never_pass_in_silence(checkout, finished, option):
     output = checkout.snakemake(option, "--directory", finished, "--config", "seed=5")
     assert tables(finished) == tables(checkout.path)
-    assert "are out of date" in output and "passed their checks" not in output
+    assert "are out of date" in output and "Of the paper's statements" not in output
 
 
 def test_after_touch_the_advice_rebuilds_the_table(checkout, finished, monkeypatch):

@@ -94,7 +94,8 @@ def _of_the_paper(claims: pd.DataFrame) -> str:
     reasons = failing["same_fact_as"].where(failing["same_fact_as"] != "", failing["claim"])
     counts = Counter(failing.groupby(reasons)["severity"].first())
     passed = (claims["verdict"].isin(PASSING) & ~claims["is_repair"]).sum()
-    text = f"Of the paper's statements, {passed} passed their checks." if passed else ""
+    whose = "its" if passed == 1 else "their"
+    text = f"Of the paper's statements, {passed} passed {whose} checks." if passed else ""
     if counts:
         parts = (f"{counts[key]} to {what}" for key, what in CORRECTED.items() if counts[key])
         text += f" Corrections: {', '.join(parts)}."

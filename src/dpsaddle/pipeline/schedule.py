@@ -4,6 +4,7 @@ No number depends on the cut. The parts of an earlier run stay as they are, so a
 replicate costs only its own work.
 """
 
+import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
@@ -13,6 +14,9 @@ from dpsaddle.methods.cost import Cost
 from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run.lanes import block_size, cost_of
+
+# A part's settings are one word of its command, and Linux refuses a word of 128 KiB.
+MOST_CHARACTERS = 60_000
 
 
 class Work(NamedTuple):
@@ -31,13 +35,18 @@ class EarlierPart(NamedTuple):
 def packed(work: Iterable[Work], job_seconds: float) -> list[list[Work]]:
     """Put the longest first, each into the first part that has room for it."""
     parts: list[list[Work]] = []
+    characters: list[int] = []  # of each part's settings
     for piece in sorted(work, key=lambda piece: -piece.cost.seconds):
-        for part in parts:
-            if _seconds([*part, piece]) <= job_seconds:
+        length = len(json.dumps(piece.settings))
+        for k, part in enumerate(parts):
+            is_short = characters[k] + length <= MOST_CHARACTERS
+            if is_short and _seconds([*part, piece]) <= job_seconds:
                 part.append(piece)
+                characters[k] += length
                 break
         else:
             parts.append([piece])
+            characters.append(length)
     return parts
 
 

@@ -32,18 +32,20 @@ def methods_of(design: Design) -> list[str]:
 
 
 def what_was_run(design: Design, tables: Tables) -> str:
-    gaps, audited = measured_gaps(tables), select(tables, "audit")
+    methods, audited = methods_of(design), select(tables, "audit")
+    trained = select(tables, "holdout", method=methods)
     deeds = []
-    if len(gaps):
-        spans = [f"{symbol} = {_span(gaps[axis])}" for axis, symbol in SYMBOLS.items()]
-        methods = [name for name in methods_of(design) if name in set(gaps["method"])]
-        problems = _with_and(sorted(set(gaps["problem"])))
-        deeds.append(f"ran {_with_and(methods)} on {problems}, at {_with_and(spans)}")
+    for verb, rows in (("ran", measured_gaps(tables)), ("trained", trained)):
+        if len(rows):
+            spans = [f"{symbol} = {_span(rows[axis])}" for axis, symbol in SYMBOLS.items()]
+            own = _with_and([name for name in methods if name in set(rows["method"])])
+            problems = _with_and(sorted(set(rows["problem"])))
+            deeds.append(f"{verb} {own} on {problems}, at {_with_and(spans)}")
     if len(audited):
         deeds.append(f"audited the privacy of {_with_and(sorted(set(audited['method'])))}")
     if not deeds:
         kinds = sorted({experiment.kind for experiment in design.experiments.values()})
-        whom = f", for {_with_and(names)}" if (names := methods_of(design)) else ""
+        whom = f", for {_with_and(methods)}" if methods else ""
         deeds.append(
             f"has experiments of the kind{'s' * (len(kinds) > 1)} {_with_and(kinds)}{whom}"
         )

@@ -61,8 +61,11 @@ def one_curve(tables: Tables) -> Figure:
         _draw_curve(ax, panel)
     add_key(grid.axes[0], "runs", marker="o", linestyle="none", markersize=3.5)
     add_legend(grid.figure)
-    if not (rows["prediction_verdict"] == "differs").any() and is_telling.any():
-        set_title(grid.figure, "Runs at many n, d and ε fall on one curve, under our proved bound")
+    is_off = (rows["prediction_verdict"] == "differs") | (rows["certified_verdict"] == "fails")
+    if is_telling.any() and not is_off.any():
+        varies_all = (rows[list(SYMBOLS)].nunique() > 1).all()
+        runs = "Runs at many n, d and ε" if varies_all else "The runs"
+        set_title(grid.figure, f"{runs} fall on one curve, under our proved bound")
     return grid.figure
 
 
@@ -95,9 +98,9 @@ def _draw_curve(ax: Axes, panel: pd.DataFrame) -> None:
 
 def _range(axis: str, values: pd.Series) -> str:
     """Give the least and the largest, roughly, so that all three axes fit on one line."""
-    ends = (
-        float(f"{end:.1g}") if axis == "epsilon" else end for end in (values.min(), values.max())
-    )
+    ends = [values.min(), values.max()]
+    if axis == "epsilon" and ends[0] < ends[1]:
+        ends = [float(f"{end:.1g}") for end in ends]
     return f"{SYMBOLS[axis]} = {' to '.join(dict.fromkeys(axis_value(axis, end) for end in ends))}"
 
 
