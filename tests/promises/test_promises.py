@@ -40,11 +40,12 @@ def test_its_configs_are_valid(release, name):
 
 @pytest.mark.parametrize("guide", ["problem", "data", "plugins"])
 def test_its_guides_run_with_its_plug_ins(release, guide, tmp_path, monkeypatch):
-    if guide == "plugins" and release != THIRD:  # whose files hold the earlier ones whole
-        for path in (release / "guides" / "plugins.md", *release.glob("examples/*.py")):
-            assert path.read_bytes() in (THIRD / path.relative_to(release)).read_bytes()
-        return
-    run_guide(release / "guides" / f"{guide}.md", release / "examples", tmp_path, monkeypatch)
+    page = release / "guides" / f"{guide}.md"
+    files = [path.relative_to(release) for path in (page, *release.glob("examples/*.py"))]
+    is_repeated = all((release / f).read_bytes() in (THIRD / f).read_bytes() for f in files)
+    if is_repeated and release != THIRD:
+        pytest.skip("the third release's files hold these whole, and are run")
+    run_guide(page, release / "examples", tmp_path, monkeypatch)
 
 
 def test_its_tables_keep_their_columns(tmp_path, monkeypatch):
