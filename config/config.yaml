@@ -84,8 +84,8 @@ experiments:
     precision: 0.02
     cases:
       - {name: compare-n, n: {from: 2^6, to: 2^22, factor: 4}, d: 8, by_method: {nseg-multi: {n: {from: 2^6, to: 2^12, factor: 4}}}}
-      - {name: compare-d, n: 2^12, d: {from: 1, to: 32}}
-      - {name: compare-epsilon, n: 2^12, d: 2, epsilon: {from: 1/32, to: 1}}
+      - {name: compare-d, n: 2^11, d: {from: 1, to: 32}}
+      - {name: compare-epsilon, n: 2^11, d: 2, epsilon: {from: 1/32, to: 1}}
 
   # Does a rotation pass a bound, from either start?
   - name: rotation
@@ -143,7 +143,7 @@ experiments:
         n: {from: 2^5, to: 2^12}
         d: 64
         epsilon: 0.1
-        by_method: {nseg-multi: {n: {from: 2^5, to: 2^10}}}
+        by_method: {nseg-multi: {n: {from: 2^5, to: 2^10}, replicates: 8}}
         reason: The privacy lower bound is the higher one up to n of about 3 d / epsilon^2.
       - name: floor-logarithm
         problem: constant-repeated
@@ -152,6 +152,7 @@ experiments:
         d: 1024
         etas: [1e-4, 1e-7, 1e-10, 1e-14, 1e-20, 1e-28]
         replicates: 8
+        by_method: {nseg-multi: {replicates: 4}}
         reason: The repeated rows need d above ln(1/eta), and n above d / (8 epsilon). The repaired noise has the claimed privacy.
 
   # What should one use? Every method has the same accounted epsilon.
@@ -168,10 +169,10 @@ experiments:
     by_method: {nseg-multi: {replicates: 8}}
     cases:
       - {name: field-statistical, reason: The size is about the largest at which multipass NSEG is affordable on this class.}
-      - {name: field-cube, problem: cube, start: far}
+      - {name: field-cube, problem: cube, start: far, figures: [field, prediction]}
       - {name: field-game, problem: matrix-game, by_method: {nseg-multi: {replicates: 4}}}
       - {name: field-privacy, n: 2^10, d: 256, replicates: 4, by_method: {nseg-multi: {replicates: 2}}}
-      - {name: field-privacy-cube, problem: cube, start: far, n: 2^10, d: 256, replicates: 4, by_method: {nseg-multi: {replicates: 2}}}
+      - {name: field-privacy-cube, problem: cube, start: far, figures: [field, prediction], n: 2^10, d: 256, replicates: 4, by_method: {nseg-multi: {replicates: 2}}}
 
   # And at a million rows?
   - name: million
@@ -185,7 +186,7 @@ experiments:
     eta: 1e-7
     cases:
       - {name: field-million, problem: drift-rotation, reason: These are the methods whose cost is about linear in n.}
-      - {name: field-million-cube, problem: cube, start: far}
+      - {name: field-million-cube, problem: cube, start: far, figures: [field, prediction]}
 
   # Is the code the paper's method? The cube cannot see the look-ahead or the proximal step. The plain
   # code and the exact law of the centred game can.
@@ -347,7 +348,7 @@ experiments:
     n: 8
     epsilon: 4
     cases:
-      - {name: audit-nseg-multi, method: nseg-multi, d: 1, runs: 3000000}
+      - {name: audit-nseg-multi, method: nseg-multi, d: 1, runs: 1000000}
       - {name: audit, methods: [nseg-single, nispp-single, nispp-multi], runs: 300000}
       - {name: audit-later, methods: [nseg-certified, nseg-batch, optimistic-batch, dp-sgda, recursive, recursive-printed], noise: calibrated, runs: 20000}
 

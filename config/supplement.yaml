@@ -2,6 +2,7 @@
 # P = sqrt(d ln(1/eta)) / epsilon, and eta is 1e-5 unless given.
 version: 1
 name: supplement
+title: Further experiments on Boob and Guzmán's methods
 seed: 2104
 band: 0.1
 plugins: [examples/sgda.py]

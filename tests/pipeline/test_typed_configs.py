@@ -148,7 +148,7 @@ def test_sizes_outside_their_regime_are_warned_of_with_the_slope_to_expect():
         return [*messages.doubtful_windows(plan_of(entry | {"start": "far"} | keys).design)]
 
     (between,) = warnings(n=2**16, d=[4, 16, 64], epsilon=0.125)
-    assert "between the regimes" in between and "in d, not 0.50" in between
+    assert "between the regimes" in between and "in d (claimed: 0.50)" in between
     assert float(between.split("would be ")[1].split()[0]) > 0.6
     (near_one,) = warnings(n=[32, 64, 128], d=64)
     assert "near its start" in near_one and float(near_one.split("would be ")[1].split()[0]) > -0.5

@@ -127,12 +127,12 @@ def _doubt(sweep: FittedSweep, trials: list[Trial]) -> Iterator[str]:
     claim = trials[0].point.noise != "printed" and sweep.claimed(method)  # a misprint should miss
     if claim and (reason := why_outside(trials, claim[0], is_planning=True)):
         slopes = (
-            f"{expected_slope(trials, axis):.2f} in {axis}, not {own[1]:.2f}"
+            f"{expected_slope(trials, axis):.2f} in {axis} (claimed: {own[1]:.2f})"
             for axis in sweep.swept
             if (own := sweep.claim_in(axis, method))
         )
         yield (
             f"Warning: in {sweep.name}, {method.name} {WHERE[reason]}. On the cube, its slope "
-            f"there would be {'; '.join(slopes)}. For sizes that decide it, run "
+            f"there would be {', '.join(slopes)}. For sizes that decide it, run "
             f"dpsaddle design --method {method.implements} --minutes 3"
         )

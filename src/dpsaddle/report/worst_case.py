@@ -6,7 +6,7 @@ from dpsaddle.experiments.worst_case.selections import MOST_TELLING_GAP, papers_
 from dpsaddle.study.analyse.table_files import Tables
 from dpsaddle.support.names import CUBE, IN_WORDS, PAPER_METHODS, WORST_CLASS
 
-HEADINGS = ("method", "where sampling error leads", "where privacy noise leads")
+HEADINGS = ("method", "where 1/√n leads", "where P/n leads")
 
 
 def above_floor(tables: Tables) -> list[tuple[str, ...]]:
