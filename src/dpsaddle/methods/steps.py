@@ -15,7 +15,7 @@ from dpsaddle.methods.base import State
 
 @inlined
 def with_known_lanes(loop: Callable[..., None], F: Oracle, state: State, *rest: Any) -> None:
-    """Wrap `loop(F, state, *rest)`, which is inlined, with lean copies for 16 and for 8 lanes."""
+    """Run `loop(F, state, *rest)`, which is inlined, with lean copies for 16 and for 8 lanes."""
     lanes = state.point.shape[1]
     if lanes == 16:
         _with_lanes(16, loop, F, state, *rest)

@@ -101,8 +101,7 @@ def _mean(rows: np.ndarray, is_indicator: np.ndarray, columns: int, ledger: Ledg
 def _second_moments(
     rows: np.ndarray, radius: float, share: float, ledger: Ledger
 ) -> tuple[np.ndarray, float]:
-    """Release those of the rows clipped to `radius`, and give about the spectral norm of their
-    noise."""
+    """Release them for the rows clipped to `radius`, and estimate their noise's spectral norm."""
     n, d = rows.shape
     radius = radius if ledger.multiplier else math.inf
     total = np.zeros((d, d))

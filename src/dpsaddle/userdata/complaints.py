@@ -57,7 +57,7 @@ class Complaints:
 
 
 def quoted(text: str) -> str:
-    """Shorten a file's text, and drop each character that steers a terminal."""
+    """Shorten a file's text, and escape each character that steers a terminal."""
     return repr(text if len(text) <= MOST_QUOTED else text[:MOST_QUOTED] + "…")
 
 
