@@ -13,6 +13,7 @@ from matplotlib.text import Text
 from dpsaddle.plotting.plot import Plot
 from dpsaddle.plotting.relabelling import relabel
 from dpsaddle.plotting.style import INK, SMALL_TEXT, characters, in_order, set_title, use_theme
+from dpsaddle.study.analyse.evidence import rounded_up
 from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.support.files import atomic
 from dpsaddle.support.names import NOISELESS
@@ -101,7 +102,7 @@ def _accounted_epsilon(tables: Tables, method: str) -> str:
     parts = []
     for name in in_order(set(rows["method"]) - set(leaky)):
         largest = shares[rows["method"] == name].max(skipna=False)
-        factor = "(not accountable)" if math.isnan(largest) else f"{largest:.2f}"
+        factor = "(not accountable)" if math.isnan(largest) else rounded_up(largest)
         parts.append(f"{factor} for {name}")
     sentences = [f"{name} is not private." for name in leaky]
     if parts:

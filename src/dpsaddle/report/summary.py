@@ -32,7 +32,7 @@ from dpsaddle.study.analyse.evidence import (
 )
 from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.study.analyse.verdicts import Finding
-from dpsaddle.support.names import CUBE, IN_WORDS, PAPER_METHODS
+from dpsaddle.support.names import CUBE, IN_WORDS, LATER_METHODS, PAPER_METHODS
 
 NEAR_THE_BEST = 2
 LEAST_GAP = 1e-9  # one long step solves the cube exactly
@@ -59,7 +59,8 @@ def corrections(found: list[Finding]) -> list[list[Finding]]:
 
 def summary(tables: Tables, found: list[Finding]) -> dict[str, Any]:
     papers = [finding for finding in found if not finding.claim.is_repair]
-    predicted = select(tables, "worst", method=[*PAPER_METHODS], prediction_verdict=PREDICTED)
+    built_in = [*PAPER_METHODS, *LATER_METHODS]
+    predicted = select(tables, "worst", method=built_in, prediction_verdict=PREDICTED)
     return {
         "statements": len(papers),
         "groups": Counter(map(group_of, papers)),

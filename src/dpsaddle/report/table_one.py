@@ -135,9 +135,9 @@ def notes(table: pd.DataFrame) -> list[str]:
     """Say how to read the cells, and what the repaired noise does to multipass NSEG."""
     found = [
         "Each exponent is measured on the cube from its far corner, with its 95 % interval, and "
-        "the claimed one stands in brackets. The constant is the largest ratio of the gap to the "
-        r"theorem's full formula, with its $M$, $L$, $D$ and $\eta$. The cost counts gradients of "
-        "single records, with its logarithm divided out."
+        "the claimed one stands in brackets. At those points, the constant is the gap's largest "
+        r"ratio to the theorem's full formula, with its $M$, $L$, $D$ and $\eta$. The cost counts "
+        "gradients of single records, with its logarithm divided out."
     ]
     if table["band"].notna().any():
         band = 100 * table["band"].max()

@@ -25,6 +25,7 @@ from dpsaddle.plotting.selections import HEADLINE, claimed_gaps, ordered_fits
 from dpsaddle.plotting.style import GUIDE, INK, Style, look, set_title
 from dpsaddle.study.analyse.evidence import largest_miss, rounded_up, signed
 from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.support.names import NOISELESS
 
 if TYPE_CHECKING:
     from dpsaddle.study.config.design import Design
@@ -159,7 +160,8 @@ def _cause(fit: Any) -> str:
         "strong gap" if fit.role == "strong-gap" else "",
         f"{fit.term} term" if fit.term else f"{fit.regime} regime",
         "" if fit.term or fit.role == "table-1" else fit.problem,
-        "no noise" if fit.noise == "zero" else "",
+        "no noise" if fit.noise in NOISELESS else "",
+        "printed noise" if fit.noise == "printed" else "",
     )
 
 

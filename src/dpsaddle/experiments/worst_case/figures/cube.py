@@ -25,7 +25,7 @@ from dpsaddle.plotting.labels import SYMBOLS, axis_value, fraction, held_fixed
 from dpsaddle.plotting.style import GUIDE, Style, by_method, set_title
 from dpsaddle.study.analyse.estimators import TOLERANCE
 from dpsaddle.study.analyse.table_files import Tables
-from dpsaddle.support.names import IN_WORDS, LATER_METHODS
+from dpsaddle.support.names import IN_WORDS
 
 CURVE_CAPTION = (
     "Each point is the mean gap at one n, d and ε, on the cube from its far corner, with its 95 % "
@@ -39,8 +39,8 @@ COMPARE_CAPTION = (
     "private algorithm has a worst case in the grey region, over problems with the cube's M and D."
 )
 RATIO_CAPTION = (
-    "Every point of these methods on the cube, with its 95 % interval. The prediction treats each "
-    "coordinate as a random walk between two walls, and nothing in it is fitted."
+    "Every point on the cube that has a prediction, with its 95 % interval. The prediction treats "
+    "each coordinate as a random walk between two walls, and nothing in it is fitted."
 )
 REGIMES = {"statistical": "#e3eef8", "privacy": "#fff3c4"}
 POWERS_OF_N = {"1": "n", "1/2": "√n", "1/3": "∛n"}
@@ -135,8 +135,6 @@ def over_predicted(tables: Tables) -> Figure:
     rows = tables["worst"]
     rows = rows.assign(**{c: rows[c] / rows["predicted"] for c in ("ci_low", "ci_high")})
     rows = by_method(rows[rows["predicted"].notna()]).assign(axis="predicted")
-    is_later = rows["method"].isin(LATER_METHODS)  # the page counts the paper's methods alone
-    rows = rows if is_later.all() else rows[~is_later]
     grid = facets(rows, by=["method"], height=2.3)
     draw_means(grid, "over_predicted", elinewidth=0.5, **POINTS)
     for ax, panel in panels(grid):
