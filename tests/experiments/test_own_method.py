@@ -193,6 +193,7 @@ def test_the_example_gives_a_short_page_about_its_method():
     assert len(page.split(" The list, with each")[0].split()) < 900
     for words in ("all four", "not measure", "nothing to correct", "Table 1 .", "lower bounds"):
         assert words not in page.split(" The list, with each")[0]
+    assert "trade-off" not in page.split("The gap is")[0]  # the audit has its own sentence
     last = tables["gaps"].query("n == 1024 and gap_kind == 'strong'").set_index("method")["gap"]
     assert last["forward-reflected"] < min(2 * last.min(), last["nseg-single"] / 4)
     assert "Forward-reflected (ours)" in Path("results/my-method/gaps.tex").read_text("utf-8")

@@ -73,7 +73,7 @@ def test_one_point_of_a_plug_in_is_written_under_the_neutral_title(write, tmp_pa
     assert figure.get_suptitle() == "Neutral"
     assert (tmp_path / "figure.png").read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
-    assert "0.50 for mine" in " ".join(text.get_text() for text in figure.texts)
+    assert "at most 0.5 for mine" in " ".join(text.get_text() for text in figure.texts)
     assert not plt.get_fignums()
 
 

@@ -14,7 +14,9 @@ from dpsaddle.experiments.comparison.figures import comparison
 from dpsaddle.plotting.plot import Plot
 from dpsaddle.plotting.saving import write_figure
 from dpsaddle.report.gap_tables import gap_tables, in_latex, with_interval
+from dpsaddle.report.pictures import pictures
 from dpsaddle.study.analyse.table_files import read_tables
+from dpsaddle.study.run.folder import StudyFolder
 
 POINT = {"experiment": "a_1", "problem": "constant", "axis": "n", "d": 2, "epsilon": 1.0}
 POINT |= {"eta": 1e-5, "noise": "paper", "gap_kind": "strong", "variant": "", "bound": float("nan")}
@@ -45,6 +47,19 @@ def test_a_figure_has_the_width_and_labels_asked_for_and_neither_title_nor_foote
     (legend,) = figure.legends
     assert [t.get_text().replace("\\", "") for t in legend.texts] == [*LABELS.values()][::-1]
     assert legend.get_window_extent().x0 >= 0 and not any(t.get_text() for t in figure.texts)
+
+
+def test_sizes_that_are_no_powers_of_two_are_the_ticks(tmp_path):
+    ticks = drawn(tmp_path, GAPS.assign(n=[300, 3000] * 2)).axes[0].get_xticklabels()
+    assert [tick.get_text() for tick in ticks] == ["300", "3,000"]
+
+
+def test_the_page_shows_a_figure_at_its_own_width(tmp_path):
+    folder = StudyFolder("mine", tmp_path)
+    folder.figures.mkdir(parents=True)
+    drawn(folder.figures, figure_width=3.25)
+    (picture,) = pictures([Plot("a", "own", "", "", comparison, [])], folder)
+    assert picture.inches == 3.25
 
 
 def test_no_personal_setting_changes_a_figure(tmp_path):

@@ -52,7 +52,7 @@ LINE_POINTS = 1.25 * SMALL_TEXT
 NOTE_CHARACTERS = {1: 105, 2: 50, 3: 32}  # by the number of columns
 NOTE_MARGIN = 12  # the characters that the y axis takes, at any width
 LEGEND_CHARACTERS = 110
-MOST_X_TICKS = 6
+MOST_X_TICKS, MOST_PLAIN_NS = 6, 4
 LEAST_PANEL_WIDTH, LEAST_PANEL_HEIGHT, LEAST_ROW_CHART_WIDTH = 2.0, 2.3, 7.0  # inches
 LOWEST_BAR = 0.2  # of its mean, on a logarithmic axis
 
@@ -199,10 +199,12 @@ def _log_x(ax: Axes, axis: str, values: np.ndarray) -> None:
     places = np.log2(values)
     exponents = list(range(math.ceil(places[0] - 0.1), math.floor(places[-1] + 0.1) + 1))
     are_apart = (np.diff(places) >= np.ptp(places) / MOST_X_TICKS).all()
+    # A row of powers of two is shorter for n, unless the points are few and lie between them.
+    are_plain = axis != "n" or (len(values) <= MOST_PLAIN_NS and (places % 1 > 0).all())
     if len(exponents) < 2:
         ticks = values if are_apart else values[[0, -1]]
         names = [axis_value(axis, tick) for tick in ticks]
-    elif are_apart and axis != "n":
+    elif are_apart and are_plain:
         ticks, names = values, [axis_value(axis, value) for value in values]
     else:
         exponents = exponents[:: math.ceil(len(exponents) / MOST_X_TICKS)]

@@ -6,6 +6,7 @@ import pandas as pd
 
 from dpsaddle.plotting.labels import SYMBOLS, fraction
 from dpsaddle.report.gap_tables import measured_gaps, with_interval
+from dpsaddle.report.pictures import Picture
 from dpsaddle.study.analyse.evidence import rounded_down, rounded_up, signed, tally
 from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.study.config.design import Design
@@ -53,7 +54,7 @@ def what_was_run(design: Design, tables: Tables) -> str:
 
 
 def by_method(design: Design, tables: Tables) -> dict[str, str]:
-    """Beside the user's own methods, a built-in one's gap is left to the tables."""
+    """Say what was found of each method. Beside a plug-in, a built-in one's gap is left out."""
     gaps, found = measured_gaps(tables), {}
     own = [name for name in methods_of(design) if name in design.catalog.plugin_of]
     for name in methods_of(design):
@@ -61,6 +62,16 @@ def by_method(design: Design, tables: Tables) -> dict[str, str]:
         sentences = [gap, _choice(name, tables), _slopes(name, tables), _privacy(name, tables)]
         found[name] = " ".join(filter(None, sentences))
     return {name: text for name, text in found.items() if text}
+
+
+def by_figure(design: Design, pictures: list[Picture], has_methods: bool) -> list[Picture]:
+    """Pick the figures whose findings the sentences on the methods do not give."""
+    return [
+        picture
+        for picture in pictures
+        if picture.finding and (picture.plot.section == "more" or not has_methods)
+        if set(picture.plot.experiments).isdisjoint(design.names_of("audit"))
+    ]
 
 
 def _span(values: pd.Series) -> str:
@@ -105,11 +116,11 @@ def _choice(method: str, tables: Tables) -> str:
         for row in chosen.to_dict("records")
     ]
     is_one = chosen["variant"].nunique() == 1
-    text = f"Tuning chose {chosen['variant'].iloc[0] if is_one else _with_and(choices)}"
+    text = f"Tuning chose {chosen['variant'].iloc[0] if is_one else '; '.join(choices)}."
     if edges := chosen["is_at_edge"].sum():
-        text += f"; at {edges} of {len(chosen)} sizes that is an end of the grid"
-        text += ", so a wider one may do better"
-    return f"{text}."
+        text += f" At {edges} of {len(chosen)} sizes that is an end of the grid,"
+        text += " so a wider one may do better."
+    return text
 
 
 def _slopes(method: str, tables: Tables) -> str:

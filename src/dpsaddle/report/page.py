@@ -45,6 +45,7 @@ def write_page(design: Design, folder: StudyFolder, origin: Origin, root: str) -
     exponents = table_one.exponent_table(tables)
     has_table_one = (exponents["verdict"] != table_one.NOT_MEASURED).all()
     numbers = summary(tables, found)
+    by_method = own_study.by_method(design, tables)
     tuned = select(tables, "tuning")
     reasons: dict[str, list[str]] = {}
     for sweep in (sweep for sweep in sweeps if sweep.reason):
@@ -59,7 +60,8 @@ def write_page(design: Design, folder: StudyFolder, origin: Origin, root: str) -
         is_replication=has_table_one and numbers["groups"]["open"] < numbers["statements"] / 2,
         failures=failures(tables),
         what_was_run=own_study.what_was_run(design, tables),
-        by_method=own_study.by_method(design, tables),
+        by_method=by_method,
+        by_figure=own_study.by_figure(design, shown, has_methods=bool(by_method)),
         papers_methods=[name for name in own_study.methods_of(design) if name in PAPER_METHODS],
         gap_tables=gap_tables(tables, design.study.labels),
         tuning=page_table("tuning", tuned, len(tuned)) if len(tuned) else None,

@@ -17,6 +17,7 @@ class Picture(NamedTuple):
     source: str
     width: int
     height: int
+    inches: float  # the width at which it was drawn
     finding: str  # empty if its title states none
 
 
@@ -32,4 +33,5 @@ def _embedded(plot: Plot, folder: StudyFolder) -> Picture:
         small = io.BytesIO()  # with a palette, which makes it a third of the size
         image.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(small, "png")
         source = f"data:image/png;base64,{base64.b64encode(small.getvalue()).decode()}"
-        return Picture(plot, source, *image.size, image.info.get("Description", ""))
+        inches = round(image.width / image.info["dpi"][0], 2)
+        return Picture(plot, source, *image.size, inches, image.info.get("Description", ""))
