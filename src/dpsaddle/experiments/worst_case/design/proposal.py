@@ -87,7 +87,7 @@ def choose(
     raise BudgetError(
         f"--minutes {budget.minutes:g} on {budget.cores} cores cannot decide these exponents to "
         f"within {100 * band:g} %. That takes --minutes {minutes:g}; or else fewer exponents, "
-        "a wider --band, or more --cores"
+        "fewer fixed sizes, a wider --band, or more --cores"
     )
 
 
@@ -123,7 +123,7 @@ def _wall_seconds(chosen: Sequence[Forecast], cores: int) -> float:
 def config_text(
     questions: list[Question], chosen: list[Forecast], budget: Budget, keys: dict[str, Any]
 ) -> str:
-    """`keys` are the top-level ones that the user gave."""
+    """Write the chosen windows as a config, with the top-level `keys` that the user gave."""
     wall = _wall_seconds(chosen, budget.cores)
     methods = list(dict.fromkeys(q.method for q in questions))
     keys = (

@@ -10,7 +10,7 @@ from dpsaddle.paper.rates import RATES, crossover_power
 from dpsaddle.study.analyse.predictions import theory_at
 from dpsaddle.study.config.sweep import Size
 
-LEAST_N, MOST_N, MOST_D = 6, 44, 16  # as powers of 2
+LEAST_N, MOST_N, MOST_D = 6, 44, 20  # as powers of 2
 MOST_QUADRATIC_N = 20
 FEW_DIMENSIONS = ([1, 2, 4], [1, 3, 9], [1, 4, 16], [4, 16, 64], [4, 32, 256])
 # The lowest P is a multiple of that at which the privacy term comes to lead. A rate with one term
