@@ -108,7 +108,7 @@ class SaddlePoint(VariationalInequality):
 
 @dataclass(frozen=True)
 class Result:
-    """This is the output of `solve`. It holds no seed and no noise.
+    """A result holds the answer of `solve` and its guarantees, but no seed and no noise.
 
     The run's releases are (`epsilon_upper`, eta)-private. For some operator with the same M and L
     they are not private at any epsilon below `epsilon_lower`, which is 0 where none is known.

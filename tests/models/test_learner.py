@@ -160,7 +160,7 @@ def audited_epsilon(runs=300):
 def test_the_audit_passes_the_learner_and_catches_a_planted_fault(monkeypatch, fault):
     monkeypatch.setattr(learner, "STEPS", 2)  # the same budget, in fewer releases
     monkeypatch.setattr(learner, "WARM_UP", 0)
-    add, release = noise.GaussianNoise.add, learner.Rows.release_gradient
+    add, release = noise.GaussianNoise.add, learner.WhitenedRows.release_gradient
 
     def unclipped(self, *arguments):
         self._lengths = np.full(len(self._lengths), 1e-9)
@@ -169,7 +169,7 @@ def test_the_audit_passes_the_learner_and_catches_a_planted_fault(monkeypatch, f
     if fault == "an eighth of the noise":
         monkeypatch.setattr(noise.GaussianNoise, "add", lambda s, v, sigma: add(s, v, sigma / 8))
     elif fault == "no clipping":
-        monkeypatch.setattr(learner.Rows, "release_gradient", unclipped)
+        monkeypatch.setattr(learner.WhitenedRows, "release_gradient", unclipped)
     assert (audited_epsilon() > 1) == (fault != "none")
 
 

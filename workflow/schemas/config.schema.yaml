@@ -1,9 +1,9 @@
 # Written by scripts/write_schema.py.
 $schema: https://json-schema.org/draft/2020-12/schema
 $defs:
-  Window:
+  MethodKeys:
     additionalProperties: false
-    description: It says what one method does differently from the rest of its experiment.
+    description: These keys say what one method does differently from the rest of its experiment.
     properties:
       n: &id001
         anyOf:
@@ -108,7 +108,7 @@ $defs:
         type: string
       reason: &id017 {default: '', type: string}
       by_method: &id018
-        additionalProperties: {$ref: '#/$defs/Window'}
+        additionalProperties: {$ref: '#/$defs/MethodKeys'}
         default: {}
         type: object
       delta: *id004
@@ -643,7 +643,7 @@ $defs:
       method: *id005
     required: [name]
     type: object
-  SignalWindow:
+  WorstCaseKeys:
     additionalProperties: false
     properties:
       n: *id001
@@ -692,7 +692,7 @@ $defs:
       start: *id016
       reason: *id017
       by_method:
-        additionalProperties: {$ref: '#/$defs/SignalWindow'}
+        additionalProperties: {$ref: '#/$defs/WorstCaseKeys'}
         default: {}
         type: object
       regime: *id019
@@ -716,9 +716,7 @@ $defs:
     required: [name]
     type: object
 additionalProperties: false
-description: 'This is a study of dpsaddle; config/README.md describes the keys of each kind of
-
-  experiment.'
+description: A study of dpsaddle has these keys; config/README.md describes those of its experiments.
 properties:
   version: {default: 1, description: of this format, type: integer}
   name:

@@ -8,8 +8,7 @@ Output = dict[str, Any]
 
 
 class Document(Output):
-    """This is an output whose form for a terminal is a file's text, so that it can be
-    redirected."""
+    """A document is printed as a file's text, so that it can be redirected."""
 
     def __init__(self, text: str) -> None:
         super().__init__()
@@ -17,16 +16,15 @@ class Document(Output):
 
 
 class Table(Output):
-    """This is an output with one list of records, which a terminal shows in columns."""
+    """A table has one list of records, which a terminal shows in columns."""
 
 
 class Aside(Output):
-    """This is an output for standard error, because the command has written a file to standard
-    output."""
+    """An aside goes to standard error, as its command has written a file to standard output."""
 
 
 def plain(value: Any) -> Any:
-    """JSON has no NaN and no infinity."""
+    """Put None in place of NaN and infinity, which JSON lacks."""
     if isinstance(value, Document):
         return value
     if isinstance(value, dict):
@@ -38,7 +36,7 @@ def plain(value: Any) -> Any:
 
 
 def printable(text: str) -> str:
-    """A file's text must not steer the terminal."""
+    """Replace control characters, as a file's text must not steer the terminal."""
     return text if text.isprintable() else "".join(c if c.isprintable() else "?" for c in text)
 
 

@@ -14,7 +14,7 @@ OURS = ("Snakefile", "environment.yml", "workflow")  # what an upgrade replaces
 
 
 def write_study_folder(directory: Path) -> None:
-    """Its default study is a copy of the smoke study; the paper's is config/paper.yaml."""
+    """Write a study folder, with the smoke study as its default and the paper's as paper.yaml."""
     if taken := [part for part in PARTS if (directory / part).exists()]:
         advice = "--upgrade replaces only the workflow"
         raise InputError(

@@ -88,7 +88,7 @@ def _take_out_means(value: np.ndarray, simplices: np.ndarray) -> None:
 
 
 class Functions(tuple[Callable, ...]):
-    """This holds a user's functions.
+    """This tuple of a user's functions can always be pickled.
 
     Those that pickle cannot find by name, as a lambda, go by value.
     """

@@ -84,5 +84,5 @@ def jit(function: Function, **options: Any) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """`jit` for a small helper, whose call would cost more than its body."""
+    """Compile a small helper into its callers, as its call would cost more than its body."""
     return cast(Function, InlinedFunction(function, jit(function), OPTIONS))

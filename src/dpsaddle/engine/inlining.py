@@ -18,7 +18,7 @@ from numba.extending import lower_builtin
 
 
 class _Unfinished(JITCodeLibrary):
-    """This is LLVM code that is only ever linked into other code."""
+    """This library's LLVM code is only ever linked into other code."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout

@@ -65,7 +65,7 @@ class Operator:
 
 
 class Oracle(NamedTuple):
-    """This is an operator as compiled code sees it."""
+    """An oracle is an operator as compiled code sees it."""
 
     address: int
     constants: np.ndarray

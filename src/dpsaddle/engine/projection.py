@@ -59,7 +59,7 @@ def project_noisy_step(
     noise: np.ndarray,
     in_pairs: bool = False,
 ) -> None:
-    """`project_step` along direction + sigma * noise. `noise` serves all lanes, or is empty.
+    """Do `project_step` along direction + sigma * noise. `noise` serves all lanes, or is empty.
 
     Taking the coordinates `in_pairs` changes the rounding, and is quicker only without noise.
     """

@@ -13,7 +13,7 @@ SLOTS_A_ROW = 32  # in the hash table of a batch, so that few rows meet another
 
 
 class Sampler:
-    """It draws batches of `batch_size` distinct rows out of `n`, with one key or one for each lane.
+    """A sampler draws batches of distinct rows out of `n`, with one key or one for each lane.
 
     `disjoint` walks through the rows once, `fresh` draws each batch uniformly and independently of
     the others, and `full` takes all rows every time.

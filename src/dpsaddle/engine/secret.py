@@ -31,7 +31,7 @@ def release_grid(sigma: float) -> float:
 
 
 class SecretNormals:
-    """It works as `Normals` does, but no draw can be repeated."""
+    """These work as `Normals` do, but no draw can be repeated."""
 
     def __init__(self, lanes: int, dimension: int) -> None:
         self._shape = dimension, lanes
@@ -42,7 +42,7 @@ class SecretNormals:
 
 
 class SecretSampler(Sampler):
-    """It works as `Sampler` does, but no draw can be repeated."""
+    """This sampler works as `Sampler` does, but no draw can be repeated."""
 
     def __init__(self, sampling: str, n: int, batch_size: int, lanes: int) -> None:
         super().__init__(sampling, n, batch_size, keys=np.empty((lanes, 0), np.uint64))

@@ -118,7 +118,7 @@ def fill_pages(starts: np.ndarray, salts: np.ndarray, first_page: int, out: np.n
 
 
 class Buffer:
-    """This is memory that is reused from block to block, and starts on a cache line."""
+    """A buffer's memory is reused from block to block, and starts on a cache line."""
 
     def __init__(self, dtype: type = np.float64) -> None:
         self._memory: np.ndarray = np.empty(0, dtype)
@@ -136,7 +136,7 @@ class Buffer:
 
 
 class Normals:
-    """It draws standard normal vectors in `dimension` dimensions, a stream for each key."""
+    """Standard normal vectors are drawn from one stream for each key."""
 
     def __init__(self, keys: np.ndarray, dimension: int) -> None:
         self.lanes, self.dimension = len(keys), dimension

@@ -117,7 +117,7 @@ def _tally_columns(
 
 
 def _picked(builder: Any, first: Any, second: Any, places: Iterable[int]) -> Any:
-    """These entries of two vectors that are laid end to end."""
+    """Pick these entries of two vectors that are laid end to end."""
     chosen = list(places)
     return builder.shuffle_vector(first, second, ir.VectorType(WORD, len(chosen))(chosen))
 

@@ -30,7 +30,7 @@ MOST_EXACT_NORMALS = 2**18  # some seconds of the exact sampler
 
 @dataclass(frozen=True)
 class Setting:
-    """This is all that a parameter policy may look at. None of it depends on the rows."""
+    """A setting is all that a parameter policy may look at. None of it depends on the rows."""
 
     n: int
     d: int
@@ -83,7 +83,7 @@ def provisional(setting: Setting) -> Setting:
 
 @dataclass(frozen=True)
 class Plan:
-    """This is the parameters of a run. Each release reads one batch and adds N(0, sigma^2 I)."""
+    """A plan holds a run's parameters. Each release reads one batch and adds N(0, sigma^2 I)."""
 
     batch_size: int
     iterations: int
@@ -139,7 +139,7 @@ class Plan:
         require_calibratable(shape.rate, shape.count, setting.epsilon, setting.eta)
 
     def calibrated(self, setting: Setting) -> "Plan":
-        """This plan with the least noise that the accountant certifies for the setting."""
+        """Give this plan with the least noise that the accountant certifies for the setting."""
         if setting.noise == "non-private":
             return replace(self, sigma=0.0)
         shape = self.releases(setting.n)
@@ -149,7 +149,7 @@ class Plan:
 
 
 class State(NamedTuple):
-    """This is what a loop carries from block to block. Points are (dimension, lanes)."""
+    """A loop carries its state from block to block. Points are (dimension, lanes)."""
 
     point: np.ndarray
     total: np.ndarray  # the sum of the points to be averaged
@@ -176,7 +176,7 @@ class Run(NamedTuple):
 
 
 class Method(ABC):
-    """This is a parameter policy, a loop, and what is claimed for them."""
+    """A method is a parameter policy, a loop, and what is claimed for them."""
 
     name: ClassVar[str]
     # Which of the paper's methods it is. A plug-in that names one inherits all of it but `advance`.

@@ -19,7 +19,7 @@ WORTH_MEASURING_SECONDS = 0.5
 
 @dataclass
 class Workload:
-    """This is a call of `solve`, as far as its run time goes."""
+    """A workload holds what decides the run time of a call of `solve`."""
 
     setting: Setting
     width: int  # of a row

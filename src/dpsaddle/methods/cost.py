@@ -19,7 +19,7 @@ PROCESS_MB = 400.0
 
 
 class Speeds(NamedTuple):
-    """These are the speeds of a loop on one core, in nanoseconds."""
+    """Speeds are those of a loop on one core, in nanoseconds."""
 
     evaluation: float  # the call, whatever the lanes
     coordinate: float  # whatever the lanes
@@ -111,7 +111,7 @@ Source = Literal["rows", "bits", "stream", "mean"]
 
 
 class Reading(NamedTuple):
-    """It says how a lane of a study gets its batches."""
+    """A reading says how a lane of a study gets its batches."""
 
     source: Source
     width: int

@@ -34,7 +34,7 @@ def from_theorem(method: Method, s: Setting, plan: Plan, reach: float) -> GapBou
 
 
 class FromReleases:
-    """It follows one run of NSEG from its releases alone, and keeps what bounds its gap."""
+    """This bound on the gap follows one run of NSEG from its releases alone."""
 
     def __init__(self, s: Setting, plan: Plan, domain: Domain, start: np.ndarray) -> None:
         self.setting, self.plan, self.domain = s, plan, domain

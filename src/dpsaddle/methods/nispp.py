@@ -124,8 +124,7 @@ class Nispp(Method):
 
 
 class NisppSingle(Nispp):
-    """It makes one pass over disjoint batches, with the parameters of Corollary 5.1 or Remark
-    5.2."""
+    """NISPP makes one pass over disjoint batches, as in Corollary 5.1 or Remark 5.2."""
 
     name = implements = "nispp-single"
     _rate = rates.RATES[name]
@@ -146,8 +145,7 @@ class NisppSingle(Nispp):
 
 
 class NisppMulti(Nispp):
-    """It takes n iterations on fresh batches of distinct rows, with the parameters of Theorem
-    6.4."""
+    """NISPP takes n iterations on fresh batches of distinct rows, as in Theorem 6.4."""
 
     name = implements = "nispp-multi"
     _rate = rates.RATES[name]

@@ -11,7 +11,7 @@ from dpsaddle.paper import rates
 
 
 class NoisyMean(Method):
-    """This is one Gaussian release with the sigma of Proposition 2.3.
+    """The mean operator is released once, with the sigma of Proposition 2.3.
 
     Its exponents are claimed for the worst constant operator at each n, not for a fixed one.
     """

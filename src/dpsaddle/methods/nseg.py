@@ -90,7 +90,7 @@ def _plan(s: Setting, sampling: Sampling, parameters: policies.NsegParameters) -
 
 
 class NsegSingle(Nseg):
-    """It makes one pass over disjoint batches, with the parameters of Corollary 3.1."""
+    """NSEG makes one pass over disjoint batches, as in Corollary 3.1."""
 
     name = implements = "nseg-single"
     _rate = rates.RATES[name]
@@ -108,7 +108,7 @@ class NsegSingle(Nseg):
 
 
 class NsegMulti(Nseg):
-    """It takes n^2 iterations on rows drawn with replacement, with the parameters of Theorem 4.4.
+    """NSEG takes n^2 iterations on rows drawn with replacement, as in Theorem 4.4.
 
     `full_batch` keeps them and reads all rows in each release, as in part 1 of Theorem 4.3.
     """

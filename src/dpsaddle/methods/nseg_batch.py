@@ -25,7 +25,7 @@ FEWEST_PASSES, USUAL_PASSES, MOST_PASSES = 4, 100, 512
 
 
 class NsegBatch(Method):
-    """It reads full batches if `most_evaluations` pay for them, and fresh samples if not."""
+    """NSEG reads full batches if `most_evaluations` pay for them, and fresh samples if not."""
 
     name = "nseg-batch"
     supports = frozenset({"exact_noise"})
@@ -102,7 +102,7 @@ class NsegBatch(Method):
 
 
 class OptimisticBatch(NsegBatch):
-    """This is Popov's variant, which extrapolates along the last iteration's release.
+    """Popov's variant extrapolates along the last iteration's release.
 
     NSEG spends half of its privacy on releases that only extrapolate. Without them the noise in
     the mean iterate is smaller by a factor sqrt(2).

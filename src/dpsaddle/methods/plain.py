@@ -17,7 +17,7 @@ from dpsaddle.methods.steps import release
 
 
 class PlainRun:
-    """A plain method gets this. It shows the rows only through `noisy_operator`."""
+    """A plain method sees the rows only through this run's `noisy_operator`."""
 
     def __init__(self, run: Run, lane: int) -> None:
         s, plan = run.setting, run.plan
@@ -73,7 +73,7 @@ class PlainMethod(Method):
         return replace(plan, step_size=1 / stiffness)
 
     def outline(self, setting: Setting) -> Plan:
-        """We make its releases, so we know their sensitivity."""
+        """Check the plan's sensitivity too, which is known because we make the releases."""
         plan = super().outline(setting)
         if plan.sensitivity < (1 - 1e-12) * 2 * setting.M / plan.batch_size:
             raise InputError(f"{self.name}: the plan's sensitivity must be 2 M / batch_size")

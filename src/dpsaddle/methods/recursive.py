@@ -98,7 +98,7 @@ class Recursive(Method):
 
 
 class RecursivePrinted(Recursive):
-    """This has their constants, and n / log2(n) rows of its own in each phase."""
+    """The printed method has its authors' constants, and n / log2(n) new rows in each phase."""
 
     name = "recursive-printed"
     cost_exponent = 1.5  # in the limit: its phases are solved by passes alone

@@ -50,19 +50,19 @@ def phase_modulus(plan: Plan, phase: int) -> float:
     return plan.regularisation * (2**phase - 1)
 
 
-class Work(NamedTuple):
-    """This is the work of all the phases of a run."""
+class Effort(NamedTuple):
+    """The effort is summed over all the phases of a run."""
 
     passes: float
     steps: float
     sampled_rows: float  # each of which is evaluated twice
 
 
-def usual_work(s: Setting, plan: Plan) -> Work:
+def usual_work(s: Setting, plan: Plan) -> Effort:
     passes, steps, rows = 1.0 if plan.sampling == "full" else plan.iterations, 0.0, 0.0
     for phase in range(1, plan.iterations + 1):
         schedule = make_schedule(s, plan, phase_modulus(plan, phase))
         passes += schedule.usual_epochs
         steps += schedule.usual_epochs * schedule.epoch_steps
         rows += schedule.usual_epochs * (schedule.epoch_steps - 1) * schedule.sample_size
-    return Work(passes, steps, rows)
+    return Effort(passes, steps, rows)

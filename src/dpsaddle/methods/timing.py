@@ -16,10 +16,7 @@ TURNS = 2
 def measure_row_ns(
     operator: Operator, M: float, point: np.ndarray, width: int, in_tiles: bool
 ) -> float | None:
-    """Time the operator on a made-up row of zeros, or else of ones; give None if it takes neither.
-
-    None if the operator takes neither.
-    """
+    """Time the operator on a made-up row of zeros, or else of ones; None if it takes neither."""
     evaluator = evaluate_in_tiles if in_tiles else evaluate
     for filler in (0.0, 1.0):
         try:

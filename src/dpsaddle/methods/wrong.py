@@ -5,6 +5,7 @@ that it claims to be.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -245,6 +246,11 @@ FAULTS: dict[str, type[Fault]] = {
 
 def applies(fault: str, method: Method) -> bool:
     return look_up("fault", fault, FAULTS).fits(method)
+
+
+def applicable(faults: Iterable[str], method: Method) -> list[str]:
+    """Keep the faults that can be put into this method, and the name for no fault."""
+    return [fault for fault in faults if fault == RIGHT or applies(fault, method)]
 
 
 def with_fault(method: Method, fault: str) -> Method:

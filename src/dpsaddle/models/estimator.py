@@ -21,7 +21,7 @@ from dpsaddle.userdata.reading import MOST_CELLS
 
 
 class WorstGroupClassifier(ClassifierMixin, BaseEstimator):
-    """This is a differentially private logistic model with a small loss in its worst group.
+    """This classifier fits a private logistic model with a small loss in its worst group.
 
     It is what `dpsaddle fit` trains. **Each call of `fit` spends `epsilon` again**, also in a
     search or a cross-validation, and earlier steps of a Pipeline that learn from the rows are not

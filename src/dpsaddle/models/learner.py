@@ -10,7 +10,7 @@ much of them is signal (`shrinking.py`).
 Guarantee: every release is a Gaussian one on all rows, so the run is (epsilon, eta)-private under
 the replacement of one row (`ledger.py`). No bound on its gap is proved. See docs/models.md.
 
-Only `release_counts`, `whiten` and `Rows` read the rows. All else is computed from their releases.
+Only `release_counts`, `whiten` and `WhitenedRows` read the rows. All else follows from releases.
 """
 
 import math
@@ -49,7 +49,7 @@ HEAD_START, MOST_HEAD_START = 30, 5  # a first step of the weights, and a limit 
 
 @dataclass(frozen=True)
 class Examples:
-    """These are rows as the learner takes them. All but `rows`, `labels` and `groups` is public."""
+    """Examples are the learner's rows. All but `rows`, `labels` and `groups` is public."""
 
     rows: np.ndarray  # numbers in [-1, 1] and indicators in [0, 1]; the learner overwrites them
     labels: np.ndarray  # +1 or -1, or 0 for a row that is skipped
@@ -66,7 +66,7 @@ class Learned:
     mean: np.ndarray  # of the rows, as released
     most_rows_used: float  # by the released counts, and five of their sigmas
     surprise: float  # the slopes' sum of squares, each over its noise's variance; inf if no noise
-    plan: "Plan"
+    plan: "StepPlan"
     sigma: float  # of a slope's gradient, in a typical step
     step_size: float  # of the slopes, at that sigma
 
@@ -80,7 +80,7 @@ def learn(
     counts = release_counts(examples, ledger)
     transform = whitening.whiten(examples.rows, examples.is_indicator, examples.columns, ledger)
     plan = _plan(counts, transform.variances, ledger)
-    rows, stepper = Rows(examples, ledger), Stepper(plan)
+    rows, stepper = WhitenedRows(examples, ledger), Stepper(plan)
 
     intercept, weights = _start(counts, plan, ledger)
     model = np.append(intercept, np.zeros(examples.rows.shape[1]))
@@ -92,11 +92,9 @@ def learn(
         for_intercept = weights / plan.sizes
         for_slopes = capped(weights, plan.slope_caps) / plan.sizes
         gradient, sigmas = rows.release_gradient(for_intercept, for_slopes, plan.clip)
-        losses, noise_variances = rows.release_losses(plan.sizes, plan.loss_cap)
+        losses, loss_sigmas = rows.release_losses(plan.sizes, plan.loss_cap)
         model = model - stepper.step(gradient, sigmas)
-        weights = objective.ascend(
-            weights, _credible(losses, noise_variances, plan.sizes), WEIGHT_STEP
-        )
+        weights = objective.ascend(weights, _credible(losses, loss_sigmas, plan.sizes), WEIGHT_STEP)
         models.append(model)
         all_weights.append(weights)
         slope_sigmas.append(sigmas[1])
@@ -120,8 +118,8 @@ def release_counts(examples: Examples, ledger: Ledger) -> np.ndarray:
     return ledger.release(counts, math.sqrt(2), COUNTS_SHARE).reshape(-1, 2)
 
 
-class Rows:
-    """It holds the whitened rows, and what is released about them at each step."""
+class WhitenedRows:
+    """The rows are whitened once, and each step sees them only through these releases."""
 
     def __init__(self, examples: Examples, ledger: Ledger) -> None:
         self._examples, self._ledger = examples, ledger
@@ -136,7 +134,7 @@ class Rows:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Release the gradient with these weights on a row of each group.
 
-        Also the intercept's sigma, and a slope's.
+        It comes with the intercept's sigma, and a slope's.
         """
         examples = self._examples
         # A row is scaled so that neither label would take it past the clip. Clipping by its own
@@ -165,7 +163,7 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Plan:
+class StepPlan:
     sizes: np.ndarray
     rate: float  # of positive labels
     typical_norm: float
@@ -175,7 +173,7 @@ class Plan:
     curvature: float  # of the clipped loss, for a constant model
 
 
-def _plan(counts: np.ndarray, variances: np.ndarray, ledger: Ledger) -> Plan:
+def _plan(counts: np.ndarray, variances: np.ndarray, ledger: Ledger) -> StepPlan:
     least = max(ledger.sigma(2, COUNTS_SHARE), 0.5)  # a count below its noise is no count
     sizes, classes = np.maximum(counts.sum(axis=1), least), np.maximum(counts.sum(axis=0), least)
     rate, typical_norm = classes[1] / classes.sum(), math.sqrt(1 + variances.sum())
@@ -188,10 +186,10 @@ def _plan(counts: np.ndarray, variances: np.ndarray, ledger: Ledger) -> Plan:
     slope_caps = sizes / sizes.sum() * math.sqrt(1 + REWEIGHTING_LOSS / noise_loss)
     curvature *= min(1, slack * GRADIENT_CLIP / max(rate, 1 - rate))
     clip = slack * GRADIENT_CLIP * typical_norm
-    return Plan(sizes, rate, typical_norm, clip, slack * LOSS_CAP, slope_caps, curvature)
+    return StepPlan(sizes, rate, typical_norm, clip, slack * LOSS_CAP, slope_caps, curvature)
 
 
-def _start(counts: np.ndarray, plan: Plan, ledger: Ledger) -> tuple[float, np.ndarray]:
+def _start(counts: np.ndarray, plan: StepPlan, ledger: Ledger) -> tuple[float, np.ndarray]:
     """Find the best constant for the worst group, and weights that lean towards that group.
 
     Groups differ most in their rates of positives, and counts show those better than losses do.
@@ -210,13 +208,13 @@ def _log_odds(chance: float) -> float:
 
 
 class Stepper:
-    """This is Newton's step for whitened rows, shortened as the noise grows.
+    """A stepper takes Newton's step for whitened rows, shortened as the noise grows.
 
     Weight on a rare group bends the loss sharply in a few directions. Where a step overshoots by
     more than the noise explains, that direction is shrunk from then on, as in Shor's r-algorithm.
     """
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: StepPlan) -> None:
         self._plan = plan
         self._last: np.ndarray | None = None
         self._sharp: list[np.ndarray] = []  # unit vectors
@@ -237,14 +235,14 @@ class Stepper:
         return step / max(1.0, float(np.linalg.norm(step)))  # one unit of log-odds at a time
 
 
-def _damping(sigmas: np.ndarray | float, plan: Plan) -> np.ndarray:
+def _damping(sigmas: np.ndarray | float, plan: StepPlan) -> np.ndarray:
     """Give what the intercept's gradient is divided by, and what a slope's is."""
     spread = np.array([1 / INTERCEPT_WANDERING, plan.typical_norm**2 / SLOPES_WANDERING])
     return plan.curvature + sigmas**2 * spread / (2 * plan.curvature)
 
 
 def _denoised(
-    slopes: np.ndarray, variances: np.ndarray, sigma: float, weights: np.ndarray, plan: Plan
+    slopes: np.ndarray, variances: np.ndarray, sigma: float, weights: np.ndarray, plan: StepPlan
 ) -> tuple[np.ndarray, float]:
     """Short steps stop before a strong signal, and long ones follow noise. This undoes both.
 

@@ -32,7 +32,7 @@ class Ledger:
         return sensitivity * self.multiplier / math.sqrt(share)
 
     def release(self, totals: np.ndarray, sensitivity: float, share: float) -> np.ndarray:
-        """`totals` with noise. Replacing a row must move them by at most `sensitivity`."""
+        """Add noise to `totals`. Replacing a row must move them by at most `sensitivity`."""
         self._spent += share
         if self._spent > 1 + 1e-12:
             raise RunError("the learner's releases would spend more than its budget")

@@ -9,8 +9,8 @@ from dpsaddle.errors import InputError, require_positive
 
 @dataclass(frozen=True)
 class Objective:
-    """It is the max over weights q of <q, losses> - penalty * m * |q - 1/m|^2, with q <= 1 /
-    (level * m).
+    """The objective is the largest <q, losses> - penalty * m * |q - 1/m|^2, over weights q that are
+    at most 1 / (level * m).
 
     With neither, it is the worst group's loss. These are the problems of `problems/groups.py`.
     """

@@ -26,7 +26,7 @@ Fit = Callable[[LabelledTable, float, float, int], Fitted]  # from rows, epsilon
 
 
 class Split:
-    """It holds rows to train on, and rows to score on."""
+    """A split has rows to train on, and rows to score on."""
 
     def __init__(self, table: LabelledTable, rng: np.random.Generator) -> None:
         order, cut = rng.permutation(len(table.labels)), round(HELD_OUT * len(table.labels))
@@ -51,7 +51,7 @@ class Split:
 
 
 class Scorer:
-    """It holds splits of a table, which all methods share, and the seed of each run on them.
+    """A scorer holds the splits of a table, which all methods share, and each run's seed.
 
     Both follow from names and the replicate's number, so more replicates extend fewer.
     """

@@ -10,7 +10,7 @@ MOST_INNER_ITERATIONS = 100_000
 
 
 class Run(Protocol):
-    """This is all that an algorithm is given. Rows and noise come in the order in which it asks."""
+    """A run is all that an algorithm is given. Rows and noise come in the order that it asks."""
 
     start: np.ndarray
     iterations: int

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 
 class Setting(Protocol):
-    """This is all that a policy or a rate depends on."""
+    """A setting is all that a policy or a rate depends on."""
 
     @property
     def n(self) -> int: ...
@@ -17,11 +17,11 @@ class Setting(Protocol):
     def D(self) -> float: ...
     @property
     def noise_scale(self) -> float:
-        """This is sqrt(ln(1 / eta)) / epsilon."""
+        """Give sqrt(ln(1 / eta)) / epsilon."""
 
     @property
     def P(self) -> float:
-        """This is sqrt(d ln(1 / eta)) / epsilon."""
+        """Give sqrt(d ln(1 / eta)) / epsilon."""
 
 
 class NsegParameters(NamedTuple):

@@ -24,7 +24,7 @@ from dpsaddle.study.run.stamps import record_of, stamp_on, write_stamp
 
 @dataclass(frozen=True)
 class Task:
-    """A step's `run(task)` gets this."""
+    """A task holds one job's settings and files, for its step's `run(task)`."""
 
     settings: dict[str, Any]
     inputs: list[Path]

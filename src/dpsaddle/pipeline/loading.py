@@ -59,7 +59,7 @@ def require_as_typed(overrides: Mapping[str, Any], arguments: Sequence[str]) -> 
 
 
 def plan_study(root: Path, files: Sequence[Any], settings: Mapping[str, Any]) -> Planner:
-    """`root` holds the workflow. `only=a,b` makes a study of its own from those experiments."""
+    """Plan a study of the workflow in `root`. `only=a,b` makes one of those experiments alone."""
     configs = [Path(file).resolve() for file in files]
     if not (configs or "experiments" in settings):
         configs = [root / "config" / "config.yaml"]

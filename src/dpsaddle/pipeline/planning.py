@@ -34,7 +34,7 @@ FITTED_BY = {
 
 
 class Planner:
-    """`jobs` is in an order in which they can run. Their paths are from the working folder."""
+    """A planner lists a study's `jobs` in an order in which they can run."""
 
     def __init__(self, design: Design, configs: Sequence[str], overrides: Sequence[str]) -> None:
         """`configs` and `overrides` are what the page needs to give the commands of this study."""
@@ -116,16 +116,16 @@ class Planner:
         rule, work = experiments[0].rule, []
         for experiment in experiments:
             for name, cost in self.design.parts[experiment.name].items():
-                source, settings = f"{experiment.name}/{name}", _keys_of(experiment)
-                settings = {"source": source, "experiment": settings, "part": name}
+                source = f"{experiment.name}/{name}"
+                settings = {"source": source, "experiment": _keys_of(experiment), "part": name}
                 work.append(Work(settings, cost, experiment.uses()))
                 self._rows[experiment.name][source] = Path()  # this keeps the parts in order
         for part in packed(work, self.study.job_seconds):
             names = {"entry": entry, "part": fingerprint([w.settings["source"] for w in part])}
             output, own = self.folder.part(rule, **names), [w.settings for w in part]
             plugins = self.design.catalog.plugins_for(name for w in part for name in w.uses)
-            for settings in own:
-                self._rows[settings["experiment"]["name"]][settings["source"]] = output
+            for piece in own:
+                self._rows[piece["experiment"]["name"]][piece["source"]] = output
             self._add(
                 rule,
                 names,

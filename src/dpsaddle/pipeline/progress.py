@@ -15,7 +15,7 @@ TRUSTED_SECONDS = 60.0  # the estimate weighs as much as this long a run
 
 
 class Progress:
-    """It shows a bar on a terminal, and otherwise a line for each finished job."""
+    """Progress is a bar on a terminal, and otherwise a line for each finished job."""
 
     def __init__(self, jobs: list[Job], cores: int, stream: TextIO) -> None:
         self.stream, self._jobs, self._begun = stream, set(jobs), time.monotonic()

@@ -20,7 +20,7 @@ MOST_CHARACTERS = 60_000
 
 
 class Work(NamedTuple):
-    """This is the least that a job does."""
+    """A piece of work is never split between jobs."""
 
     settings: dict[str, Any]
     cost: Cost

@@ -28,7 +28,7 @@ class CannotAccountError(InputError):
 
 @dataclass(frozen=True)
 class Releases:
-    """`count` Gaussian releases, each on a fresh uniform batch holding `rate` of the rows."""
+    """There are `count` Gaussian releases, each on a fresh uniform batch of `rate` of the rows."""
 
     multiplier: float  # sigma / sensitivity
     rate: float

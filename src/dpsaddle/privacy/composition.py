@@ -21,8 +21,7 @@ TAIL_SHARE = 1e-6  # of eta, given up by each cut of a tail
 
 @dataclass(frozen=True)
 class Losses:
-    """This is a privacy-loss distribution on the grid step * (lowest + i), and its mass at
-    infinity.
+    """The privacy loss is distributed on the grid step * (lowest + i), and at infinity.
 
     Every operation can only raise the delta(epsilon) curve.
     """
@@ -56,7 +55,7 @@ class Losses:
 
 @dataclass(frozen=True)
 class Statistic:
-    """It holds the laws under P (`mass`) and Q (`null`) of an integer function of the transcript.
+    """An integer function of the transcript has these laws under P (`mass`) and Q (`null`).
 
     Outcomes may be merged or left out, which can only make the two harder to tell apart.
     """
@@ -89,7 +88,7 @@ Law = TypeVar("Law", Losses, Statistic)
 
 
 def dominating_losses(z: float, q: float, count: int, eta: float) -> Losses:
-    """`count` releases of the trade-off curve C_q(G_{1/z}) of Dong, Roth and Su (2022).
+    """Compose `count` releases of the trade-off curve C_q(G_{1/z}) of Dong, Roth and Su (2022).
 
     Its positive losses are those of (P, Q), its negative losses mirror them, and the rest of the
     mass is at 0.

@@ -13,7 +13,7 @@ FINEST_GRID = -1074  # every double is a multiple of 2 to this power
 
 
 class GaussianNoise:
-    """It adds independent N(0, sigma^2) to each entry of an array.
+    """Independent N(0, sigma^2) noise is added to each entry of an array.
 
     Without a seed, OpenDP rounds each entry to a grid that depends on sigma alone, and adds a
     discrete Gaussian in exact arithmetic from a cryptographic source (Canonne, Kamath and Steinke,

@@ -84,7 +84,7 @@ class Game(_WithMatrix):
 
 
 class Bilinear(Game):
-    """This is a game on two unit balls.
+    """The game is played on two unit balls.
 
     A has Frobenius norm 1, so L = 1, and (b, c) has norm 1/2.
     """
@@ -100,7 +100,7 @@ class Bilinear(Game):
 
 
 class MatrixGame(Game):
-    """This is a game on two simplices with payoffs of size 1 / sqrt(d), which makes M = 1."""
+    """The game is played on two simplices, with payoffs of size 1 / sqrt(d), so that M = 1."""
 
     name = "matrix-game"
 
@@ -116,7 +116,7 @@ class MatrixGame(Game):
 
 
 class Affine(_WithMatrix):
-    """This is a VI on the cube inside the unit ball.
+    """An affine VI is posed on the cube inside the unit ball.
 
     A row holds the signs of q and of S's upper triangle.
 

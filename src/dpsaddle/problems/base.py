@@ -13,7 +13,7 @@ from dpsaddle.problems.domains import Domain
 
 
 class Problem(ABC):
-    """This is a population of rows, and a monotone operator for each row.
+    """A problem is a population of rows, and a monotone operator for each row.
 
     The constructor takes the dimension `d` and the family's options, and sets `domain`, `M`, `L`
     and `width`. Every row's operator must be M-bounded and L-Lipschitz on the domain.

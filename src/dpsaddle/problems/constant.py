@@ -32,7 +32,7 @@ def constant_operator(d: int) -> Operator:
 
 
 class Constant(SignProblem):
-    """This is the construction of Proposition 7.2: F_row(w) = row / sqrt(d) on the unit ball.
+    """As in Proposition 7.2, F_row(w) = row / sqrt(d) on the unit ball.
 
     `prior` redraws the population for each dataset: `signs` flips each coordinate's mean at random
     and `uniform` draws it from [-signal, signal]. `beta` draws it from the Beta(k, k) on [-1, 1]
@@ -72,7 +72,7 @@ class Constant(SignProblem):
 
 
 class ConstantSaddle(Constant):
-    """`constant` as in Proposition 7.1: f_row(x, y) = <row, x> / sqrt(d), and Y is one point.
+    """As in Proposition 7.1, f_row(x, y) = <row, x> / sqrt(d), and Y is one point.
 
     y cannot move, so it is left out of the iterates.
     """

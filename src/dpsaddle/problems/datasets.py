@@ -36,7 +36,7 @@ class Dataset(ABC):
 
 
 class Rows(Dataset):
-    """These are rows of numbers, given as (lanes, n, width)."""
+    """The rows are numbers, given as (lanes, n, width)."""
 
     def __init__(self, rows: np.ndarray) -> None:
         self.rows = np.require(rows, float, ["C", "W"])

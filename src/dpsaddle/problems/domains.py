@@ -52,7 +52,7 @@ class Domain(ABC):
 
 
 class Ball(Domain):
-    """This is the Euclidean ball about the origin."""
+    """A ball is Euclidean, and has its centre at the origin."""
 
     def __init__(self, dimension: int, radius: float = 1.0) -> None:
         require_positive("radius", radius)
@@ -129,8 +129,7 @@ class Box(Domain):
 
 
 class Simplex(Domain):
-    """These are the non-negative vectors that sum to `total`, with no entry above `cap` if one
-    is given."""
+    """A simplex holds the non-negative vectors that sum to `total`, with no entry above `cap`."""
 
     def __init__(self, dimension: int, total: float = 1.0, cap: float | None = None) -> None:
         require_positive("total", total)
@@ -151,7 +150,7 @@ class Simplex(Domain):
 
 
 class Product(Domain):
-    """This is the Cartesian product of domains; a point is their points end to end."""
+    """A point of this Cartesian product is a point of each domain, end to end."""
 
     def __init__(self, *parts: Domain) -> None:
         if not parts or not all(isinstance(part, Domain) for part in parts):

@@ -48,9 +48,8 @@ def _drift_rotation(constants: np.ndarray, row: np.ndarray, w: np.ndarray, out: 
 
 
 class DriftRotation(SignProblem):
-    """It has F_row(w) = contraction w + rotation J w + drift e_1 + spread signs / sqrt(d) on the
-    unit ball, where J (x, y) = (y, -x), the signs are fair, and `spread` takes what is left of M
-    = 1.
+    """On the unit ball, F_row(w) = contraction w + rotation J w + drift e_1 + spread signs /
+    sqrt(d). Here J (x, y) = (y, -x), the signs are fair, and `spread` takes what is left of M = 1.
 
     Every member declares the same constants, so a method has one policy for the whole class.
     Options that are lists make several members, which then run side by side.

@@ -48,7 +48,7 @@ def _group_logistic(constants: np.ndarray, row: np.ndarray, w: np.ndarray, out: 
 
 
 class WorstGroup(Problem):
-    """This is the max-type problem: y ranges over the whole simplex, with no penalty.
+    """The worst group's loss counts: y ranges over the whole simplex, with no penalty.
 
     The population is the uniform distribution on a table: `synthetic`, `401ksubs`, or a CSV file
     with its `label` and `group` columns. `holdout` sets that share of the rows aside.
@@ -144,7 +144,7 @@ class WorstGroup(Problem):
 
 
 class Cvar(WorstGroup):
-    """This is the mean loss of the worst `level` of the groups: no weight exceeds 1 / (level m)."""
+    """The mean loss of the worst `level` of the groups counts: no weight exceeds 1 / (level m)."""
 
     name = "cvar"
 
@@ -156,8 +156,7 @@ class Cvar(WorstGroup):
 
 
 class ChiSquare(WorstGroup):
-    """It allows any mix of the groups, at a price of `penalty` times its chi-square distance
-    from even."""
+    """Any mix of the groups is allowed, at `penalty` times its chi-square distance from even."""
 
     name = "chi-square"
 

@@ -12,7 +12,7 @@ SIGN_BIT, ALL_BITS = np.uint64(2**63), np.uint8(255)
 
 
 class Mirrored(Dataset):
-    """It has the lanes of `half`, and then their negatives, which read the same batches."""
+    """The lanes of `half` are followed by their negatives, which read the same batches."""
 
     averaged = True
 

@@ -26,7 +26,7 @@ def draw_bits(means: np.ndarray, key: np.ndarray, n: int) -> np.ndarray:
 
 
 class SignRows(Dataset):
-    """These are packed rows, given as (lanes, n, bytes)."""
+    """The rows are packed signs, given as (lanes, n, bytes)."""
 
     averaged = True
 
@@ -90,8 +90,7 @@ class SignRows(Dataset):
 
 
 class SignStream(Dataset):
-    """This is a single pass that is never stored: each batch mean comes from its exact binomial
-    law."""
+    """A stream is a single pass that is never stored: each batch mean has its binomial law."""
 
     averaged = True
 
@@ -195,7 +194,7 @@ def _gather(bits: np.ndarray, indices: np.ndarray, picked: np.ndarray) -> None:
 
 @jit
 def _copy_rows(lanes_last: np.ndarray, indices: np.ndarray, picked: np.ndarray) -> None:
-    """`_gather` for lanes that read the same rows."""
+    """Do as `_gather`, for lanes that read the same rows."""
     distinct_arrays()
     rows = flat(indices)
     for t in range(rows.size):

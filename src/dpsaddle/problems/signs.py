@@ -11,8 +11,8 @@ from dpsaddle.problems.sign_data import SignRows, draw_bits
 
 
 class SignProblem(Problem):
-    """It has F_row(w) = strong_monotonicity * w + S w + q, with S skew-symmetric; S and q are
-    linear in the row, whose signs are independent with the given `means`."""
+    """The operator is F_row(w) = strong_monotonicity * w + S w + q, with S skew-symmetric. S and q
+    are linear in the row, whose signs are independent with the given `means`."""
 
     means: np.ndarray
     strong_monotonicity = 0.0

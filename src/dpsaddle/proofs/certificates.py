@@ -137,8 +137,8 @@ def proximal_step(
 def nseg_expansion(
     program: Program, gamma: Fraction, apart: Fraction, difference: Fraction
 ) -> float:
-    """This is the step of our bound on NSEG's stability. Each run's first half step has a length
-    of at most 1, and their second operators differ by at most `difference`."""
+    """Pose the step of our bound on NSEG's stability. Each run's first half step has a length of at
+    most 1, and their second operators differ by at most `difference`."""
     F, project = Monotone(program), Projection(program)
     u, v = ORIGIN, program.within(apart)
     w, z = u + program.within(1), v + program.within(1)

@@ -117,7 +117,7 @@ def _multipliers(
 
 
 class Map:
-    """This is an unknown map, known at the arguments seen so far.
+    """An unknown map is known only at the arguments seen so far.
 
     Hypotheses bind only differences, so the first value may be put anywhere.
     """

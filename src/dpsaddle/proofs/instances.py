@@ -21,18 +21,18 @@ def norm(x: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Affine:
+class AffineMap:
     matrix: np.ndarray
     offset: np.ndarray
 
     def __call__(self, w: np.ndarray) -> np.ndarray:
         return np.einsum("kij,kj->ki", self.matrix, w) + self.offset
 
-    def mixed(self, other: "Affine", share: np.ndarray | float) -> "Affine":
+    def mixed(self, other: "AffineMap", share: np.ndarray | float) -> "AffineMap":
         """Give (1 - share) * self + share * other."""
         part = np.reshape(share, (-1, 1))
         matrix = self.matrix + part[:, :, None] * (other.matrix - self.matrix)
-        return Affine(matrix, self.offset + part * (other.offset - self.offset))
+        return AffineMap(matrix, self.offset + part * (other.offset - self.offset))
 
     @property
     def lipschitz(self) -> np.ndarray:
@@ -45,7 +45,7 @@ class Affine:
 
 
 class Instances:
-    """It reads the genes in order.
+    """Instances are made by reading the genes in order.
 
     The domain is the unit disc or the square inside it, and L = 1.
     """
@@ -75,11 +75,11 @@ class Instances:
     def point(self) -> np.ndarray:
         return self._noted("point", self.project(self._next()))
 
-    def operator(self) -> Affine:
+    def operator(self) -> AffineMap:
         root, turn = self._next(4).reshape(-1, 2, 2), self._next(1)[:, :, None]
         matrix = root @ root.transpose(0, 2, 1) + 2 * turn * np.array([[0.0, 1.0], [-1.0, 0.0]])
         matrix /= np.maximum(np.linalg.norm(matrix, 2, axis=(1, 2), keepdims=True), 1)
-        return Affine(self._noted("matrix", matrix), self._noted("offset", self._next()))
+        return AffineMap(self._noted("matrix", matrix), self._noted("offset", self._next()))
 
     def project(self, w: np.ndarray) -> np.ndarray:
         side = DIMENSION**-0.5

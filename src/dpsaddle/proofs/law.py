@@ -20,7 +20,7 @@ mp.dps = 80
 
 @dataclass(frozen=True)
 class Response:
-    """It says how the output answers to what enters a run.
+    """A response says how the output answers to what enters a run.
 
     Variances are for inputs of variance 1.
     """
@@ -77,7 +77,7 @@ def proximal_point(lam: float, K: int) -> Response:
 
 @dataclass(frozen=True)
 class Law:
-    """This is the law of the output less the solution, in each of `pairs` pairs of coordinates."""
+    """The output less the solution has this law in each of `pairs` pairs of coordinates."""
 
     pairs: int
     solution: complex  # its norms in x and in y; it lies along (1, ..., 1) in both

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpsaddle.proofs.instances import DIAMETER as D
-from dpsaddle.proofs.instances import DIMENSION, Affine, Instances, norm
+from dpsaddle.proofs.instances import DIMENSION, AffineMap, Instances, norm
 
 Sides = tuple[np.ndarray, np.ndarray]  # (instances, cases) each; L = 1 throughout
 STEPS = 3
@@ -44,13 +44,15 @@ def near_nonexpansive(x: Instances) -> Growth:
     return norm(u - v), np.hstack(apart), 2 * D * gamma ** np.arange(1, 4)
 
 
-def _extragradient(x: Instances, F1: Affine, F2: Affine, gamma: np.ndarray, u: np.ndarray) -> Sides:
+def _extragradient(
+    x: Instances, F1: AffineMap, F2: AffineMap, gamma: np.ndarray, u: np.ndarray
+) -> Sides:
     w = x.project(u - gamma * F1(u))
     return w, x.project(u - gamma * F2(w))
 
 
 def _drift(
-    x: Instances, F1: Affine, F2: Affine, gamma: np.ndarray, *starts: np.ndarray
+    x: Instances, F1: AffineMap, F2: AffineMap, gamma: np.ndarray, *starts: np.ndarray
 ) -> np.ndarray:
     """Give (M_1 + M_2 + 2 L D) L gamma^2."""
     mismatch = (norm(F1(x.resolvent(F1, gamma, u)) - F2(x.resolvent(F2, gamma, u))) for u in starts)
@@ -70,7 +72,7 @@ def trajectory_expansion(x: Instances) -> Sides:
     v, allowed, pairs = u, np.zeros_like(gamma), []
     for _ in range(STEPS):
         F1, F2, shift1, shift2 = x.operator(), x.operator(), x.vector(), x.vector()
-        G1, G2 = Affine(F1.matrix, F1.offset + shift1), Affine(F2.matrix, F2.offset + shift2)
+        G1, G2 = AffineMap(F1.matrix, F1.offset + shift1), AffineMap(F2.matrix, F2.offset + shift2)
         drift = _drift(x, F1, F2, gamma, u, v)
         (w, u), (z, v) = _extragradient(x, F1, F2, gamma, u), _extragradient(x, G1, G2, gamma, v)
         pairs.append((norm(w - z), allowed + (norm(shift1) + 2 * D) * gamma))
@@ -99,7 +101,7 @@ def distance_of_average(x: Instances) -> Sides:
 
 
 def _inexact_step(
-    x: Instances, F: Affine, lam: np.ndarray, w: np.ndarray, nu: np.ndarray
+    x: Instances, F: AffineMap, lam: np.ndarray, w: np.ndarray, nu: np.ndarray
 ) -> np.ndarray:
     """Find a point that satisfies (5.1), as far from the solution as allowed in a chosen
     direction."""

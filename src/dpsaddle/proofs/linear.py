@@ -14,7 +14,7 @@ def exact(number: Any) -> Fraction:
 
 
 class Combination:
-    """This is a sum of named unknowns, each with a rational coefficient."""
+    """A combination is a sum of named unknowns, each with a rational coefficient."""
 
     def __init__(self, terms: Mapping[Any, Fraction]) -> None:
         self.terms: dict[Any, Fraction] = {name: value for name, value in terms.items() if value}

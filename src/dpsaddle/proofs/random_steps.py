@@ -50,8 +50,8 @@ def nseg_step(program: Program, gamma: Fraction) -> float:
 
 
 def nseg_long_step(program: Program, noise: Fraction) -> float:
-    """This is the same step for any gamma and L, from M = 1 alone. Values are in units of gamma,
-    and `noise` is sigma sqrt(d)."""
+    """Pose NSEG's step for any gamma and L, from M = 1 alone. Values are in units of gamma, and
+    `noise` is sigma sqrt(d)."""
     first_value, second_value = program.within(1), program.within(1)
     first_noise, second_noise = program.within(noise), program.within(noise)
     program.uncorrelate([first_noise], [first_value])

@@ -32,7 +32,7 @@ SAFE_NAME_RULE = "use up to 80 letters, digits, '.', '_' and '-', starting with 
 
 
 def canonical(name: object) -> str:
-    """`NSEG_Multi` is `nseg-multi`."""
+    """Spell a name in our way: `NSEG_Multi` is `nseg-multi`."""
     return re.sub(r"[\s_]+", "-", str(name).strip().lower())
 
 

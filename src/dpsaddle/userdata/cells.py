@@ -74,7 +74,7 @@ def _decorated_number(text: str, decimal: str) -> float:
 
 
 def numbers(joined: str, decimal: str) -> np.ndarray:
-    """`number` for cells that are joined by NULs."""
+    """Do as `number`, for cells that are joined by NULs."""
     if _is_plain(joined, decimal):
         with suppress(ValueError):  # the quick way, when every cell is plain
             values = np.array(list(map(float, joined.replace(decimal, ".").split("\0"))))

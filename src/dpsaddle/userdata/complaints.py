@@ -12,7 +12,7 @@ MOST_QUOTED = 60
 
 @dataclass(frozen=True)
 class Advice:
-    """It holds what ends each kind of refusal, in words that this caller can follow.
+    """Advice ends each kind of refusal, in words that this caller can follow.
 
     These are `fit`'s.
     """

@@ -22,7 +22,7 @@ WESTERN_NOTE = "read as cp1252; if names look wrong, give --encoding"
 
 
 class TableFile:
-    """This is a file with its finished `form`.
+    """An opened file has its finished `form`.
 
     `trained` is a model's, if the file is for that model.
     """

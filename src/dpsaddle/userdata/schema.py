@@ -88,7 +88,7 @@ Mark = Literal[".", ","]
 
 
 class Part(BaseModel):
-    """This is a mapping in one of our files."""
+    """A part is a mapping in one of our files."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -135,7 +135,7 @@ def _problem(fault: Any) -> str:
 
 
 class Drafted(Part):
-    """These are values as they were read off the rows.
+    """These values were read off the rows.
 
     One that is still in use is not protected.
     """

@@ -65,7 +65,7 @@ def schema_content(schema: Schema) -> dict[str, Any]:
 
 
 class _Dumper(yaml.SafeDumper):
-    """It puts a list on one line, and each key on its own."""
+    """This dumper puts a list on one line, and each key on its own."""
 
     def ignore_aliases(self, data: Any) -> bool:
         return True

@@ -15,7 +15,7 @@ Progress = Callable[[int], object] | None  # is told how many more cells are don
 
 
 class Cells:
-    """This is one column.
+    """The cells are those of one column.
 
     `numbers` and `codes` map each cell by itself; the rest is for drafting.
     """
@@ -46,7 +46,7 @@ class Cells:
 
 
 class TextCells(Cells):
-    """It holds a few strings of cells joined by NULs: an object a cell would take gigabytes."""
+    """Cells are joined by NULs into a few strings, as an object for each would take gigabytes."""
 
     def __init__(self, pieces: list[str], progress: Progress = None) -> None:
         self.pieces, self._progress = pieces, progress

@@ -13,7 +13,7 @@ from dpsaddle.experiments.audit.sensitivity import step_sensitivity
 from dpsaddle.methods import cost
 from dpsaddle.methods.base import DEFAULT_ETA, Method, Setting, provisional
 from dpsaddle.methods.replay import replay_row
-from dpsaddle.methods.wrong import RIGHT, applies, with_fault
+from dpsaddle.methods.wrong import RIGHT, applicable, with_fault
 from dpsaddle.paper.claims.privacy import CLASSICAL_EPSILON, MODERATE_EPSILON
 from dpsaddle.study.analyse.evidence import Evidence, ratios
 from dpsaddle.study.analyse.table_files import Tables, select
@@ -81,14 +81,12 @@ class Audit(Computation):
             raise InputError("options: an audit takes one value of each")
         return catalog.method(name).with_options(**{k: own[0] for k, own in self.options.items()})
 
-    def _faults_of(self, method: Method) -> list[str]:
-        return [fault for fault in self.faults or () if fault == RIGHT or applies(fault, method)]
-
     def parts(self, catalog: Catalog) -> dict[str, cost.Cost]:
         if self.runs < 100 and (self.runs or not self.faults):
             raise InputError("runs: give at least 100, or 0 to audit only faults")
         methods = [self._method(name, catalog) for name in self.methods]
-        if unused := set(self.faults or ()).difference(*map(self._faults_of, methods)):
+        faults = self.faults or []
+        if unused := set(faults).difference(*(applicable(faults, method) for method in methods)):
             raise InputError(f"faults: {min(unused)} applies to none of the methods")
         parts = {}
         for name, method in zip(self.methods, methods, strict=True):
@@ -96,7 +94,7 @@ class Audit(Computation):
             plan = method.outline(setting)
             if self.runs:
                 parts[name] = cost.audit_cost(setting, plan, self.runs, method.plain_seconds)
-            if count := len(self._faults_of(method)):
+            if count := len(applicable(faults, method)):
                 one = cost.audit_cost(setting, plan, self.fault_runs, method.plain_seconds)
                 parts[name + FAULTS_PART] = replace(one, seconds=count * one.seconds)
         return parts
@@ -118,7 +116,7 @@ class Audit(Computation):
         yield "replay", replay_row(method, self.setting(), seed)
 
     def _wrong(self, method: Method, seed: int) -> RowsByTable:
-        for fault in self._faults_of(method):
+        for fault in applicable(self.faults or [], method):
             wrong = method if fault == RIGHT else with_fault(method, fault)
             (row,) = audit(wrong, self.setting(), self.fault_runs, seed, ("transcript",))
             replay = replay_row(wrong, self.setting(), seed)

@@ -51,7 +51,7 @@ def _candidates(plan: Plan, weakness: Weakness) -> list[_Neighbours]:
 
 
 class _Scores:
-    """It holds summaries of a transcript, gathered block by block.
+    """Scores sum up a transcript, and are gathered block by block.
 
     The likelihood ratio is the best test of a right method on sampled batches. The contrasts with
     the mean see through noise that is not fresh in every step.

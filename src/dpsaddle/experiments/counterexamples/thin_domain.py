@@ -21,7 +21,7 @@ FREQUENCIES = np.linspace(0, 10, 41)  # over the sum's standard deviation
 
 
 class Pushes(NamedTuple):
-    """This is a mixture of unit normals."""
+    """The pushes follow a mixture of unit normals."""
 
     means: np.ndarray
     chances: np.ndarray
@@ -41,7 +41,7 @@ def average_epsilon(n: int, iterations: int, row: float, half_width: float, eta:
 
 
 class Sum:
-    """This is the sum of the w_t, from u_0 = 0.
+    """The sum is that of the w_t, from u_0 = 0.
 
     A point is one of the two ends, or a quadrature node.
     """

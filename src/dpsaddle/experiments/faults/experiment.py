@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from dpsaddle.errors import InputError
 from dpsaddle.methods.base import Method
-from dpsaddle.methods.wrong import FAULTS, RIGHT, applies
+from dpsaddle.methods.wrong import FAULTS, RIGHT, applicable
 from dpsaddle.study.analyse.estimators import (
     LEVEL,
     Estimate,
@@ -38,12 +38,13 @@ class Faults(FittedSweep):
     def check(self, method: str, catalog: Catalog) -> None:
         super().check(method, catalog)
         self.require_implemented(catalog.method(method))
-        if not self._faults_of(catalog.method(method)):
+        if not applicable(self.faults, catalog.method(method)):
             raise InputError(f"faults: none of them applies to {method}")
 
     def variants(self, point: Point, method: Method) -> Variants:
         return {
-            fault: {"fault": "" if fault == RIGHT else fault} for fault in self._faults_of(method)
+            fault: {"fault": "" if fault == RIGHT else fault}
+            for fault in applicable(self.faults, method)
         }
 
     def rows(self, results: Results) -> RowsByTable:
@@ -62,9 +63,6 @@ class Faults(FittedSweep):
                 }
                 outcome = {"expected": expected, "caught": caught, "command": p.command}
                 yield "faults", what | found.columns("found") | outcome
-
-    def _faults_of(self, method: Method) -> list[str]:
-        return [fault for fault in self.faults if fault == RIGHT or applies(fault, method)]
 
     def _checks(
         self, curve: list[Measured], lawful: list[Measured], band: float

@@ -18,7 +18,7 @@ from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.experiment import EvidenceByClaim, RowsByTable
 from dpsaddle.study.config.fields import Names, OneOrList, Positives, Shares, Word
 from dpsaddle.study.config.point import Point
-from dpsaddle.study.config.sweep import LEAST_FITTED_POINTS, FittedSweep, Size, Variants, Window
+from dpsaddle.study.config.sweep import LEAST_FITTED_POINTS, FittedSweep, MethodKeys, Size, Variants
 from dpsaddle.study.config.trial import Trial
 
 Figure = Literal[
@@ -37,7 +37,7 @@ Figure = Literal[
 Figures = Annotated[list[Figure], OneOrList]
 
 
-class SignalWindow(Window):
+class WorstCaseKeys(MethodKeys):
     signals: Positives | None = None
     P: Scales | None = None
 
@@ -52,7 +52,7 @@ class WorstCaseSweep(FittedSweep):
     etas: Shares | None = None  # in place of eta
     faults: Names = [RIGHT]
     figures: Figures | None = None  # those that show it; by default, they follow from its shape
-    by_method: dict[Annotated[str, Word], SignalWindow] = {}  # type: ignore[assignment]
+    by_method: dict[Annotated[str, Word], WorstCaseKeys] = {}  # type: ignore[assignment]
 
     rule = "run_lower_bounds"
     tables = ("worst", "envelope", "rates", "faults")
@@ -61,13 +61,13 @@ class WorstCaseSweep(FittedSweep):
 
     @property
     def _is_constant(self) -> bool:
-        """The weak gap is then the strong one."""
+        """Say whether the operator is constant, so that the weak gap is the strong one."""
         return self.problem["name"].startswith("constant")
 
     @property
     def has_scales(self) -> bool:
         """Say whether some method's epsilon follows from its P."""
-        return bool(self.P) or any(window.P for window in self.by_method.values())
+        return bool(self.P) or any(keys.P for keys in self.by_method.values())
 
     @property
     def swept(self) -> list[str]:

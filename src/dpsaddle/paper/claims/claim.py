@@ -9,7 +9,7 @@ Severity = Literal["result", "range", "wording"]
 
 
 class Correction(NamedTuple):
-    """This is what a claim's failure costs. It is shown only if the evidence shows that failure."""
+    """A correction says what a claim's failure costs. It is shown only if the claim fails."""
 
     flaw: Flaw
     severity: Severity

@@ -23,7 +23,7 @@ def run(task: Task) -> None:
 
 
 def _written_by_us(folder: StudyFolder) -> set[Path]:
-    """A user's own files may lie beside them."""
+    """List the files that a study wrote, as a user's own may lie beside them."""
     files = stamped_files(folder)
     # Versions before 0.3 left no stamps, but a manifest and a caption for each figure.
     with suppress(InputError, KeyError):

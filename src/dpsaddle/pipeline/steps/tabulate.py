@@ -41,7 +41,7 @@ def _runs_by_point(paths: list[Path]) -> dict[str, Arrays]:
 
 
 def _measured(sweep: Sweep, trial: Trial, runs: dict[str, Arrays]) -> Measured:
-    """Another experiment may have asked for more replicates of the same point."""
+    """Take the trial's own replicates, as another experiment may have asked for more."""
     found, count = runs.get(trial.point.identity(), {}), trial.point.replicates
     samples = {name: values[:count] for name, values in found.items()}
     if sweep.is_run and len(samples.get("seconds", ())) != count:

@@ -85,7 +85,7 @@ def _exponent(fit: Any) -> str:
 
 
 def _bearing(fit: Any) -> str:
-    """A slope over some sizes cannot refute an upper bound. A ratio that keeps growing can."""
+    """Say what a fit means for its claim: only a ratio that keeps growing can refute a bound."""
     if fit.ratio_verdict == "grows":
         return "fails"
     return "reproduced" if fit.verdict == "reproduced" else "inconclusive"

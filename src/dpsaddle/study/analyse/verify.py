@@ -85,7 +85,7 @@ def _caught(tables: Tables) -> set[str]:
 
 
 def _require_run(results: Path) -> None:
-    """Copied or committed tables are not a run."""
+    """Refuse copied or committed tables, which are not a run."""
     manifest, work = results / "manifest.json", results / "work"
     if not (manifest.exists() and work.exists()):
         raise InputError(f"{results} holds no finished run: run the study first")

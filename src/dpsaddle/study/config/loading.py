@@ -17,7 +17,7 @@ EARLIER_NAMES = {"envelope": "worst-case"}  # of kinds, which configs may still 
 
 
 def parse_config(content: Mapping[str, Any], kinds: Kinds, forced: Collection[str] = ()) -> Study:
-    """A key for the whole study is its experiments' default, or if `forced` replaces theirs."""
+    """Make a study, whose shared keys are its experiments' defaults unless they are `forced`."""
     if isinstance(entries := content.get("experiments"), list):
         numbered = enumerate(entries, start=1)
         experiments = [e for k, entry in numbered for e in _entry(entry, f"number {k}", kinds)]

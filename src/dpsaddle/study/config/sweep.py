@@ -53,8 +53,8 @@ class Size(NamedTuple):
     eta: float
 
 
-class Window(ConfigSection):
-    """It says what one method does differently from the rest of its experiment."""
+class MethodKeys(ConfigSection):
+    """These keys say what one method does differently from the rest of its experiment."""
 
     n: Counts | None = None
     d: Counts | None = None
@@ -90,7 +90,7 @@ class Sweep(Experiment):
     options: Options = {}  # of the methods
     start: Annotated[Start, Word] = "centre"
     reason: str = ""
-    by_method: dict[Annotated[str, Word], Window] = {}
+    by_method: dict[Annotated[str, Word], MethodKeys] = {}
 
     rule = "run_methods"
     has_one_axis: ClassVar[bool] = True
@@ -125,14 +125,16 @@ class Sweep(Experiment):
         return keys | {key: value}
 
     def for_method(self, method: str) -> Self:
-        own = {k: value for k, value in self.by_method.get(method, Window()) if value is not None}
+        own = {
+            k: value for k, value in self.by_method.get(method, MethodKeys()) if value is not None
+        }
         own["options"] = self.options | own.get("options", {})
         return self.model_copy(update=own | {"methods": [method], "by_method": {}})
 
     @property
     def swept(self) -> list[str]:
-        windows = (self, *self.by_method.values())
-        return [axis for axis in AXES if any(len(getattr(w, axis) or ()) > 1 for w in windows)]
+        sections = (self, *self.by_method.values())
+        return [axis for axis in AXES if any(len(getattr(s, axis) or ()) > 1 for s in sections)]
 
     @property
     def axis(self) -> str:
@@ -233,7 +235,7 @@ class Sweep(Experiment):
 
 
 class FittedSweep(Sweep):
-    """Its slope is compared with a claimed exponent, if it names a regime."""
+    """A fitted sweep compares its slope with a claimed exponent, if it names a regime."""
 
     regime: Annotated[Literal["statistical", "privacy"], Word] | None = None
 

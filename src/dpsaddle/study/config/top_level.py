@@ -38,8 +38,7 @@ class Entry(ConfigSection):
 
 
 class Study(ConfigSection):
-    """This is a study of dpsaddle; config/README.md describes the keys of each kind of
-    experiment."""
+    """A study of dpsaddle has these keys; config/README.md describes those of its experiments."""
 
     version: Annotated[int, Number, AfterValidator(_version)] = Field(
         1, description="of this format"

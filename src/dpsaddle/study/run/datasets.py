@@ -18,7 +18,7 @@ MOST_SIGNS_READ_BY_ROW = 2**17  # a longer single pass is streamed
 
 @dataclass(frozen=True)
 class PointData:
-    """These are some replicates' datasets. Both arrays start with the axes (replicate, dataset)."""
+    """Both arrays of some replicates' datasets start with the axes (replicate, dataset)."""
 
     keys: np.ndarray
     rows: np.ndarray | None = None  # as `Problem.draw` gives them; None if left to the run

@@ -22,7 +22,7 @@ from dpsaddle.study.run.simulate import Arrays, joined
 
 
 class ReferenceRun:
-    """It gives `paper.algorithms` one of a replicate's datasets, and that replicate's noise."""
+    """This run gives `paper.algorithms` a replicate's noise, and one of its datasets."""
 
     def __init__(self, trial: Trial, dataset: Dataset, keys: np.ndarray, lane: int) -> None:
         s, self._plan = trial.setting, trial.plan

@@ -25,7 +25,7 @@ def data_keys(trial: Trial, replicates: range) -> np.ndarray:
 
 
 def _identity(trial: Trial) -> str:
-    """Noise, step, start, solver, fault and member are left out, and change no random number."""
+    """Name a point without its noise, step, start, solver, fault and member, which share keys."""
     point, s = trial.point, trial.setting
     options = trial.catalog.options(point.problem, point.options)
     options = {k: v for k, v in options.items() if k not in trial.problem.member_options}
