@@ -10,6 +10,7 @@ import pytest
 
 from dpsaddle.experiments.comparison.figures import comparison
 from dpsaddle.experiments.rate.figures import rates
+from dpsaddle.experiments.worst_case.figures.cube import over_predicted
 from dpsaddle.plotting.facets import add_legend, draw_means, facets, label_panel, log_y, panels
 from dpsaddle.plotting.labels import number, percent_up
 from dpsaddle.plotting.plot import Plot
@@ -118,6 +119,15 @@ def test_gaps_of_zero_stay_in_view_and_the_legend_fills_the_spare_cell(write):
     assert some_zero.get_ylim()[0] <= 0 and all_zero.get_ylim()[0] <= 0
     assert positive.get_yscale() == "log"
     assert legend_of(figure) is spare.get_legend()
+
+
+def test_a_predicted_gap_of_zero_is_neither_drawn_nor_counted(write):
+    judged = {"predicted": 0.1, "over_predicted": 1.0, "prediction_verdict": "agrees"}
+    solved = {"gap": 0.0, "predicted": 1e-279, "over_predicted": math.nan, "prediction_verdict": ""}
+    figure = write(over_predicted, {"worst": gaps(judged, judged, solved)})
+    assert figure.get_suptitle().startswith("Of 2 points, none differs")
+    assert figure.axes[0].get_xlim()[0] > 1e-3
+    assert write(over_predicted, {"worst": gaps(solved)}).get_suptitle() == "Neutral"
 
 
 def test_no_two_built_in_methods_share_a_colour_or_a_marker():

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dpsaddle.experiments.worst_case.figures.lower_bounds import shade_floor
-from dpsaddle.experiments.worst_case.selections import MOST_TELLING_GAP, papers_cases
+from dpsaddle.experiments.worst_case.selections import MOST_TELLING_GAP, PREDICTED, papers_cases
 from dpsaddle.paper.rates import RATES, crossover_power
 from dpsaddle.plotting.facets import (
     add_key,
@@ -24,7 +24,7 @@ from dpsaddle.plotting.facets import (
 from dpsaddle.plotting.labels import SYMBOLS, axis_value, fraction, held_fixed
 from dpsaddle.plotting.style import GUIDE, Style, by_method, set_title
 from dpsaddle.study.analyse.estimators import TOLERANCE
-from dpsaddle.study.analyse.table_files import Tables
+from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.support.names import IN_WORDS
 
 CURVE_CAPTION = (
@@ -39,8 +39,8 @@ COMPARE_CAPTION = (
     "private algorithm has a worst case in the grey region, over problems with the cube's M and D."
 )
 RATIO_CAPTION = (
-    "Every point on the cube that has a prediction, with its 95 % interval. The prediction treats "
-    "each coordinate as a random walk between two walls, and nothing in it is fitted."
+    "Each point on the cube whose predicted gap is above 0, with its 95 % interval. The prediction "
+    "treats each coordinate as a random walk between two walls, and nothing in it is fitted."
 )
 REGIMES = {"statistical": "#e3eef8", "privacy": "#fff3c4"}
 POWERS_OF_N = {"1": "n", "1/2": "√n", "1/3": "∛n"}
@@ -132,9 +132,10 @@ def compare(tables: Tables) -> Figure:
 
 
 def over_predicted(tables: Tables) -> Figure:
-    rows = tables["worst"]
+    judged = select(tables, "worst", prediction_verdict=PREDICTED)  # a prediction of 0 has no ratio
+    rows = judged if len(judged) else tables["worst"].assign(predicted=np.nan)
     rows = rows.assign(**{c: rows[c] / rows["predicted"] for c in ("ci_low", "ci_high")})
-    rows = by_method(rows[rows["predicted"].notna()]).assign(axis="predicted")
+    rows = by_method(rows).assign(axis="predicted")
     grid = facets(rows, by=["method"], height=2.3)
     draw_means(grid, "over_predicted", elinewidth=0.5, **POINTS)
     for ax, panel in panels(grid):
@@ -144,7 +145,10 @@ def over_predicted(tables: Tables) -> Figure:
         plain_log_x(ax)
         set_heading(ax, panel["method"].iloc[0])
     add_legend(grid.figure)
-    differing = sum(rows["prediction_verdict"] == "differs")
-    text = f"{differing or 'none'} {'differ' if differing > 1 else 'differs'} from the prediction"
-    set_title(grid.figure, f"Of {len(rows)} points, {text} by more than 5 % and its sampling error")
+    if len(judged):
+        differing = sum(judged["prediction_verdict"] == "differs")
+        text = f"Of {len(judged)} points, {differing or 'none'} differ{'s' * (differing < 2)}"
+        set_title(
+            grid.figure, f"{text} from the prediction by more than 5 % and its sampling error"
+        )
     return grid.figure
