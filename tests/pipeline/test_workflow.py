@@ -245,13 +245,13 @@ def test_after_kill_9_one_core_and_another_order_give_the_same_bytes(checkout, t
 
 
 def study_with_gap(folder, body):
-    """The arguments that run a plug-in whose gap is this expression."""
+    """The arguments that run a plug-in whose gap is this expression, in a helper beside it."""
     plugin = (ROOT / "examples" / "location.py").read_text()
-    (folder / "mine.py").write_text(
-        f"{plugin}\nimport os, time\nLocation.gap = lambda *_: {body}\n"
-    )
+    (folder / "sub").mkdir()
+    (folder / "sub/helper.py").write_text(f"import os, time\ngap = lambda *_: {body}\n")
+    (folder / "sub/mine.py").write_text(f"{plugin}\nimport helper\nLocation.gap = helper.gap\n")
     entry = "  - {name: c, kind: comparison, method: nseg-single, problem: location, n: 8, d: 2}"
-    (folder / "mine.yaml").write_text(f"plugins: mine.py\n{STUDY}{entry}")
+    (folder / "mine.yaml").write_text(f"plugins: sub/mine.py\n{STUDY}{entry}")
     return "results/tiny/gaps.csv", "--configfile", folder / "mine.yaml", "--directory", folder
 
 

@@ -1,9 +1,10 @@
 """A plug-in finds the user's modules beside it, and follows every edit to them."""
 
+import shlex
 import sys
 
 import pytest
-from helpers import jobs_of, plan_of
+from helpers import command, jobs_of, plan_of, run_study
 
 from dpsaddle import InputError
 from dpsaddle.study.config.plugin_files import helpers_of, load_plugin
@@ -80,3 +81,13 @@ def test_an_edit_to_a_helper_changes_the_stamp_of_its_runs(tmp_path):
         return jobs_of(plan, "run_methods")[0].stamp
 
     assert stamp("FACTOR = 7") == stamp("FACTOR = 7") != stamp("FACTOR = 80")
+
+
+def test_a_rows_command_finds_the_helper(tmp_path, capsys):
+    written(tmp_path / "sub", plugin=PROBLEM, helper="FACTOR = 9")
+    keys = {"name": "a", "kind": "comparison", "method": "nseg-single", "n": 64, "d": 2}
+    row = run_study(keys | {"problem": "mine"}, plugins="sub/plugin.py")["gaps"].iloc[0]
+    written(tmp_path / "sub", helper="FACTOR = 10")  # so that the plug-in is loaded anew
+    capsys.readouterr()
+    found = command(capsys, "", *shlex.split(row.command)[1:])
+    assert found["strong_gap"] == pytest.approx(row.gap)
