@@ -15,7 +15,7 @@ from dpsaddle.methods.base import DEFAULT_ETA, Method, Setting, provisional
 from dpsaddle.methods.replay import replay_row
 from dpsaddle.methods.wrong import RIGHT, applicable, with_fault
 from dpsaddle.paper.claims.privacy import CLASSICAL_EPSILON, MODERATE_EPSILON
-from dpsaddle.study.analyse.evidence import Evidence, ratios
+from dpsaddle.study.analyse.evidence import Evidence, ratios, rounded_down
 from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.experiment import Computation, EvidenceByClaim, RowsByTable
@@ -151,7 +151,8 @@ def _against_the_claim(rows: pd.DataFrame) -> Evidence:
     row = rows.iloc[(rows["audit_lower_bound"] / rows["epsilon"]).argmax()]
     text = (
         f"{row.runs:,} runs on each of two datasets of {row.n} rows show, with 95 % confidence, "
-        f"ε ≥ {row.audit_lower_bound:.2f} for the {row['view']}, at a claimed {row.epsilon:g}."
+        f"ε ≥ {rounded_down(row.audit_lower_bound)} for the {row['view']}, "
+        f"at a claimed {row.epsilon:g}."
     )
     verdict = "fails" if row.audit_lower_bound > row.epsilon else ""
     if (rows["verdict"] == "fails").any():

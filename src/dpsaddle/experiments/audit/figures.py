@@ -18,6 +18,7 @@ from dpsaddle.plotting.facets import (
 from dpsaddle.plotting.labels import number
 from dpsaddle.plotting.plot import Plot
 from dpsaddle.plotting.style import GREY, GUIDE, in_order, look, palette, set_title
+from dpsaddle.study.analyse.evidence import rounded_down
 from dpsaddle.study.analyse.table_files import Tables, select
 
 if TYPE_CHECKING:
@@ -67,7 +68,8 @@ def proven(tables: Tables) -> Figure:
     names, results = [], []
     for row in rows.itertuples():
         names.append(f"{row.method}, {row.view}")
-        results.append(f"ε ≥ {row.audit_lower_bound:.2f} (n = {row.n}, {row.runs:,} runs)")
+        least = rounded_down(row.audit_lower_bound)
+        results.append(f"ε ≥ {least} (n = {row.n}, {row.runs:,} runs)")
     figure, ax = row_chart(names, results)
     colours = rows["method"].map(palette(rows["method"]))
     ax.barh(rows.index, rows["audit_lower_bound"], 0.7, color=colours)
@@ -124,7 +126,9 @@ def trade_offs(tables: Tables) -> Figure:
 
 def _notes(results: pd.DataFrame) -> list[str]:
     first = results.iloc[0]
-    found = [f"{row.view} ε ≥ {row.audit_lower_bound:.2f}" for row in results.itertuples()]
+    found = [
+        f"{row.view} ε ≥ {rounded_down(row.audit_lower_bound)}" for row in results.itertuples()
+    ]
     return [
         f"n = {first.n}, d = {first.d}, {first.runs:,} runs",
         f"ε = {first.epsilon:g} claimed, ≤ {first.epsilon_upper_sharp:.2f} real",
