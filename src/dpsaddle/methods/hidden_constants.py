@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from dpsaddle.errors import InputError
-from dpsaddle.methods.base import Method, Setting
+from dpsaddle.methods.base import Method, Noise, Setting
 from dpsaddle.methods.builtin import METHODS
 from dpsaddle.paper.rates import crossover_power
 
@@ -18,27 +18,40 @@ SETTLED_SHARE = 0.9  # of the largest ratio, which the sizes before the last thr
 
 
 @cache
-def proved_constant(name: str, lipschitz: tuple[float, ...] = EVERY_L) -> float:
+def proved_constant(
+    name: str,
+    lipschitz: tuple[float, ...] = EVERY_L,
+    noise: Noise = "paper",
+    on_strong_gap: bool = False,
+) -> float:
     """Give the largest ratio of our bound to the formula of one of the paper's methods.
 
-    It is taken over a grid of n, P and L, for the worst start, and for VIs and saddle points. It is
-    NaN if the ratio still rises at the largest sizes, as it would for a false formula.
+    The ratio is taken over a grid of n, P and L, for the worst start, and for VIs and saddle
+    points. Between the grid's points it can be a little higher, so it is rounded up to two digits.
+    The result is NaN if the ratio still rises at the largest sizes, as for a false formula.
     """
-    by_size = [_largest_ratio(METHODS[name], n, lipschitz) for n in SIZES]
-    has_settled = max(by_size[:-3]) >= SETTLED_SHARE * max(by_size)
-    return max(by_size) if has_settled else math.nan
+    by_size = [_largest_ratio(METHODS[name], n, lipschitz, noise, on_strong_gap) for n in SIZES]
+    if max(by_size[:-3]) < SETTLED_SHARE * max(by_size):
+        return math.nan
+    scale = 10 ** (1 - math.floor(math.log10(max(by_size))))
+    return math.ceil(max(by_size) * scale) / scale
 
 
-def _largest_ratio(method: Method, n: int, lipschitz: tuple[float, ...]) -> float:
+def _largest_ratio(
+    method: Method, n: int, lipschitz: tuple[float, ...], noise: Noise, on_strong_gap: bool
+) -> float:
     ratios, crossover = [], n ** (crossover_power(method.exponents) or 0)
     for scale, L in itertools.product(SCALES, lipschitz):
         epsilon = 1 / (scale * crossover)  # which is 1 / P at this d and eta
-        s = Setting(n, 1, epsilon, 1 / math.e, L=L, inner_solver="fixed-point")
+        s = Setting(n, 1, epsilon, 1 / math.e, L=L, noise=noise, inner_solver="fixed-point")
         try:  # No policy sees an L below M / D, and at L = 0 no accuracy is refused as too fine.
             plan = method.policy(s if L > s.M / s.D else replace(s, L=0.0))
         except InputError:
             continue
         plan = replace(plan, tolerance=plan.nu)  # the paper's accuracy, not that of floating point
-        bound = min(method.certified_weak_gap(s, plan, s.D, saddle=True), s.M * s.D)
-        ratios.append(bound / method.claimed_gap(s))
+        if on_strong_gap:
+            bound = method.certified_gap(s, plan, s.D)
+        else:
+            bound = method.certified_weak_gap(s, plan, s.D, saddle=True)
+        ratios.append(min(bound, s.M * s.D) / method.claimed_gap(s))
     return max(ratios)

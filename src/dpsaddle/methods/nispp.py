@@ -9,7 +9,6 @@ The output is the projection of the mean of the w_k. This is the compiled twin o
 `paper.algorithms.nispp`.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -22,7 +21,7 @@ from dpsaddle.methods.base import Method, Plan, Run, Sampling, Setting, State
 from dpsaddle.methods.inner import Solver, make_solver, rounding_floor, solve_step
 from dpsaddle.methods.steps import add_scaled, release_into, with_known_lanes
 from dpsaddle.paper import bounds, policies, rates
-from dpsaddle.proofs import certified
+from dpsaddle.proofs import certified, strong_gap
 
 
 @jit
@@ -92,7 +91,13 @@ class Nispp(Method):
         return bounds.nispp_gap(s.M, s.L, s.D, s.d, K, lam, p.tolerance, p.sigma)
 
     def certified_gap(self, s: Setting, p: Plan, reach: float) -> float:
-        return self._on_sampled_distribution(s, p, reach) if p.sampling == "disjoint" else math.nan
+        sampled = self._on_sampled_distribution(s, p, reach)
+        if p.sampling == "disjoint":
+            return sampled
+        steps = p.batch_size, p.iterations, p.regularisation, p.tolerance
+        apart = certified.row_difference(s.M, s.L, reach)
+        movement = strong_gap.nispp_movement(s.n, *steps, apart)
+        return sampled + strong_gap.sampling_excess(s.M, s.L, s.D, reach, s.n, movement)
 
     def certified_weak_gap(self, s: Setting, p: Plan, reach: float, saddle: bool) -> float:
         if p.sampling == "disjoint":

@@ -8,8 +8,6 @@ For a monotone VI on W, with two batches and two noise vectors an iteration:
 The output is the mean of the w_t. This is the compiled twin of `paper.algorithms.nseg`.
 """
 
-import math
-
 import numpy as np
 
 from dpsaddle.engine.compiled import inlined, jit
@@ -18,7 +16,7 @@ from dpsaddle.engine.operators import Oracle, evaluate
 from dpsaddle.methods.base import Method, Plan, Run, Sampling, Setting, State
 from dpsaddle.methods.steps import add_scaled, step_along_release, with_known_lanes
 from dpsaddle.paper import bounds, policies, rates
-from dpsaddle.proofs import certified
+from dpsaddle.proofs import certified, strong_gap
 
 
 @jit
@@ -69,7 +67,13 @@ class Nseg(Method):
         return bounds.nseg_gap(s.M, s.D, s.d, plan.iterations, plan.step_size, plan.sigma)
 
     def certified_gap(self, s: Setting, p: Plan, reach: float) -> float:
-        return self._on_sampled_distribution(s, p, reach) if p.sampling == "disjoint" else math.nan
+        sampled = self._on_sampled_distribution(s, p, reach)
+        if p.sampling == "disjoint":
+            return sampled
+        steps = p.batch_size, p.iterations, p.step_size, p.sigma
+        apart = certified.row_difference(s.M, s.L, reach)
+        movement = strong_gap.nseg_movement(s.M, s.L, s.n, s.d, *steps, apart)
+        return sampled + strong_gap.sampling_excess(s.M, s.L, s.D, reach, s.n, movement)
 
     def certified_weak_gap(self, s: Setting, p: Plan, reach: float, saddle: bool) -> float:
         if p.sampling == "disjoint":

@@ -23,9 +23,10 @@ def nseg_gap(
     variance = M**2 / B + d * sigma**2
     start = R**2 / (2 * gamma * T)
     mean_error = min(math.sqrt(variance / T), L * _nseg_scatter(M, L, T, gamma, variance))
-    if gamma * L > 1:
-        return start + R * mean_error + gamma * nseg_long_step_allowance(M, sigma * math.sqrt(d))
-    return start + R * mean_error + nseg_step_allowance(gamma * L) * gamma * variance
+    step = nseg_long_step_allowance(M, sigma * math.sqrt(d))
+    if gamma * L <= 1:
+        step = min(step, nseg_step_allowance(gamma * L) * variance)
+    return start + R * mean_error + gamma * step
 
 
 def _nseg_scatter(M: float, L: float, T: int, gamma: float, variance: float) -> float:
@@ -97,9 +98,10 @@ def nispp_stability(n: int, K: int, lam: float, nu: float, difference: float) ->
     return (K + 1) / 2 * (difference / (n * lam) + math.sqrt(2 * nu / lam))
 
 
-def row_difference(M: float, L: float, D: float) -> float:
-    """Bound the root mean square of the largest distance between two independent rows' operators.
+def row_difference(M: float, L: float, radius: float) -> float:
+    """Bound the root mean square of the largest distance between two independent rows' operators,
+    on a domain that lies within `radius` of one of its points.
 
-    Half of it can stand for M in the paper's `generalisation`, with the stability at that distance.
+    Half of this bound can stand for M in the paper's `generalisation`.
     """
-    return min(2 * M, math.sqrt(2) * M + 2 * L * D)
+    return min(2 * M, math.sqrt(2) * M + 2 * L * radius)
