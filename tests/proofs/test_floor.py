@@ -166,3 +166,21 @@ def test_repeated_rows_give_no_floor_in_few_dimensions_or_without_privacy():
     assert floor.repeated_floor(100, 1, 1.0, 1e-9, *floor.best_repetition(100, 1, 1.0, 1e-9)) == 0
     assert floor.repeated_floor(100, 256, math.inf, 1e-9, 2, 10) == 0
     assert floor.repeated_floor(101, 256, 1.0, 1e-9, 2, 10) == 0  # a spare row would not cancel
+
+
+def test_the_repeated_rows_floor_is_above_zero_from_eight_dimensions_but_not_in_four():
+    def best(n, d, epsilon, eta):
+        return floor.repeated_floor(n, d, epsilon, eta, *floor.best_repetition(n, d, epsilon, eta))
+
+    assert best(400, 4, 1.0, 1 / 4) == 0
+    for d, epsilon in itertools.product((8, 9, 30), (1.0, 0.5, 0.1)):
+        least_n, most_eta = math.ceil(d / (8 * epsilon)), epsilon**2 / d
+        for n, eta in itertools.product((least_n, least_n + 1, 401), (most_eta, math.exp(-d))):
+            assert best(n, d, epsilon, min(eta, most_eta)) > 0
+
+
+@pytest.mark.parametrize("power", [0.3, 0.8])
+def test_the_floor_keeps_its_order_for_an_eta_just_below_one_over_n(power):
+    n, d = 10**8, 16
+    epsilon, eta = n**-power, n**-1.1
+    assert private_floor(n, d, epsilon, eta).gap > 0.1 * 2 * min(1, d**0.5 / (n * epsilon))

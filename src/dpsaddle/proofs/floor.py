@@ -86,7 +86,8 @@ def private_correlation(d: int, epsilon: float, eta: float) -> float:
         pure, ratio = math.sinh(epsilon / 2) ** 2, math.exp(epsilon)
         limits.append(math.sqrt(pure + 2 * ratio * math.sqrt(eta)))
         limits.append(math.sqrt(2 * pure + (1 + ratio) * eta))
-    return min(limits) + 2 * eta * math.sqrt(d)
+    capped = min(limits) + 2 * eta * math.sqrt(d)
+    return min(capped, math.sqrt(d) * fingerprint_allowance(1, d, epsilon, eta))
 
 
 def gaussian_correlation(mu: float) -> float:
