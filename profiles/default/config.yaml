@@ -2,6 +2,8 @@
 nolock: true
 rerun-incomplete: true
 scheduler: greedy
+# Snakemake's own rate, over a longer span: its scheduler wakes many times in each, and takes a tenth of a core at 1 s.
+max-jobs-per-timespan: 300/3s
 show-failed-logs: true
 
 # Our logger comes with the package. Without that, the Snakefile says what to install.
