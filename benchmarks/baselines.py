@@ -27,6 +27,12 @@ def operator(xp, problem, d):
             row * (0.5 / np.sqrt(d)) + xp.concatenate([w[:, m:], -w[:, :m]], axis=1)
         )
 
+    if problem == "box-game":
+        return lambda row, w: (
+            row[:, m:] * (0.75 / np.sqrt(d))
+            + xp.concatenate([row[:, :m] * w[:, m:], -row[:, :m] * w[:, :m]], axis=1) / 4
+        )
+
     if problem == "drift-rotation":
         drift, rotation, contraction = np.array(list(MEMBERS.values()))[:, :, None]
         scale = (1 - drift - np.hypot(rotation, contraction)) / np.sqrt(d)
@@ -48,7 +54,7 @@ def operator(xp, problem, d):
 
 
 def projection(xp, problem, d):
-    if problem == "cube":
+    if problem in ("cube", "box-game"):
         return lambda w: xp.clip(w, -(d**-0.5), d**-0.5)
 
     def project(w):

@@ -142,7 +142,7 @@ def main():
     cases = [
         *itertools.product(methods, problems, (2, 8, 64), ("shared", "independent")),
         *itertools.product(methods, ["centred-game"], (2, 8, 64), ["mirrored"]),
-        *itertools.product(methods, ["cube"], (2, 8, 64), ["independent"]),
+        *itertools.product(methods, ["cube", "box-game"], (2, 8, 64), ["independent"]),
         *itertools.product(methods, ["drift-rotation"], (2, 8, 64), ["shared"]),
     ]
     for case in (Case(*case) for case in cases if set(sys.argv[1:]) <= set(map(str, case))):

@@ -9,38 +9,69 @@ band: 0.1
 job_seconds: 60
 
 experiments:
-  # Do the exponents of Table 1 hold, on the instance that attains the proved bounds? Sizes and
-  # replicates come from the predicted gap, and not from runs. Every point has epsilon <= 1 and eta below 1/n.
+  # Do the exponents of Table 1 hold on a game with sampled rows? Sizes and replicates come from theory, and
+  # not from runs: near its equilibrium the game acts as two cubes. Every point has epsilon <= 1 and eta below 1/n.
   - name: table-1
     kind: worst-case
-    figures: [cube, table1, prediction]
-    problem: cube
+    problem: box-game
     start: far
     inner_solver: fixed-point
     eta: 1e-10
     cases:
       - name: table-privacy
+        figures: table1
         regime: privacy
-        d: [4, 32, 256]
-        precision: 0.01
+        d: [2, 8, 32]
+        precision: 0.02
         by_method:
           nseg-single: {n: [2^21, 2^23, 2^25], P: [80, {times: 1/8000, power: 1}]}
-          nseg-multi: {n: [2^11, 2^12, 2^13], d: [1, 3, 9], P: [{times: 1, power: 1/2}, {times: 1/36, power: 1}], precision: 0.018}
-          nispp-single: {n: [2^28, 2^30, 2^32], P: [{times: 3, power: 1/3}, {times: 1/110, power: 2/3}]}
-          nispp-multi: {n: [2^20, 2^21, 2^22], P: [{times: 3, power: 1/2}, {times: 1/217, power: 1}]}
+          nseg-multi: {n: [2000, 2500, 8000], d: [2, 4, 20], P: [{times: 1, power: 1/2}, {times: 1/44, power: 1}], precision: 0.0185}
+          nispp-single: {n: [2^26, 2^28, 2^30], P: [{times: 2, power: 1/3}, {times: 1/150, power: 2/3}]}
+          nispp-multi: {n: [70000, 2^17, 2^18], d: [2, 4, 16], P: [{times: 1, power: 1/2}, {times: 1/260, power: 1}]}
         reason: >-
           Three sizes are crossed with three dimensions and two values of P. The lower P is where the privacy term has come to
-          lead, and the higher keeps the predicted gap below 0.3, where it starts at 2. Multipass NSEG takes n^2 steps, so its n and d are small.
+          lead, and the higher keeps the predicted gap below 0.3, where it starts at 1.35. Multipass NSEG takes n^2 steps, so it has only one large n.
       - name: table-statistical
+        figures: [table1, causes]
         methods: [nseg-multi, nispp-single, nispp-multi]
         regime: statistical
-        d: 1
-        precision: 0.005
+        d: 2
+        replicates: 8
         by_method:
-          nseg-multi: {n: [2^11, 2^12, 2^13], eta: 1e-4}
-          nispp-single: {n: {from: 2^24, to: 2^32, factor: 4}}
-          nispp-multi: {n: {from: 2^16, to: 2^22, factor: 4}, eta: 1e-7}
-        reason: At d = 1 and epsilon = 1, the noise adds less than 4 % to the predicted gap.
+          nseg-multi: {n: [2500, 5000, 10000], eta: 9e-5, precision: 0.0055}
+          nispp-single: {n: {from: 2^24, to: 2^30, factor: 4}}
+          nispp-multi: {n: {from: 2^14, to: 2^18, factor: 4}, eta: 1e-6}
+        reason: At d = 2 and epsilon = 1, the noise adds at most 7 % to the predicted gap, and the rest is start-up.
+
+  # And the sampling error, the other cause of the term without epsilon? Runs begin at the equilibrium, so they have no start-up.
+  - name: sampling
+    kind: worst-case
+    figures: causes
+    problem: {name: box-game, signal: 0}
+    inner_solver: fixed-point
+    regime: statistical
+    cases:
+      - name: sampling-without-noise
+        methods: [nseg-multi, nispp-single, nispp-multi]
+        noise: zero
+        d: 16
+        datasets: 16
+        replicates: 20
+        by_method:
+          nseg-multi: {n: [281, 562, 1123]}
+          nispp-single: {n: [2^15, 2^18, 2^21]}
+          nispp-multi: {n: [2^10, 2^12, 2^14]}
+        reason: >-
+          Runs circle the dataset's equilibrium, by an angle of 3/8 sqrt(n) in many passes and 3/8 n^(1/3) in one, and their average shows it
+          only after a whole turn. Multipass NSEG affords few turns, so its first and last n make exactly one and two.
+      - name: sampling-with-noise
+        method: nispp-multi
+        n: [2^15, 2^16, 2^18]
+        d: 2
+        eta: 1e-6
+        datasets: 32
+        replicates: 16
+        reason: The noise adds 230 d ln(1/eta) / n to the sampling error's variance, which is a fifth at the first n and steepens the slope by 0.04.
 
   # Does the gap follow its prediction elsewhere: between the regimes, and near its start?
   - name: curve
@@ -63,34 +94,66 @@ experiments:
         eta: 1e-10
         by_method:
           nseg-single: {n: [2^16, 2^18, 2^24], eta: 1e-8, P: [25, 60]}
-          nseg-multi: {n: [724, 1448], d: [1, 2], eta: 5e-4, P: {times: {from: 0.15, to: 0.9, factor: 1.28}, power: 1/2}}
+          nseg-multi: {n: 724, d: [1, 2], eta: 5e-4, P: {times: {from: 0.15, to: 0.9, factor: 1.28}, power: 1/2}}
           nispp-single: {n: [2^24, 2^30], d: [2, 8], P: {times: {from: 1/16, to: 2.1, factor: 1.42}, power: 1/3}}
           nispp-multi: {n: [2^16, 2^18], d: [1, 4], eta: 1e-6, P: {times: {from: 1/32, to: 1.5, factor: 1.42}, power: 1/2}}
+      - name: cube-privacy-leads
+        d: 4
+        eta: 1e-10
+        by_method:
+          nseg-single: {n: 2^23, epsilon: [0.01, 0.04, 0.12]}
+          nseg-multi: {n: 2^11, epsilon: [0.13, 0.17, 0.21], precision: 0.025}
+          nispp-single: {n: 2^30, epsilon: [0.001, 0.002, 0.003]}
+          nispp-multi: {n: 2^22, epsilon: [0.0005, 0.001, 0.0015]}
+        reason: Where the privacy term leads, the gap comes nearest to our proved bound, and is the largest multiple of the formula.
       - name: cube-repaired
         figures: prediction
         method: nseg-multi
         noise: repaired
-        by_method: {nseg-multi: {n: [724, 1448], d: [1, 2], eta: 5e-4, P: {times: {from: 0.15, to: 0.5, factor: 1.28}, power: 1/2}}}
+        by_method: {nseg-multi: {n: 724, d: [1, 2], eta: 5e-4, P: {times: {from: 0.15, to: 0.5, factor: 1.28}, power: 1/2}}}
         reason: These are points of cube-between, so the runs differ from those in nothing but the size of the noise.
 
-  # How do the four methods compare?
+  # How do the four methods compare at equal privacy, on the box game and on two others?
   - name: compare
     kind: worst-case
-    figures: [cube, compare, prediction]
-    problem: cube
+    problem: box-game
     start: far
     inner_solver: fixed-point
-    eta: 1e-7
-    precision: 0.02
+    noise: calibrated
+    d: 8
+    eta: 1e-8
+    replicates: 8
     cases:
-      - {name: compare-n, n: {from: 2^6, to: 2^22, factor: 4}, d: 8, by_method: {nseg-multi: {n: {from: 2^6, to: 2^12, factor: 4}}}}
-      - {name: compare-d, n: 2^11, d: {from: 1, to: 32}}
-      - {name: compare-epsilon, n: 2^11, d: 2, epsilon: {from: 1/32, to: 1}}
+      - name: compare-n
+        figures: [game, bounds]
+        by_method:
+          nseg-single: {n: {from: 2^6, to: 2^24, factor: 4}}
+          nseg-multi: {n: {from: 2^6, to: 2^12, factor: 4}, replicates: 4}
+          nispp-single: {n: {from: 2^6, to: 2^26, factor: 4}}
+          nispp-multi: {n: {from: 2^6, to: 2^16, factor: 4}}
+      - {name: compare-d, figures: compare, n: 2^11, d: {from: 2, to: 32, factor: 4}, by_method: {nseg-multi: {replicates: 4}}}
+      - {name: compare-epsilon, figures: compare, n: 2^11, d: 2, epsilon: {from: 1/16, to: 1, factor: 4}}
+      - name: matrix-game-far
+        figures: [games, bounds]
+        problem: matrix-game
+        by_method:
+          nseg-single: {n: {from: 2^8, to: 2^24, factor: 4}}
+          nseg-multi: {n: {from: 2^6, to: 2^10, factor: 4}}
+          nispp-single: {n: {from: 2^8, to: 2^26, factor: 4}}
+          nispp-multi: {n: {from: 2^6, to: 2^14, factor: 4}}
+      - name: logistic-far
+        figures: [games, bounds]
+        problem: worst-group
+        by_method:
+          nseg-single: {n: {from: 2^8, to: 2^20, factor: 4}}
+          nseg-multi: {n: {from: 2^6, to: 2^10, factor: 4}}
+          nispp-single: {n: {from: 2^8, to: 2^20, factor: 4}}
+          nispp-multi: {n: {from: 2^6, to: 2^14, factor: 4}}
 
   # Does a rotation pass a bound, from either start?
   - name: rotation
     kind: worst-case
-    figures: [bounds, worst-case]
+    figures: bounds
     problem: drift-rotation
     inner_solver: fixed-point
     d: 8
@@ -119,11 +182,9 @@ experiments:
       nispp-multi: {n: {from: 2^10, to: 2^14, factor: 4}}
     cases:
       - {name: matrix-game-centre, problem: matrix-game}
-      - {name: matrix-game-far, problem: matrix-game, start: far}
       - {name: affine-centre, problem: affine}
       - {name: affine-far, problem: affine, start: far}
       - {name: logistic-centre, problem: worst-group}
-      - {name: logistic-far, problem: worst-group, start: far}
 
   # Could any private method do better (Section 7)? The Gaussian mean is made for constant operators, so it comes nearest.
   - name: lower-bounds
@@ -192,7 +253,7 @@ experiments:
   # code and the exact law of the centred game can.
   - name: code
     cases:
-      - {name: reference, kind: reference}
+      - {name: reference, kind: reference, problems: [box-game, cube, drift-rotation, matrix-game, affine, worst-group]}
       - name: law
         kind: parting
         inner_solver: fixed-point

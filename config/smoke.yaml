@@ -26,7 +26,9 @@ experiments:
       - {name: envelope, kind: worst-case, method: noisy-mean, n: [64, 256, 1024], d: 4, epsilon: 4, signals: [0.03, 0.1, 0.3], regime: statistical}
       - {name: worst, kind: worst-case, problem: drift-rotation, methods: [nseg-single, nispp-multi], n: [256, 1024, 4096], d: 2, epsilon: 4, replicates: 4}
       - {name: cube, kind: worst-case, problem: cube, start: far, methods: [nseg-single, nispp-multi], n: [1024, 2048, 4096], d: [1, 2, 4], P: [10, 20], regime: privacy, precision: 0.1}
-      - {name: compare, kind: worst-case, problem: cube, start: far, n: [16, 64, 256], d: 2, replicates: 4}
+      - {name: compare, kind: worst-case, problem: box-game, start: far, n: [16, 64, 256], d: 2, replicates: 4, figures: [game, games]}
+      - {name: box-game, kind: worst-case, problem: box-game, start: far, method: nispp-single, n: [2^15, 2^18, 2^21], d: 2, regime: statistical, precision: 0.1}
+      - {name: sampling, kind: worst-case, problem: {name: box-game, signal: 0}, method: nispp-single, noise: zero, n: [2^9, 2^12, 2^15], d: 8, regime: statistical}
       - {name: logarithm, kind: worst-case, problem: constant-repeated, methods: [noisy-mean, nseg-single], n: 64, d: 64, etas: [1e-4, 1e-8], replicates: 8}
       - {name: field, kind: worst-case, problem: drift-rotation, methods: [nseg-certified, nseg-batch, recursive], n: 1024, d: 2, replicates: 4}
       - {name: floor, kind: floor, problem: constant-saddle, n: [16, 64], d: 4}
@@ -38,7 +40,7 @@ experiments:
       - {name: repaired, kind: accounting, method: nseg-multi, noise: repaired, n: 64, d: 1, epsilon: [0.1, 1]}
   - name: inequalities
     cases:
-      - {name: reference, kind: reference, problems: [cube, affine], n: 16}
+      - {name: reference, kind: reference, problems: [box-game, affine], n: 16}
       - {name: lemmas, kind: lemmas, instances: 16, generations: 2}
       - {name: counterexamples, kind: counterexamples}
       - {name: certificates, kind: certificates, grid: centre}

@@ -20,6 +20,38 @@ experiments:
       - {name: shares-nispp, method: nispp-multi, surveys: [twoyear, fertil2], replicates: 3}
       - {name: shares-nseg, method: nseg-multi, surveys: fertil2, replicates: 3}
 
+  # Table 1's exponents on the cube, where the gap can be predicted exactly.
+  - name: cube
+    kind: worst-case
+    figures: [cube, table1, prediction]
+    problem: cube
+    start: far
+    inner_solver: fixed-point
+    eta: 1e-10
+    cases:
+      - name: cube-privacy
+        regime: privacy
+        d: [4, 32, 256]
+        precision: 0.01
+        by_method:
+          nseg-single: {n: [2^21, 2^23, 2^25], P: [80, {times: 1/8000, power: 1}]}
+          nseg-multi: {n: [2^11, 2^12, 2^13], d: [1, 3, 9], P: [{times: 1, power: 1/2}, {times: 1/36, power: 1}], precision: 0.018}
+          nispp-single: {n: [2^28, 2^30, 2^32], P: [{times: 3, power: 1/3}, {times: 1/110, power: 2/3}]}
+          nispp-multi: {n: [2^20, 2^21, 2^22], P: [{times: 3, power: 1/2}, {times: 1/217, power: 1}]}
+        reason: >-
+          Three sizes are crossed with three dimensions and two values of P. The lower P is where the privacy term has come to
+          lead, and the higher keeps the predicted gap below 0.3, where it starts at 2. Multipass NSEG takes n^2 steps, so its n and d are small.
+      - name: cube-statistical
+        methods: [nseg-multi, nispp-single, nispp-multi]
+        regime: statistical
+        d: 1
+        precision: 0.005
+        by_method:
+          nseg-multi: {n: [2^11, 2^12, 2^13], eta: 1e-4}
+          nispp-single: {n: {from: 2^24, to: 2^32, factor: 4}}
+          nispp-multi: {n: {from: 2^16, to: 2^22, factor: 4}, eta: 1e-7}
+        reason: At d = 1 and epsilon = 1, the noise adds less than 4 % to the predicted gap.
+
   # Each term of the gap alone. These are not the exponents of Table 1: most have an epsilon above 1,
   # and they test the code against its exact law. First the noise term. On the centred game,
   # with mirrored datasets, the weak gap is that term alone. Windows and replicates come from the law.

@@ -1,21 +1,19 @@
-"""The cube: its runs, its bounds, and the design that gives Table 1."""
+"""The cube: its runs, its bounds, and the Table 1 that a study on it gets."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, command, plan_of, refusal, run_study, samples_of, simulated, verdict_of
+from helpers import command, plan_of, refusal, run_study, samples_of, simulated, verdict_of
 
 from dpsaddle import InputError
 from dpsaddle.methods.nispp import Nispp
 from dpsaddle.paper import bounds
-from dpsaddle.pipeline.loading import plan_study
 from dpsaddle.problems.cube import Cube
 from dpsaddle.proofs import certified
-from dpsaddle.study.analyse.estimators import Estimate, exponent_verdict, fit_exponent
 from dpsaddle.study.config.catalog import Catalog
-from dpsaddle.study.config.point import AXES, Point
+from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.support.names import PAPER_METHODS
 
@@ -132,22 +130,6 @@ def test_a_proved_bound_that_is_a_tenth_too_small_is_passed(monkeypatch):
     monkeypatch.setattr(certified, "nseg_gap", lambda *a: 0.9 * true(*a))
     study = CUBE | {"method": "nseg-single", "n": "2^20", "d": 32, "replicates": 16}
     assert run_study(study)["worst"]["certified_verdict"].tolist() == ["fails"]
-
-
-def test_the_paper_studys_design_is_decided_by_the_prediction_alone():
-    design, count = plan_study(ROOT, [], {}).design, 0
-    for name in ("table-privacy", "table-statistical"):
-        for method in design.sweep(name).methods:
-            trials = [trial for trial in design.trials[name] if trial.point.method == method]
-            assert all(t.point.epsilon <= 1 and t.point.eta < 1 / t.point.n for t in trials)
-            sizes = {axis: [getattr(t.point, axis) for t in trials] for axis in AXES}
-            gaps = [Estimate(trial.predicted, 0, 1) for trial in trials]
-            for (regime, axis), claimed in trials[0].method.exponents.items():
-                if regime == design.sweep(name).regime:
-                    others = [xs for a, xs in sizes.items() if a != axis and len(set(xs)) > 1]
-                    fit, count = fit_exponent(sizes[axis], gaps, others), count + 1
-                    assert exponent_verdict(claimed, fit.value, fit.value, 0.05) == "reproduced"
-    assert count == 15
 
 
 @pytest.mark.parametrize(

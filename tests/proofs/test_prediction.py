@@ -1,16 +1,21 @@
 """The predicted gap on the cube, against plain walks and against closed forms."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import differential_evolution
 
+from dpsaddle import InputError
 from dpsaddle.methods.base import Setting
 from dpsaddle.methods.builtin import METHODS
 from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.proofs.prediction import Walk, overshoot
+from dpsaddle.report.table_one import exponent_table
 from dpsaddle.study.analyse.predictions import theory_at
 from dpsaddle.support.names import PAPER_METHODS
 
@@ -84,7 +89,7 @@ def test_at_a_large_n_it_is_the_start_up_plus_the_noise(method, power, noise, x)
     [("nseg-single", 6.4), ("nseg-multi", 5.2), ("nispp-single", 16.5), ("nispp-multi", 32.5)],
 )
 def test_the_proved_constants_for_constant_operators(method, by_hand):
-    assert proved_constant(method, (0.0,)) == pytest.approx(by_hand, rel=0.01)
+    assert by_hand <= proved_constant(method, (0.0,)) < 1.04 * by_hand  # it is rounded up
 
 
 @pytest.mark.parametrize("name", PAPER_METHODS)
@@ -100,7 +105,36 @@ def test_the_proved_constant_holds_off_its_grid(name, power, d, epsilon, M, L, D
         return
     if not plan.tolerance > plan.nu:
         bound = min(method.certified_weak_gap(s, plan, s.D, True), s.M * s.D)
-        assert bound <= 1.01 * proved_constant(name) * method.claimed_gap(s)
+        assert bound <= proved_constant(name) * method.claimed_gap(s)
+
+
+@pytest.mark.parametrize(
+    ("name", "column"),
+    [(name, "constant_proved_at_zero_l") for name in ("nseg-single", "nispp-multi")]
+    + [(name, "constant_proved") for name in PAPER_METHODS]
+    + [(name, "constant_proved_strong") for name in ("nseg-multi", "nispp-multi")],
+)
+def test_a_search_comes_near_each_proved_constant_of_table_one_and_stays_below(name, column):
+    def ratio(logs):
+        n, P, L = round(2 ** logs[0]), 2 ** logs[1], 10 ** logs[2] * ("zero" not in column)
+        s, method = Setting(n, 1, 1 / P, 1 / math.e, L=L, inner_solver="fixed-point"), METHODS[name]
+        plan = method.policy(s if L > 1 / 2 else replace(s, L=0.0))
+        plan = replace(plan, tolerance=plan.nu)
+        weak, strong = method.certified_weak_gap(s, plan, 2, True), method.certified_gap(s, plan, 2)
+        return min(strong if "strong" in column else weak, 2) / method.claimed_gap(s)
+
+    def loss(logs):
+        with suppress(InputError):  # an accuracy below rounding error
+            return -ratio(logs)
+        return 0.0
+
+    keys = {"seed": 1, "maxiter": 30, "polish": False, "tol": 0}
+    found = max(
+        -differential_evolution(loss, [(1, most), (-4, most), (-5, 4)], **keys).fun
+        for most in (12, 40)
+    )
+    constant = exponent_table({}).query("method == @name").iloc[0][column]
+    assert 0.9 * constant < found <= constant
 
 
 @pytest.mark.parametrize("name", [*PAPER_METHODS, "nseg-certified", "dp-sgda", "recursive"])

@@ -125,7 +125,7 @@ def test_a_predicted_gap_of_zero_is_neither_drawn_nor_counted(write):
     judged = {"predicted": 0.1, "over_predicted": 1.0, "prediction_verdict": "agrees"}
     solved = {"gap": 0.0, "predicted": 1e-279, "over_predicted": math.nan, "prediction_verdict": ""}
     figure = write(over_predicted, {"worst": gaps(judged, judged, solved)})
-    assert figure.get_suptitle().startswith("Of 2 points, none differs")
+    assert figure.get_suptitle().startswith("2 of 2 points are within 5 %")
     assert figure.axes[0].get_xlim()[0] > 1e-3
     assert write(over_predicted, {"worst": gaps(solved)}).get_suptitle() == "Neutral"
 

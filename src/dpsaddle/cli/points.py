@@ -42,7 +42,7 @@ def add_commands(command: AddCommand) -> None:
         "--problem",
         type=canonical,
         default="constant",
-        help="constant (default), cube, centred-game, bilinear, matrix-game, affine, ...",
+        help="constant (default), box-game, cube, centred-game, matrix-game, affine, ...",
     )
     add("--signal", type=number, help="strength of the rows' mean, from 0 to 1 (default: 0.9)")
     add(
@@ -110,11 +110,12 @@ def plan(options: Namespace) -> Output:
 
 
 def _bounds(method: "Method", setting: "Setting", plan: "Plan") -> Output:
-    """Our certified bound is for a VI, from the centre of a ball or a box."""
+    """Our certified bounds are for a VI, from the centre of a ball or a box."""
     return {
         "gap_kind": method.gap_kind,
         "bound": method.bound(setting, plan),
         "certified": method.certified_weak_gap(setting, plan, setting.D / 2, saddle=False),
+        "certified_strong": method.certified_gap(setting, plan, setting.D / 2),
     }
 
 
@@ -148,6 +149,7 @@ def run(options: Namespace) -> Output:
     from dpsaddle.study.run.measure import measure
     from dpsaddle.study.run.reference import reference_cost, simulate_plainly
     from dpsaddle.study.run.simulate import simulate
+    from dpsaddle.study.run.start_gap import start_gap
     from dpsaddle.support.progress import progress_bar
 
     given, own = given_options(options, "--option"), given_options(options, "--method-option")
@@ -201,6 +203,9 @@ def run(options: Namespace) -> Output:
     output |= {"evaluations": int(calls) if calls.is_integer() else calls}
     output |= {"gap_kind": trial.method.gap_kind, "bound": trial.bound(trial.method.gap_kind)}
     output |= {"start": point.start, "certified": trial.certified, "predicted": trial.predicted}
+    output["certified_strong"] = trial.certified_strong
+    if point.data in ("sample", "population"):  # other runs measure no gap
+        output["start_gap"] = start_gap(trial)
     if trial.law:
         kind = "weak" if trial.is_mirrored else "strong"
         output |= {"law": trial.law_gap(kind), "law_gap_kind": kind, "strong_law": trial.law.gap}

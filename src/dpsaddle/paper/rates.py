@@ -97,6 +97,9 @@ RATES = {
 # Remark 5.2, and the classical rate of stochastic extragradient.
 NON_PRIVATE: Exponents = {("statistical", "n"): -1 / 2}
 
+# The exponent in n of the error that a sample of n rows leaves, whatever the method.
+SAMPLING = -1 / 2
+
 # Theorems 4.3 and 6.2 at the parameters of Theorems 4.4 and 6.4: the leading term is
 # D / max(sqrt(n), P).
 STABILITY: Exponents = {("statistical", "n"): -1 / 2}

@@ -124,6 +124,8 @@ def doubtful_windows(design: Design) -> Iterator[str]:
 
 def _doubt(sweep: FittedSweep, trials: list[Trial]) -> Iterator[str]:
     method = trials[0].method
+    if sweep.measures_sampling(trials[0]):  # the rule for regimes is about runs with a start-up
+        return
     claim = trials[0].point.noise != "printed" and sweep.claimed(method)  # a misprint should miss
     if claim and (reason := why_outside(trials, claim[0], is_planning=True)):
         slopes = (

@@ -36,6 +36,7 @@ from dpsaddle.plotting.style import (
     GUIDE,
     INK,
     SMALL_TEXT,
+    START,
     USUAL_WIDTH,
     Style,
     characters,
@@ -54,6 +55,7 @@ NOTE_MARGIN = 12  # the characters that the y axis takes, at any width
 LEGEND_CHARACTERS = 110
 MOST_X_TICKS, MOST_PLAIN_NS = 6, 4
 LEAST_PANEL_WIDTH, LEAST_PANEL_HEIGHT, LEAST_ROW_CHART_WIDTH = 2.0, 2.3, 7.0  # inches
+LEAST_GAP = 1e-9  # a smaller one is rounding error, which a logarithmic axis must not show
 LOWEST_BAR = 0.2  # of its mean, on a logarithmic axis
 
 
@@ -141,6 +143,14 @@ def draw_guides(grid: Grid, y: str, name: str, **style: Any) -> None:
     if np.isfinite(grid.data[y]).any():
         grid.map_dataframe(draw)
         add_key(grid.axes[0], name, **style)
+
+
+def draw_start(grid: Grid) -> None:
+    """Draw the gap at the start, from the column `start_gap`, in each panel where it is above 0."""
+    for ax, panel in panels(grid) if "start_gap" in grid.data else ():
+        rows = panel[panel["start_gap"] > LEAST_GAP]
+        starts = rows.groupby("x")["start_gap"].mean()
+        guide(ax, starts.index, starts, label="gap at the start", **START)
 
 
 def guide(ax: Axes, x: Iterable[float], y: Iterable[float], **style: Any) -> None:

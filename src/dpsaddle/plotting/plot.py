@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 class Plot(NamedTuple):
     name: str
-    # own, summary, worst, beyond, rates, privacy, lower-bounds, mending or models; or more, which
-    # is on the page only if all figures fit there
+    # lead, own, summary, games, worst, beyond, rates, privacy, lower-bounds, mending or models; or
+    # more, which is on the page only if all figures fit there
     section: str
     title: str  # true of any study; `draw` may set one that states what these tables show
     caption: str  # how to read it; it states no outcome

@@ -48,6 +48,7 @@ SECOND: Style = {"linestyle": "--", "markerfacecolor": "white"}
 THIRD: Style = {"linestyle": ":", "fillstyle": "left", "markerfacecoloralt": "white"}
 
 GUIDE: Style = {"color": INK, "linewidth": 1.0}
+START: Style = {"color": "0.5", "linewidth": 1.4, "linestyle": "-."}  # the trivial answer
 LIMIT: Style = {"color": "black", "linewidth": 1.8}  # what no method can pass
 
 

@@ -28,6 +28,9 @@ class Problem(ABC):
     weak_equals_strong = False
     mirrored = False  # whether each dataset S is run beside -S; for built-in problems only
     has_identical_rows = False  # so that a batch's mean is that row; for built-in problems only
+    # If the solution is a corner of a box: sqrt(d) times the operator's entries there, one for each
+    # equal share of the coordinates. Theory then sizes a study; for built-in problems only.
+    corner_pulls: tuple[float, ...] = ()
     # Options that pick a member of a class. All members meet the same rows and noise.
     member_options: ClassVar[tuple[str, ...]] = ()
 

@@ -20,6 +20,7 @@ class Cube(SignProblem):
 
     name = CUBE
     weak_equals_strong = has_identical_rows = True
+    corner_pulls = (1.0,)
 
     def __init__(self, d: int) -> None:
         require_count("d", d)

@@ -12,7 +12,7 @@ from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
 from dpsaddle.experiments.registry import kinds, plots_of
-from dpsaddle.report import field, own_study, table_one, worst_case
+from dpsaddle.report import field, own_study, table_one, table_one_sizes, worst_case
 from dpsaddle.report.gap_tables import gap_tables
 from dpsaddle.report.page_tables import page_table
 from dpsaddle.report.pictures import pictures
@@ -28,7 +28,7 @@ from dpsaddle.study.run.folder import StudyFolder
 from dpsaddle.support.files import write_text
 from dpsaddle.support.names import PAPER_METHODS
 
-OTHER_ROLES = ["term", "strong-gap", "control", "other"]  # than that of Table 1
+OTHER_ROLES = ["sampling", "term", "strong-gap", "control", "other"]  # than that of Table 1
 
 
 class Origin(NamedTuple):
@@ -42,7 +42,7 @@ def write_page(design: Design, folder: StudyFolder, origin: Origin, root: str) -
     sweeps = [e for e in design.experiments.values() if isinstance(e, Sweep)]
     points, errata = select(tables, "laws"), Path(root) / "docs" / "errata.md"
     has_errata = errata.exists() and folder.results.resolve().is_relative_to(root)
-    exponents = table_one.exponent_table(tables)
+    exponents, sampling = table_one.exponent_table(tables), table_one.sampling_fits(tables)
     has_table_one = (exponents["verdict"] != table_one.NOT_MEASURED).all()
     numbers = summary(tables, found)
     by_method = own_study.by_method(design, tables)
@@ -73,8 +73,9 @@ def write_page(design: Design, folder: StudyFolder, origin: Origin, root: str) -
         errata=os.path.relpath(errata, folder.results) if has_errata else "",
         pictures=shown,
         left_out=[plot.name for plot in plots if plot not in [picture.plot for picture in shown]],
-        table_one=table_one.cells(exponents),
-        table_one_notes=table_one.notes(exponents),
+        table_one=table_one.cells(exponents, sampling),
+        table_one_notes=table_one.notes(exponents, sampling),
+        sizes=(table_one_sizes.HEADINGS, table_one_sizes.size_rows(tables, exponents, sampling)),
         other_fits=page_table("rates", fits, len(fits)) if len(fits) else None,
         above_floor=(worst_case.HEADINGS, worst_case.above_floor(tables)),
         field=field.table(tables),

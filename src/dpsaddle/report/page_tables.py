@@ -12,7 +12,8 @@ COLUMNS = {
     "epsilon_upper",
     "laws": "method gap_kind n d epsilon measured law over_law interval projected verdict",
     "overfitting": "method problem n overfit interval limit verdict",
-    "gaps": f"{PLACE} gap interval bound ratio bound_verdict",
+    "gaps": f"{PLACE} gap interval bound certified_strong ratio bound_verdict "
+    "certified_strong_verdict",
     "privacy": "method n epsilon eta epsilon_lower epsilon_upper verdict epsilon_upper_sharp",
     "cost": "method variant n evaluations batch_evaluations_per_step gap",
     "stability": "method problem n distance interval limit verdict largest tail_limit tail_verdict",
@@ -38,6 +39,8 @@ HEADINGS = {
     "empirical_gap_of_b": "empirical gap of B",
     "weak_gap_of_a": "weak gap of A",
     "bound_verdict": "verdict",
+    "certified_strong": "our bound",
+    "certified_strong_verdict": "verdict on our bound",
 }
 
 

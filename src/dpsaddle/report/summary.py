@@ -11,12 +11,14 @@ from dpsaddle.experiments.worst_case.selections import (
     PREDICTED,
     compared,
     hardest,
+    least_gap_method,
     papers_cases,
 )
 from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.models import learner
 from dpsaddle.models.surveys import TUNED_ON
 from dpsaddle.paper.claims.claim import Severity
+from dpsaddle.paper.rates import RATES
 from dpsaddle.report.table_one import NOT_MEASURED, exponent_table
 from dpsaddle.study.analyse.estimators import TOLERANCE
 from dpsaddle.study.analyse.evidence import (
@@ -32,8 +34,9 @@ from dpsaddle.study.analyse.evidence import (
 )
 from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.study.analyse.verdicts import Finding
-from dpsaddle.support.names import CUBE, IN_WORDS, LATER_METHODS, PAPER_METHODS
+from dpsaddle.support.names import BOX_GAME, CUBE, IN_WORDS, LATER_METHODS, PAPER_METHODS, in_words
 
+BOUND_VERDICTS = ["certified_verdict", "certified_strong_verdict"]
 NEAR_THE_BEST = 2
 LEAST_GAP = 1e-9  # one long step solves the cube exactly
 
@@ -67,6 +70,9 @@ def summary(tables: Tables, found: list[Finding]) -> dict[str, Any]:
         "severities": Counter(same[0].severity for same in corrections(found)),
         "worst": _worst_case(tables),
         "table_one": _table_one(tables),
+        "equal_privacy": _equal_privacy(tables),
+        "logistic": _logistic(tables),
+        "strong_bound": _strong_bound(tables),
         "outside": _outside_regimes(tables),
         "floors": _floors(tables),
         "reference": _reference(tables),
@@ -91,8 +97,50 @@ def _table_one(tables: Tables) -> dict[str, Any] | None:
         "measured": len(measured),
         "reproduced": sum(measured["verdict"] == "reproduced"),
         "epsilon": measured["largest_epsilon"].max(),
+        "problems": set(measured["problem"]),
         "nispp_epsilon": rounded_up(nispp["largest_epsilon"].max()) if len(nispp) else "",
     }
+
+
+def _equal_privacy(tables: Tables) -> dict[str, Any] | None:
+    """Compare the paper's methods along n on the box game, where all have the same accounted
+    epsilon."""
+    wanted = {"problem": BOX_GAME, "noise": "calibrated", "axis": "n", "is_papers_policy": True}
+    rows = select(tables, "worst", **wanted)
+    if rows.empty:
+        return None
+    rows = rows[rows["experiment"] == rows["experiment"].iloc[0]]
+    if not (best := least_gap_method(rows)) or len(rows.groupby(["d", "epsilon"])) > 1:
+        return None
+    gaps = rows.pivot_table("gap", "n", "method").dropna()
+    return {
+        "best": IN_WORDS[best],
+        "d": rows["d"].iloc[0],
+        "epsilon": rows["epsilon"].iloc[0],
+        "n": gaps.index[-1],
+        "gaps": {IN_WORDS[name]: f"{gap:.2g}" for name, gap in gaps.iloc[-1].sort_values().items()},
+    }
+
+
+def _logistic(tables: Tables) -> dict[str, Any] | None:
+    """Say what share of the start's gap each method leaves on the logistic game, at its last n."""
+    rows = select(tables, "worst", problem="worst-group", start="far", axis="n")
+    if rows.empty:
+        return None
+    last = rows.loc[rows.groupby("method", sort=False)["n"].idxmax()]
+    return {
+        IN_WORDS.get(row["method"], row["method"]): {
+            "n": row["n"],
+            "percent": f"{100 * row['gap'] / row['start_gap']:.0f}",
+        }
+        for row in last.to_dict("records")
+    }
+
+
+def _strong_bound(tables: Tables) -> dict[str, str]:
+    """Give the constants of our bounds on the multipass methods' strong gaps."""
+    multipass = (name for name, rate in RATES.items() if rate.gap_kind == "weak")
+    return {name: rounded_up(proved_constant(name, on_strong_gap=True)) for name in multipass}
 
 
 def _worst_case(tables: Tables) -> dict[str, Any] | None:
@@ -100,15 +148,16 @@ def _worst_case(tables: Tables) -> dict[str, Any] | None:
     if cases.empty:
         return None
     ratios = cases["gap"] / cases["claimed"]
-    method = cases.loc[ratios.idxmax(), "method"]
+    method, problem = cases.loc[ratios.idxmax(), ["method", "problem"]]
     attaining = papers_cases(tables, problem=CUBE, start="far", window="privacy")
     slack = (attaining["certified"] / attaining["gap"]).max() if len(attaining) else None
     return {
         "points": len(cases),
         "constant": f"{ratios.max():.3g}",
         "method": IN_WORDS[method],
+        "problem": in_words(problem),
         "proved": rounded_up(proved_constant(method)),
-        "above_bound": sum(cases["certified_verdict"] == "fails"),
+        "above_bound": (cases[BOUND_VERDICTS] == "fails").any(axis=1).sum(),
         "slack": slack and rounded_up(slack),
         "problems": sorted(set(cases["problem"])),
     }
@@ -146,6 +195,7 @@ def _agreement(rows: pd.DataFrame, ratio: str, verdict: str) -> dict[str, Any] |
         "points": len(judged),
         "set_aside": len(rows) - len(judged),
         "differing": sum(judged[verdict] == "differs"),
+        "undecided": sum(judged[verdict] == "inconclusive"),
         "within": sum((judged[ratio] - 1).abs() <= TOLERANCE),
         "miss": largest_miss(judged[ratio]),
     }

@@ -9,18 +9,23 @@ import pandas as pd
 from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.paper.rates import RATES
 from dpsaddle.report.latex import ragged
+from dpsaddle.report.table_one_sizes import CAUSES, HEADINGS, size_rows
 from dpsaddle.study.analyse.estimators import exponent_verdict
 from dpsaddle.study.analyse.evidence import rounded_up
 from dpsaddle.study.analyse.table_files import Row, Tables, select, write_table
 from dpsaddle.study.run.folder import StudyFolder
 from dpsaddle.support.files import write_text
-from dpsaddle.support.names import IN_WORDS, PAPER_METHODS
+from dpsaddle.support.names import BOX_GAME, CUBE, IN_WORDS, NOISELESS, PAPER_METHODS, in_words
 
 EXPONENTS = {
-    ("statistical", "n"): "statistical term, in $n$",
     ("privacy", "n"): "privacy term, in $n$",
     ("privacy", "d"): "privacy term, in $d$",
     ("privacy", "epsilon"): r"privacy term, in $\varepsilon$",
+    ("statistical", "n"): "start-up, in $n$",
+}
+SAMPLING = {
+    True: "sampling error without noise, in $n$",
+    False: "sampling error with noise, in $n$",
 }
 FROM_A_FIT = (
     "fitted",
@@ -41,21 +46,41 @@ def exponent_table(tables: Tables) -> pd.DataFrame:
     rows = []
     for name in PAPER_METHODS:
         fits = select(tables, "rates", method=name, role="table-1")
-        shared = _constants(name, fits) | _cost(tables, name)
-        for (regime, axis), claimed in RATES[name].exponents.items():
-            found = select({"fits": fits}, "fits", regime=regime, axis=axis)
-            what = {"method": name, "regime": regime, "axis": axis, "claimed": claimed}
-            rows.append(what | _measured(found) | shared)
+        claimed, shown = RATES[name].exponents, {}
+        for regime, axis in claimed:
+            shown[regime, axis] = _chosen(select({"fits": fits}, "fits", regime=regime, axis=axis))
+        shared = _constants(tables, name, fits) | _cost(tables, name)
+        for (regime, axis), fit in shown.items():
+            what = {"method": name, "regime": regime, "axis": axis}
+            where = {key: "" if fit is None else fit[key] for key in ("experiment", "problem")}
+            row = what | {"claimed": claimed[regime, axis]} | _measured(fit) | shared
+            rows.append(row | where | {"cause": CAUSES[regime]} | _further_constants(name, fits))
     return pd.DataFrame(rows)
 
 
-def _measured(fits: pd.DataFrame) -> Row:
-    """Of several fits, the one with the most points stands for them all."""
+def sampling_fits(tables: Tables) -> pd.DataFrame:
+    """Give each of the paper's methods' fit of the sampling error, without noise and with it."""
+    fits = select(tables, "rates", role="sampling", is_papers_policy=True)
+    if fits.empty:
+        return pd.DataFrame(columns=["experiment", "method", "is_noiseless"])
+    fits = fits.assign(is_noiseless=fits["noise"].isin(NOISELESS))
+    fits = fits.sort_values(["is_noiseless", "points"], ascending=False, kind="stable")
+    return fits.drop_duplicates(["method", "is_noiseless"])
+
+
+def _chosen(fits: pd.DataFrame) -> pd.Series | None:
+    """Choose among several fits: one on the game before one on the cube, and then by points."""
+    if fits.empty:
+        return None
+    on_the_game = fits[fits["problem"] == BOX_GAME]
+    return fits.loc[(on_the_game if len(on_the_game) else fits)["points"].idxmax()]
+
+
+def _measured(fit: pd.Series | None) -> Row:
     row: Row = dict.fromkeys((*FROM_A_FIT, "repaired"), math.nan)
     row |= {"verdict": NOT_MEASURED, "repaired_verdict": "", "repaired_basis": ""}
-    if fits.empty:
+    if fit is None:
         return row
-    fit = fits.loc[fits["points"].idxmax()]
     row |= fit[list(FROM_A_FIT)].to_dict()
     if math.isfinite(repaired := fit["predicted_repaired"]):
         verdict = exponent_verdict(fit["theory"], repaired, repaired, fit["band"])
@@ -63,11 +88,25 @@ def _measured(fits: pd.DataFrame) -> Row:
     return row
 
 
-def _constants(name: str, fits: pd.DataFrame) -> Row:
+def _constants(tables: Tables, name: str, fits: pd.DataFrame) -> Row:
+    """The measured constant is the largest in these fits, and in any others on the cube."""
+    as_given = {"method": name, "noise": "paper", "is_papers_policy": True}
+    on_the_cube = select(tables, "rates", problem=CUBE, quantity=["gap", "envelope"], **as_given)
+    ratios = [*fits["largest_ratio"], *on_the_cube["largest_ratio"]] if len(fits) else []
     return {
-        "constant_measured": fits["largest_ratio"].max() if len(fits) else math.nan,
+        "constant_measured": max(ratios, default=math.nan),
         "constant_proved_at_zero_l": proved_constant(name, (0.0,)),
         "constant_proved": proved_constant(name),
+    }
+
+
+def _further_constants(name: str, fits: pd.DataFrame) -> Row:
+    on_the_game = select({"fits": fits}, "fits", problem=BOX_GAME).get("largest_ratio", ())
+    claims_weak = RATES[name].gap_kind == "weak"
+    strong = proved_constant(name, on_strong_gap=True) if claims_weak else proved_constant(name)
+    return {
+        "constant_on_the_game": max(on_the_game, default=math.nan),
+        "constant_proved_strong": strong,
     }
 
 
@@ -79,32 +118,42 @@ def _cost(tables: Tables, name: str) -> Row:
     return row | {"cost_fitted": fits["fitted"].iloc[0], "cost_verdict": fits["verdict"].iloc[0]}
 
 
-def cells(table: pd.DataFrame) -> list[list[str]]:
+def cells(table: pd.DataFrame, sampling: pd.DataFrame) -> list[list[str]]:
     """Lay out what was measured, or else the claims, with a column for each method.
 
     Mathematics stands between dollar signs.
     """
     shown = table.loc[table["verdict"] != NOT_MEASURED, "method"].unique().tolist() or PAPER_METHODS
-    columns = [_column(name, table[table["method"] == name]) for name in shown]
+    columns = [
+        _column(name, table[table["method"] == name], sampling[sampling["method"] == name])
+        for name in shown
+    ]
     rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
     return [
         row for row in rows if not all(cell.startswith((NOT_MEASURED, NO_TERM)) for cell in row[1:])
     ]
 
 
-def _column(name: str, rows: pd.DataFrame) -> dict[str, str]:
+def _column(name: str, rows: pd.DataFrame, sampling: pd.DataFrame) -> dict[str, str]:
     first, exponents = rows.iloc[0], {(row.regime, row.axis): row for row in rows.itertuples()}
-    constant = first.constant_measured
-    largest_epsilon = rows.loc[rows["regime"] == "privacy", "largest_epsilon"].max()
+    fits = {fit.is_noiseless: _exponent(fit, fit.theory) for fit in sampling.itertuples()}
+    no_fit = NOT_MEASURED if ("statistical", "n") in exponents else NO_TERM
     return {
         "": IN_WORDS[name],
         "statement": RATES[name].statement,
         "claimed gap": f"${RATES[name].table_latex}$ ({RATES[name].gap_kind})",
-        **{label: _exponent(exponents.get(key)) for key, label in EXPONENTS.items()},
-        r"privacy term, largest $\varepsilon$ run": _at_most(largest_epsilon),
-        "constant, measured": f"{constant:.3g}" if constant > 0 else NOT_MEASURED,
-        "proved for $L = 0$": _at_most(first.constant_proved_at_zero_l),
-        "proved for any $L$": _at_most(first.constant_proved),
+        **{
+            label: _exponent(exponents[key], exponents[key].claimed)
+            if key in exponents
+            else NO_TERM
+            for key, label in EXPONENTS.items()
+        },
+        **{label: fits.get(is_noiseless, no_fit) for is_noiseless, label in SAMPLING.items()},
+        "constant, on the game": _constant(first.constant_on_the_game),
+        "constant, largest measured": _constant(first.constant_measured),
+        "our bound, for $L = 0$": _at_most(first.constant_proved_at_zero_l),
+        "our bound, for any $L$": _at_most(first.constant_proved),
+        "the same, strong gap": _at_most(first.constant_proved_strong),
         "claimed cost": f"${RATES[name].cost_latex}$",
         "cost, in $n$": _against(
             first.cost_claimed, f"{first.cost_fitted:.2f}", first.cost_verdict
@@ -112,12 +161,12 @@ def _column(name: str, rows: pd.DataFrame) -> dict[str, str]:
     }
 
 
-def _exponent(row: Any) -> str:
-    if row is None:
-        return NO_TERM
-    return _against(
-        row.claimed, rf"{row.fitted:.3f} \pm {row.ci_high - row.fitted:.3f}", row.verdict
-    )
+def _constant(value: float) -> str:
+    return f"{value:.3g}" if value > 0 else NOT_MEASURED
+
+
+def _exponent(fit: Any, claimed: float) -> str:
+    return _against(claimed, rf"{fit.fitted:.3f} \pm {fit.ci_high - fit.fitted:.3f}", fit.verdict)
 
 
 def _against(claimed: float, measured: str, verdict: str) -> str:
@@ -131,41 +180,78 @@ def _at_most(value: float) -> str:
     return rounded_up(value) if math.isfinite(value) else NOT_MEASURED
 
 
-def notes(table: pd.DataFrame) -> list[str]:
-    """Say how to read the cells, and what the repaired noise does to multipass NSEG."""
+def notes(table: pd.DataFrame, sampling: pd.DataFrame) -> list[str]:
+    """Say how to read the cells, what they cannot show, and what the repaired noise changes."""
+    measured = table[table["verdict"] != NOT_MEASURED]
+    if measured.empty:
+        return ["This study measures no exponent of the table. The claimed ones are in brackets."]
+    problems = " or ".join(in_words(problem) for problem in measured["problem"].unique())
+    is_outside = (measured["claimed"] - measured["fitted"]).abs() > (
+        measured["ci_high"] - measured["fitted"]
+    )
     found = [
-        "Each exponent is measured on the cube from its far corner, with its 95 % interval, and "
-        "the claimed one stands in brackets. At those points, the constant is the gap's largest "
-        r"ratio to the theorem's full formula, with its $M$, $L$, $D$ and $\eta$. The cost counts "
-        "gradients of single records, with its logarithm divided out."
+        f"Each exponent is that of the strong gap on {problems}, from the far corner, with its "
+        f"95 % interval and the claim in brackets. {TICK} means that the whole interval is within "
+        f"{100 * measured['band'].max():g} % of the claim. The intervals cover Monte Carlo error "
+        f"only, and not the effect of finite sizes: {is_outside.sum()} of {len(measured)} exclude "
+        r"the claim. The methods depend on $d$ and $\varepsilon$ only through "
+        r"$\sqrt{d} / \varepsilon$, so those two exponents are in effect one measurement.",
+        "The paper's table prints 18 exponents. The three that are not here belong to single-pass "
+        "NSEG's second term, which leads only where the bound is trivial.",
+        r"In the fits of the paper's term without $\varepsilon$, the cause is start-up: the time "
+        "that short steps take to cross the domain.",
     ]
-    if table["band"].notna().any():
-        band = 100 * table["band"].max()
-        found.append(f"{TICK} means that the whole interval is within {band:g} % of the claim.")
+    if len(sampling):
+        found[-1] += (
+            " Sampling error is the other cause. It is measured on the box game from its "
+            "equilibrium, and set against $-1/2$."
+        )
+    found.append(
+        r"A constant is a gap's ratio to the theorem's full formula, with its $M$, $L$, $D$ and "
+        r"$\eta$. The largest measured one also covers any fits on the cube. For our proved "
+        "bound we give the largest such ratio on a grid, rounded up. The cost counts gradients of "
+        "single records, with its logarithm divided out."
+    )
     if len(repaired := table.dropna(subset="repaired")):
-        excess = rounded_up((repaired["epsilon_upper"] / repaired["largest_epsilon"]).max())
-        slopes = (
-            _against(r.claimed, f"{r.repaired:.3f}", r.repaired_verdict)
-            for r in repaired.itertuples()
-        )
-        found.append(
-            rf"Multipass NSEG ran with the printed noise, whose real $\varepsilon$ may be {excess} "
-            "times the claimed one. With the repaired noise, its exponents at the same points are, "
-            f"by the prediction and not by runs: {', '.join(slopes)}."
-        )
-        if (repaired["repaired_verdict"] == "flatter").any():
-            found.append(
-                "More noise brings these sizes near the start's gap, which flattens a slope."
-            )
+        found.append(_repaired_note(repaired))
     return found
 
 
+def _repaired_note(rows: pd.DataFrame) -> str:
+    excess = rounded_up((rows["epsilon_upper"] / rows["largest_epsilon"]).max())
+    constants = [
+        proved_constant("nseg-multi", (0.0,), "repaired"),
+        proved_constant("nseg-multi", noise="repaired"),
+        proved_constant("nseg-multi", noise="repaired", on_strong_gap=True),
+    ]
+    slopes = (
+        _against(row.claimed, f"{row.repaired:.3f}", row.repaired_verdict)
+        for row in rows.itertuples()
+    )
+    text = (
+        rf"Multipass NSEG's column is for the printed noise, whose real $\varepsilon$ may be "
+        f"{excess} times the claimed one. With the repaired noise, our bound's three constants are "
+        f"{', '.join(map(rounded_up, constants))}. Its exponents at the same points are then, by "
+        f"theory and not by runs: {', '.join(slopes)}."
+    )
+    if (rows["repaired_verdict"] == "flatter").any():
+        text += " More noise brings these sizes near the start's gap, which flattens a slope."
+    return text
+
+
+def _markdown(header: list[str], rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+
+
 def write_table_one(tables: Tables, folder: StudyFolder) -> None:
-    table, (markdown_file, latex_file, csv_file) = exponent_table(tables), folder.table_one
-    (header, *rows), text = cells(table), " ".join(notes(table))
+    table, sampling = exponent_table(tables), sampling_fits(tables)
+    markdown_file, latex_file, csv_file = folder.table_one
+    (header, *rows), paragraphs = cells(table, sampling), notes(table, sampling)
     write_table(csv_file, table)
-    markdown = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
-    write_text(markdown_file, "\n".join([*markdown, "", text, ""]))
+    parts, text = [_markdown(header, rows), *paragraphs], " ".join(paragraphs)
+    if sizes := size_rows(tables, table, sampling):
+        parts += ["The exponents were fitted at these sizes.", _markdown(HEADINGS, sizes)]
+    write_text(markdown_file, "\n\n".join(parts) + "\n")
 
     head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in (header, *rows))
     columns = (

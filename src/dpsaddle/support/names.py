@@ -11,6 +11,7 @@ IN_WORDS = {
     "nispp-single": "single-pass NISPP",
     "nispp-multi": "multipass NISPP",
 }
+BOX_GAME = "box-game"  # the problem on which Table 1 is measured
 CUBE = "cube"  # the problem that attains the proved bounds
 LEARNER = "whitened-descent"
 WORST_CLASS = "drift-rotation"  # the problem over whose members a worst case is sought
@@ -23,12 +24,23 @@ LATER_METHODS = (
     "recursive-printed",
 )
 SOLVE_METHODS = ("auto", *PAPER_METHODS, *LATER_METHODS)
+PROBLEMS_IN_WORDS = {
+    BOX_GAME: "the box game",
+    CUBE: "the cube",
+    "matrix-game": "the matrix game",
+    "worst-group": "the logistic game",
+}
 NOISELESS = ("zero", "non-private")  # among the settings of `noise`
 TEXT_OPTIONS = ("data", "label", "group", "ignore")  # a column may be named 2020
 
 # Such a name is plain text in a path, a shell, a CSV cell and HTML.
 SAFE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,79}")
 SAFE_NAME_RULE = "use up to 80 letters, digits, '.', '_' and '-', starting with a letter or digit"
+
+
+def in_words(problem: str) -> str:
+    """Name a problem as a sentence would."""
+    return PROBLEMS_IN_WORDS.get(problem, problem)
 
 
 def canonical(name: object) -> str:

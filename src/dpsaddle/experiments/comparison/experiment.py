@@ -30,17 +30,12 @@ class Comparison(FittedSweep):
     def reported(self, points: list[Measured]) -> list[Measured]:
         return [tuning.best_of(list(place.values())) for place in Results(points, 0).places()]
 
-    def role(self, trial: Trial, gap_kind: str) -> str:
-        if self.is_table_one(trial):
-            return "table-1"
-        return "control" if trial.point.noise == "printed" else "other"
-
     def rows(self, results: Results) -> RowsByTable:
         for place in results.places():
             if len(place) > 1:
                 yield from (("tuning", row) for row in tuning.candidate_rows(list(place.values())))
         for curve in Results(self.reported(results.points), results.band).curves():
-            if claim := self.claimed(curve[0].trial.method):
+            if self.regime and (claim := self.claim_at(self.axis, curve[0].trial)):
                 role = self.role(curve[0].trial, curve[0].gap_kind)
                 gaps, columns = [p.mean_gap for p in curve], _by_the_law(curve)
                 yield (

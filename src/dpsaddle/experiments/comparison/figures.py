@@ -10,6 +10,7 @@ from dpsaddle.plotting.facets import (
     curves,
     draw_guides,
     draw_means,
+    draw_start,
     facets,
     label_panel,
     log_y,
@@ -68,6 +69,7 @@ def comparison(tables: Tables, weak_equals_strong: bool, gap_kind: str | None = 
     rows = select(tables, "gaps", gap_kind=shown)
     grid = facets(rows, by=["gap_kind"], height=3.8)
     draw_means(grid, "gap")
+    draw_start(grid)
     if rows["method"].nunique() == 1:  # several methods' bounds would crowd out their gaps
         draw_guides(grid, "bound", "explicit bound", linestyle="--", color=INK)
     for ax, panel in panels(grid):

@@ -9,6 +9,7 @@ from dpsaddle.plotting.facets import (
     add_legend,
     draw_guides,
     draw_means,
+    draw_start,
     facets,
     label_panel,
     log_y,
@@ -43,6 +44,7 @@ def parting(tables: Tables) -> Figure:
     rows["strong_law"], rows["weak_law"] = rows["law"].where(is_strong), rows["law"].mask(is_strong)
     grid = facets(rows, by=["experiment", "method"], height=3.2, columns=2)
     draw_means(grid, "gap", SERIES, linestyle="none", markersize=6)
+    draw_start(grid)
     draw_guides(grid, "strong_law", "strong gap's law", linestyle="-")
     draw_guides(grid, "weak_law", "weak gap's law", linestyle="--")
     for ax, panel in panels(grid):

@@ -12,6 +12,7 @@ from dpsaddle.plotting.facets import (
     curves,
     draw_guides,
     draw_means,
+    draw_start,
     facets,
     label_panel,
     log_y,
@@ -171,6 +172,7 @@ def laws(tables: Tables) -> Figure:
     grid = facets(rows, by=["term"], height=3.0)
     draw_means(grid, "gap", linestyle="none")
     draw_guides(grid, "law", "exact law")
+    draw_start(grid)
     for ax, panel in panels(grid):
         notes = [f"{curve['method'].iloc[0]}: {held_fixed(curve)}" for curve in curves(panel)]
         kinds = " or ".join(panel["gap_kind"].unique())
@@ -195,6 +197,7 @@ def rates(tables: Tables, method: str) -> Figure:
     grid = facets(claimed_gaps(tables, fits), by=["experiment"], height=2.9)
     draw_means(grid, "gap", linestyle="none")
     draw_guides(grid, "law", "exact law", color=look(method)["color"])
+    draw_start(grid)
     draw_guides(grid, "bound", "explicit bound", linestyle="--", color=INK)
     for (ax, panel), fit in zip(panels(grid), fits.itertuples(), strict=True):
         slope_guide(ax, panel, "gap", fit.theory)

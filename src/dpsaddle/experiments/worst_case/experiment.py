@@ -22,8 +22,11 @@ from dpsaddle.study.config.sweep import LEAST_FITTED_POINTS, FittedSweep, Method
 from dpsaddle.study.config.trial import Trial
 
 Figure = Literal[
-    "cube",
+    "game",
     "compare",
+    "games",
+    "causes",
+    "cube",
     "table1",
     "bounds",
     "worst-case",
@@ -135,8 +138,8 @@ class WorstCaseSweep(FittedSweep):
             return
         yield from (("worst", case.row()) for case in cases)
         for fit in fits:
-            role = {"role": "table-1"} if self.is_table_one(fit.cases[0].trial) else {}
-            yield "rates", fit.rate_row(results.band, **role)
+            first = fit.cases[0].point
+            yield "rates", fit.rate_row(results.band, role=self.role(first.trial, first.gap_kind))
         if "envelope" in tables:
             yield from (("envelope", _signal_row(case)) for case in cases)
 
@@ -148,7 +151,7 @@ class WorstCaseSweep(FittedSweep):
         for own in slopes.grouped(cases):
             for axis in self.swept:
                 count = len({getattr(case.trial.setting, axis) for case in own})
-                claim = self.claim_in(axis, own[0].trial.method)
+                claim = self.claim_at(axis, own[0].trial)
                 if claim and count >= LEAST_FITTED_POINTS:
                     fits.append(slopes.Fit(axis, *claim, own))
         return fits

@@ -26,6 +26,11 @@ from dpsaddle.study.config.experiment import EvidenceByClaim
 from dpsaddle.support.names import CUBE, WORST_CLASS
 
 POPULATION_GAPS = ["strong", "weak"]
+STRONG_BOUND_COLUMNS = [
+    *("experiment", "method", "problem", "n", "d", "epsilon", "gap", "ci_low", "ci_high"),
+    *("certified_strong", "ratio", "certified_strong_verdict"),
+]
+LEAST_REPEATED_D = 8  # below it, the floor of the repeated rows can be 0
 
 
 def evidence(tables: Tables) -> EvidenceByClaim:
@@ -36,6 +41,8 @@ def evidence(tables: Tables) -> EvidenceByClaim:
             yield EXPLICIT_BOUNDS.get(method, f"{claim} (worst case)"), _against_bounds(rows)
         if len(rows := select(tables, "worst", method=method, prediction_verdict=PREDICTED)):
             yield claim, _against_prediction(rows)
+        if rate.gap_kind == "weak":
+            yield f"{claim} (strong gap)", _against_strong_bound(tables, method)
     yield "Theorem 4.4 (repaired noise)", _against_printed_noise(tables)
     floors = _against_floors(tables)
     yield "Proposition 7.1", floors
@@ -79,6 +86,36 @@ def _against_bounds(rows: pd.DataFrame) -> Evidence:
     verdict = "inconclusive" if (rows["certified_verdict"] == "fails").any() else ""
     verdict = "fails" if (rows["bound_verdict"] == "fails").any() else verdict
     return Evidence(verdict, text, "worst", rows, rows["command"].iloc[0], "experiment")
+
+
+def _against_strong_bound(tables: Tables, method: str) -> Evidence:
+    """Judge every run of a multipass method by our bound on its strong gap.
+
+    The claim passes if no run is above the bound, some run is near it, and the bound has the order
+    of the theorem's formula.
+    """
+    found = (select(tables, name, method=method, gap_kind="strong") for name in ("worst", "gaps"))
+    rows = pd.concat(list(found), ignore_index=True)
+    if rows.empty:
+        return absent("the strong gap")
+    rows = rows.drop_duplicates(["experiment", "command"])
+    rows = rows.assign(ratio=rows["gap"] / rows["certified_strong"])
+    rows = rows.sort_values("ratio", ascending=False, kind="stable")
+    verdicts, constant = (
+        rows["certified_strong_verdict"],
+        proved_constant(method, on_strong_gap=True),
+    )
+    nearest = rows.loc[verdicts == "holds", "ratio"].max()
+    text = (
+        f"At {len(rows)} points on {rows['problem'].nunique()} problem(s), the strong gap is at "
+        f"most {rounded_up(rows['ratio'].max())} of our bound ({tally(verdicts)}). That bound is "
+        f"at most {rounded_up(constant)} times the theorem's formula."
+    )
+    verdict = "holds" if PLAUSIBLE_FACTOR * nearest >= 1 and constant > 0 else "inconclusive"
+    verdict = "fails" if (verdicts == "fails").any() else verdict
+    catches = f"a bound {1 / nearest:.2g} times too small" if nearest > 0 else ""
+    shown = rows[STRONG_BOUND_COLUMNS]
+    return Evidence(verdict, text, "gaps", shown, rows["command"].iloc[0], "experiment", catches)
 
 
 def _against_prediction(rows: pd.DataFrame) -> Evidence:
@@ -139,7 +176,8 @@ def _against_empirical_floor(tables: Tables) -> Evidence:
     if len(rows):
         n, d, epsilon, eta = (rows[key] for key in ("n", "d", "epsilon", "eta"))
         is_covered = (epsilon <= 1) & (eta <= epsilon**2 / d) & (-np.log(eta) <= d)
-        rows = rows[is_covered & (8 * epsilon * n >= d) & (rows["floor"] > 0)]
+        is_covered &= (d >= LEAST_REPEATED_D) & (8 * epsilon * n >= d)
+        rows = rows[is_covered & (rows["floor"] > 0)]  # a study may set other repeats than ours
     if rows.empty:
         return absent("the empirical gap on repeated rows, at sizes that the claim covers")
     rows = rows.assign(ratio=rows["gap"] / rows["floor"]).sort_values("ratio", kind="stable")

@@ -9,6 +9,7 @@ import numpy as np
 
 from dpsaddle.experiments.worst_case.floors import NO_FLOORS, floors_at
 from dpsaddle.experiments.worst_case.instances import PRIOR, has_hardest_rotation
+from dpsaddle.problems.box_game import BoxGame
 from dpsaddle.problems.cube import Cube
 from dpsaddle.study.analyse.estimators import (
     Estimate,
@@ -25,6 +26,7 @@ from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run.measure import member_gap
 from dpsaddle.study.run.rerun import command_of
+from dpsaddle.study.run.start_gap import start_gap
 from dpsaddle.support.names import WORST_CLASS
 
 FOLDS = 4
@@ -49,15 +51,16 @@ class Worst:
         is_class = trial.point.problem == WORST_CLASS and has_hardest_rotation(trial)
         regime = (
             regime_of(trial)
-            if trial.method.exponents and (is_class or trial.has_prediction)
+            if trial.method.exponents and (is_class or trial.has_corner_theory)
             else ""
         )
         return regime if regime in ("privacy", "statistical") else ""
 
     def row(self) -> Row:
         trial, s = self.trial, self.trial.setting
-        # The cube has the floors' M and D, so they are shown beside it, though they do not bind it.
-        shows_floors = self.has_floor or isinstance(trial.problem, Cube)
+        # These two have the floors' M and D, so the floors stand beside them, but do not bind them.
+        shows_floors = self.has_floor or isinstance(trial.problem, Cube | BoxGame)
+        hardest, kind = Trial(self.instance, trial.catalog, trial.seed), self.point.gap_kind
         floors = floors_at(self.point) if shows_floors else NO_FLOORS
         options = (f"{key}={value}" for key, value in self.instance.options.items() if value)
         return self.point.row(
@@ -75,17 +78,20 @@ class Worst:
             regime="privacy" if s.n < s.P**2 else "statistical",
             window=self.window,
             floor_verdict=floor_verdict(self.gap, floors["floor"], s.d) if self.has_floor else "",
-            gap_kind=self.point.gap_kind,
+            gap_kind=kind,
             is_papers_policy=trial.is_papers_policy,
-            command=command_of(Trial(self.instance, trial.catalog, trial.seed)),
+            command=command_of(hardest),
+            start_gap=start_gap(hardest, kind),
+            **self._against("certified_strong", trial.certified_strong, is_on_strong_gap=True),
         )
 
-    def _against(self, name: str, bound: float) -> Row:
+    def _against(self, name: str, bound: float, is_on_strong_gap: bool = False) -> Row:
         """A strong gap below a bound on the weak gap passes it, but one above refutes nothing."""
         if math.isnan(bound) or self.point.gap_kind == "empirical":
             return {name: math.nan, f"{name}_verdict": ""}
         verdict = inequality_verdict(self.gap, bound, self.point.largest_gap)
-        if verdict == "fails" and not self.trial.is_bounded(self.point.gap_kind):
+        can_refute = is_on_strong_gap or self.trial.is_bounded(self.point.gap_kind)
+        if verdict == "fails" and not can_refute:
             verdict = "inconclusive"
         return {name: bound, f"{name}_verdict": verdict}
 

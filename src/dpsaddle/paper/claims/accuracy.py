@@ -11,8 +11,8 @@ _WORST = (
     "and the audit test the noise."
 )
 _FLOOR = (
-    "The floor is derived on paper, in docs/proofs.md, for ε up to order 1 and a much "
-    "smaller η. Runs can only contradict it. With a one-point Y the saddle-point gap is the same."
+    "The floor is derived on paper, in docs/proofs.md, for ε up to order 1 and η up to order "
+    "1/n. Runs can only contradict it. With a one-point Y the saddle-point gap is the same."
 )
 _BOUND = (
     "The reduction to one step and the sum over steps are proved on paper, in "
@@ -54,6 +54,19 @@ def _on_the_gap(method: str, in_words: str, opening: str = "The") -> tuple[Claim
     )
 
 
+def _on_the_strong_gap(method: str, in_words: str) -> Claim:
+    """State our bound on the strong gap of a method for which the paper bounds the weak one."""
+    return Claim(
+        f"{RATES[method].statement} (strong gap)",
+        f"The same rate for the strong gap of {in_words}",
+        r"With the theorem's parameters, on every problem the mean strong gap is at most a "
+        rf"constant times $(M + L D) D (1/\sqrt{{n}} + P/n)$, {_P}.",
+        "The proof is our own, in docs/proofs.md, and is not peer reviewed. Its steps are tested "
+        "by exact enumeration on tiny datasets. Runs can only contradict the bound.",
+        is_repair=True,
+    )
+
+
 CLAIMS = (
     Claim(
         "Proposition 2.1",
@@ -92,6 +105,8 @@ CLAIMS = (
     *_on_the_gap("nispp-single", "single-pass NISPP", r"With the $\sigma$ of Proposition 5.3, the"),
     *_on_the_gap("nseg-multi", "multipass NSEG"),
     *_on_the_gap("nispp-multi", "multipass NISPP"),
+    _on_the_strong_gap("nseg-multi", "multipass NSEG"),
+    _on_the_strong_gap("nispp-multi", "multipass NISPP"),
     Claim(
         "Corollary 3.1 (cost)",
         "Cost of single-pass NSEG",
@@ -197,7 +212,7 @@ CLAIMS = (
     Claim(
         "Proposition 7.2",
         "Lower bound for empirical VIs",
-        rf"For $\varepsilon \leq 1$, $\eta \leq \varepsilon^2 / d$, $d \geq {_LOG}$ and "
+        rf"For $\varepsilon \leq 1$, $\eta \leq \varepsilon^2 / d$, $d \geq \max(8, {_LOG})$ and "
         r"$n \geq d / (8 \varepsilon)$, every private algorithm has an empirical gap of order "
         rf"at least $\sqrt{{d {_LOG}}} / (n \varepsilon)$ on some constant operator.",
         "The floor is derived on paper, in docs/proofs.md, and runs can only contradict it. "

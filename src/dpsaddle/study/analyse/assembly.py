@@ -14,7 +14,7 @@ TIMINGS = "work/timings"  # times differ from run to run, so they stay out of th
 # The tables that every study has, each with its header for when it has no rows.
 HEADERS = {
     "gaps": "experiment method problem n d epsilon eta gap_kind gap ci_low ci_high "
-    "bound replicates",
+    "bound replicates start_gap certified_strong certified_strong_verdict",
     "empirical": "experiment method problem n d epsilon eta gap ci_low ci_high",
     "rates": "experiment method problem quantity axis regime theory fitted ci_low ci_high verdict",
     "privacy": "method noise n epsilon eta epsilon_lower epsilon_upper verdict",

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.support.names import PAPER_METHODS
 
+ABOVE_OUR_BOUND = "has a gap above our proved bound, in {experiment}"
 # A table, what marks a failure in it, and what that says of the method.
 CHECKS: list[tuple[str, dict[str, object], str]] = [
     (
@@ -28,7 +29,9 @@ CHECKS: list[tuple[str, dict[str, object], str]] = [
         "is not private: one row moves a release {ratio:.3g} times as far as its plan says",
     ),
     ("gaps", {"bound_verdict": "fails"}, "has a gap above its bound, in {experiment}"),
-    ("worst", {"certified_verdict": "fails"}, "has a gap above our proved bound, in {experiment}"),
+    ("worst", {"certified_verdict": "fails"}, ABOVE_OUR_BOUND),
+    ("worst", {"certified_strong_verdict": "fails"}, ABOVE_OUR_BOUND),
+    ("gaps", {"certified_strong_verdict": "fails"}, ABOVE_OUR_BOUND),
     (
         "worst",
         {"floor_verdict": "below"},
@@ -49,7 +52,7 @@ IN_THE_PAPER = (*PAPER_METHODS, "noisy-mean")
 
 def failures(tables: Tables) -> list[str]:
     """Give a sentence for each method and check, with the failures of privacy first."""
-    return [*_overspending(tables), *_failed_checks(tables)]
+    return list(dict.fromkeys([*_overspending(tables), *_failed_checks(tables)]))
 
 
 def _overspending(tables: Tables) -> Iterator[str]:

@@ -33,13 +33,12 @@ def gaps(points: list[Measured]) -> Iterator[Row]:
     for p in points:
         for kind in (kind for kind in GAP_KINDS if kind in p.samples):
             gap, bound = p.mean(kind).columns("gap"), p.trial.bound(kind)
-            verdict = inequality_verdict(p.mean(kind), bound, p.largest_gap)
             has_bias = kind == "weak" and "weak_bias" in p.samples
             yield p.row(
                 gap_kind=kind,
                 **(gap | {"ci_low": max(gap["ci_low"], 0.0)}),
                 bound=bound,
-                bound_verdict="" if math.isnan(bound) else verdict,
+                bound_verdict=_verdict(p, kind, bound),
                 replicates=p.trial.point.replicates,
                 datasets=p.trial.datasets,
                 weak_bias=p.mean("weak_bias").value if has_bias else math.nan,
@@ -49,7 +48,14 @@ def gaps(points: list[Measured]) -> Iterator[Row]:
                 epsilon_upper_sharp=p.epsilon_upper_sharp,
                 law=p.trial.law_gap(kind),
                 projected=p.mean("projected").value if "projected" in p.samples else math.nan,
+                start_gap=p.start_gap,
+                certified_strong=p.trial.certified_strong,
+                certified_strong_verdict=_verdict(p, kind, p.trial.certified_strong),
             )
+
+
+def _verdict(p: Measured, gap_kind: str, bound: float) -> str:
+    return "" if math.isnan(bound) else inequality_verdict(p.mean(gap_kind), bound, p.largest_gap)
 
 
 def empirical(points: list[Measured]) -> Iterator[Row]:

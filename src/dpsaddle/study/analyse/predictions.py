@@ -1,6 +1,9 @@
-"""The predicted gap of a point on the cube."""
+"""The predicted gap of a point on the cube, and of any problem whose solution is a corner."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import fmean
 
 from dpsaddle.methods.base import Plan, Setting
 from dpsaddle.methods.builtin import METHODS
@@ -15,9 +18,18 @@ def walk_of(s: Setting, plan: Plan, reach: float) -> Walk:
     return Walk(reach / s.D, plan.step * s.M / s.D, noise / side, plan.iterations)
 
 
-def predicted_spread(s: Setting, plan: Plan, reach: float) -> float:
+def corner_spread(s: Setting, plan: Plan, reach: float, pulls: Sequence[float]) -> float:
     """Give about one run's standard deviation over its mean. A run has d independent walks."""
-    return walk_of(s, plan, reach).spread / math.sqrt(s.d)
+    spreads = (walk_of(replace(s, M=pull * s.M), plan, reach).spread for pull in pulls)
+    return math.sqrt(fmean(spread**2 for spread in spreads)) / math.sqrt(s.d)
+
+
+def corner_gap(s: Setting, plan: Plan, reach: float, pulls: Sequence[float]) -> float:
+    """Give the mean gap if the operator had everywhere the value that it has at the solution.
+
+    `pulls` are the problem's `corner_pulls`. The result is exact on the cube.
+    """
+    return fmean(predicted_gap(replace(s, M=pull * s.M), plan, reach) for pull in pulls)
 
 
 def predicted_gap(s: Setting, plan: Plan, reach: float) -> float:

@@ -76,7 +76,19 @@ def rate_row(
         "largest_ratio": math.nan,
         "ratio_growth": math.nan,
         "ratio_verdict": "",
+        **_sizes(curve),
     } | columns
+
+
+def _sizes(curve: Sequence[Measured]) -> Row:
+    replicates = [p.trial.point.replicates for p in curve]
+    return {
+        **{f"smallest_{axis}": min(_values(curve, axis)) for axis in AXES},
+        **{f"largest_{axis}": max(_values(curve, axis)) for axis in AXES},
+        "fewest_replicates": min(replicates),
+        "most_replicates": max(replicates),
+        "datasets": curve[0].trial.datasets,
+    }
 
 
 def gap_rate_row(
@@ -90,7 +102,8 @@ def gap_rate_row(
     """Add what is special to a gap: its predicted slope, and its ratio to the claimed formula."""
     row = rate_row(curve, quantity, gaps, claim, band, **columns)
     trials = [p.trial for p in curve]
-    row["predicted"] = predicted_exponent(curve, [trial.predicted for trial in trials])
+    predicted = [trial.predicted_with_noise(trial.setting.noise) for trial in trials]
+    row["predicted"] = predicted_exponent(curve, predicted)
     if trials[0].method.implements == "nseg-multi":
         repaired = [trial.predicted_with_noise("repaired") for trial in trials]
         row["predicted_repaired"] = predicted_exponent(curve, repaired)
@@ -98,7 +111,8 @@ def gap_rate_row(
         ratios = gap_ratios(curve, gaps)
         row["largest_ratio"] = max(ratio.value for ratio in ratios)
         row |= growth_columns(curve, ratios, passes_proved_bound(curve, gaps), band * abs(claim[1]))
-    if row["verdict"] != "reproduced" and row["ratio_verdict"] != "grows":
+    has_start_up = row["role"] != "sampling"  # which the rule for regimes assumes
+    if row["verdict"] != "reproduced" and row["ratio_verdict"] != "grows" and has_start_up:
         row["verdict"] = why_outside(trials, claim[0]) or row["verdict"]
     return row
 

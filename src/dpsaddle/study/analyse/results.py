@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from dpsaddle.study.analyse.estimators import (
@@ -17,6 +18,7 @@ from dpsaddle.study.analyse.table_files import Row
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run.rerun import command_of
 from dpsaddle.study.run.simulate import Arrays
+from dpsaddle.study.run.start_gap import start_gap
 
 MOST_LAWFUL_REACH, MOST_PROJECTED = 0.5, 0.25
 
@@ -40,6 +42,10 @@ class Measured:
     def largest_gap(self) -> float:
         """No feasible point has a gap above this, which is M D."""
         return self.trial.setting.M * self.trial.setting.D
+
+    @cached_property
+    def start_gap(self) -> float:
+        return start_gap(self.trial)
 
     def mean(self, measure: str) -> Estimate:
         return mean_of(self.samples[measure])

@@ -20,6 +20,7 @@ TEXT_COLUMNS = (
     "tail_verdict",
     "floor_verdict",
     "certified_verdict",
+    "certified_strong_verdict",
     "prediction_verdict",
     "ratio_verdict",
     "window",

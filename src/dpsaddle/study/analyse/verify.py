@@ -45,6 +45,7 @@ COMPUTED = (
         "epsilon_upper_sharp",
         "attained",
         "certified",
+        "certified_strong",
         "left",
         "right",
     ),

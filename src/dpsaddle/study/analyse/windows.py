@@ -56,7 +56,7 @@ def expected_slope(trials: list[Trial], axis: str) -> float:
 
 
 def _expected_gap(trial: Trial, plan: Plan) -> float:
-    """On the cube this is the prediction, and elsewhere roughly the gap of a hard instance."""
+    """Give the prediction where the solution is a corner, and else a hard instance's gap."""
     if math.isfinite(predicted := trial.predicted_with(plan)):
         return predicted
     s = trial.setting

@@ -13,6 +13,7 @@ from dpsaddle.methods.cost import NO_LIMITS, PROCESS_MB, Cost, Limits
 from dpsaddle.methods.plugged import plugged_in
 from dpsaddle.problems.affine import Affine, Bilinear, MatrixGame
 from dpsaddle.problems.base import Problem
+from dpsaddle.problems.box_game import BoxGame
 from dpsaddle.problems.centred import CentredGame
 from dpsaddle.problems.constant import Constant, ConstantSaddle, ResampledConstant
 from dpsaddle.problems.cube import Cube
@@ -26,7 +27,7 @@ from dpsaddle.support.names import SAFE_NAME, SAFE_NAME_RULE, canonical
 PROBLEMS: dict[str, type[Problem]] = {
     family.name: family
     for family in (
-        *(Constant, ConstantSaddle, ResampledConstant, RepeatedRows, Cube),
+        *(Constant, ConstantSaddle, ResampledConstant, RepeatedRows, Cube, BoxGame),
         *(Bilinear, MatrixGame, Affine, CentredGame, DriftRotation, WorstGroup, Cvar, ChiSquare),
     )
 }
@@ -40,6 +41,7 @@ NEWER_NAMES = (
     "drift-rotation",
     "cube",
     "constant-repeated",
+    "box-game",
 )
 
 

@@ -11,8 +11,8 @@ from pydantic import Field
 from dpsaddle.errors import InputError
 from dpsaddle.methods.base import DEFAULT_ETA, InnerSolver, Method, Noise, Tuning
 from dpsaddle.paper import rates
+from dpsaddle.problems.box_game import BoxGame
 from dpsaddle.problems.constant import Constant
-from dpsaddle.problems.cube import Cube
 from dpsaddle.study.analyse.assembly import TIMINGS
 from dpsaddle.study.analyse.results import Measured, Results
 from dpsaddle.study.config.catalog import Catalog
@@ -41,8 +41,8 @@ LEAST_FITTED_POINTS = 3
 UNSET: list[Any] = [None]  # a table may set n or d
 POINT_KEYS = ("noise", "tuning", "inner_solver", "full_batch", "replicates", "datasets", "start")
 Precision = Annotated[float, Field(ge=1e-3, lt=1), Number, NUMBER]
-# `precision` gives a multiple of these, to fill the lanes. A run on the cube holds d samples.
-REPLICATE_GROUP, REPLICATE_GROUP_ON_THE_CUBE = 16, 4
+# `precision` gives a multiple of these, to fill the lanes. A run on a box holds d samples.
+REPLICATE_GROUP, REPLICATE_GROUP_ON_A_BOX = 16, 4
 Variants = dict[str, dict[str, Any]]  # by name, what differs from the plain point
 
 
@@ -192,10 +192,11 @@ class Sweep(Experiment):
         spread = trial.spread(self.gap_kind(trial.method))
         if math.isnan(spread):
             raise InputError(
-                "precision: it needs a law, so cube, or centred-game from the centre, and one of "
-                "the paper's methods, or a plug-in that names one as `implements`"
+                "precision: it needs a law, so cube, box-game with a signal above 1/4, or "
+                "centred-game from the centre; and one of the paper's methods, or a plug-in that "
+                "names one as `implements`"
             )
-        group = REPLICATE_GROUP_ON_THE_CUBE if trial.has_prediction else REPLICATE_GROUP
+        group = REPLICATE_GROUP_ON_A_BOX if trial.has_corner_theory else REPLICATE_GROUP
         replicates = group * max(1, math.ceil((spread / self.precision) ** 2 / group))
         return Trial(replace(point, replicates=replicates), catalog, seed)
 
@@ -273,11 +274,34 @@ class FittedSweep(Sweep):
         regime = self.regime or ""
         return (regime, by_regime[regime]) if by_regime.get(regime) else None
 
+    def claim_at(self, axis: str, trial: Trial) -> tuple[str, float] | None:
+        """Give the regime and the exponent for a fit through this point, along this axis."""
+        if self.measures_sampling(trial):
+            return ("statistical", rates.SAMPLING) if axis == "n" else None
+        return self.claim_in(axis, trial.method)
+
     def is_table_one(self, trial: Trial) -> bool:
-        """Say whether this point is in a fit of a claimed rate on the instance that attains it."""
-        is_worst = isinstance(trial.problem, Cube) and self.start == "far"
+        """Say whether this point is in a fit of a claimed rate on a hard instance: the box game or
+        the cube, from the corner opposite the solution."""
+        is_hard = bool(trial.problem.corner_pulls) and self.start == "far"
         is_as_given = trial.is_papers_policy and trial.point.noise == "paper"
-        return bool(self.regime) and is_worst and is_as_given
+        return bool(self.regime) and is_hard and is_as_given
+
+    def measures_sampling(self, trial: Trial) -> bool:
+        """Say whether this point is in a fit of the sampling error: its runs on the box game start
+        at the equilibrium, and so have no start-up."""
+        problem = trial.problem
+        is_centred = isinstance(problem, BoxGame) and problem.signal == 0
+        is_strong = self.gap_kind(trial.method) == "strong"
+        return self.regime == "statistical" and is_centred and self.start == "centre" and is_strong
+
+    def role(self, trial: Trial, gap_kind: str) -> str:
+        """Say what a fit through this point stands for, in the table of exponents."""
+        if self.is_table_one(trial):
+            return "table-1"
+        if self.measures_sampling(trial):
+            return "sampling"
+        return "control" if trial.point.noise == "printed" else "other"
 
 
 def with_options(point: Point, **options: Any) -> dict[str, Any]:

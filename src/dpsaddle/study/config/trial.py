@@ -17,7 +17,7 @@ from dpsaddle.problems.groups import WorstGroup
 from dpsaddle.problems.signs import SignProblem
 from dpsaddle.proofs.law import Law
 from dpsaddle.study.analyse.laws import has_law, law_of
-from dpsaddle.study.analyse.predictions import predicted_gap, predicted_spread
+from dpsaddle.study.analyse.predictions import corner_gap, corner_spread
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.point import Point, Start
 from dpsaddle.support.names import PAPER_METHODS
@@ -155,29 +155,38 @@ class Trial:
         return self.law.of(gap_kind).gap
 
     @property
-    def has_prediction(self) -> bool:
+    def has_corner_theory(self) -> bool:
+        """Say whether theory gives about the mean gap, as the solution is a corner of a box."""
         runs_papers_loop = bool(self.method.implements) or isinstance(self.method, Nseg)
-        is_cube = isinstance(self.problem, Cube) and self.point.data != "neighbours"
-        return runs_papers_loop and is_cube
+        has_corner = bool(self.problem.corner_pulls) and self.point.data != "neighbours"
+        return runs_papers_loop and has_corner
+
+    @property
+    def has_prediction(self) -> bool:
+        """Say whether that theory is exact, so that runs can be judged by it."""
+        return self.has_corner_theory and isinstance(self.problem, Cube)
 
     @cached_property
     def predicted(self) -> float:
         """Give the mean gap on the cube, by theory; NaN elsewhere."""
-        return self.predicted_with_noise(self.setting.noise)
+        return self.predicted_with_noise(self.setting.noise) if self.has_prediction else math.nan
 
     def predicted_with_noise(self, noise: Noise) -> float:
-        if not self.has_prediction:
+        if not self.has_corner_theory:
             return math.nan
         return self.predicted_with(self._judged_plan(replace(self.setting, noise=noise)))
 
     def predicted_with(self, plan: Plan) -> float:
-        return predicted_gap(self.setting, plan, self.reach) if self.has_prediction else math.nan
+        if not self.has_corner_theory:
+            return math.nan
+        return corner_gap(self.setting, plan, self.reach, self.problem.corner_pulls)
 
     def spread(self, gap_kind: str) -> float:
         """Give one run's standard deviation over its mean, by theory; NaN if there is none."""
         setting = provisional(self.setting)
-        if self.has_prediction:
-            return predicted_spread(setting, self._judged_plan(setting), self.reach)
+        if self.has_corner_theory:
+            pulls = self.problem.corner_pulls
+            return corner_spread(setting, self._judged_plan(setting), self.reach, pulls)
         law = self.law_at(setting)
         return law.of(gap_kind).spread if law else math.nan
 
@@ -203,6 +212,11 @@ class Trial:
         """Give our own bound, on the kind of gap that the method's claims name."""
         where = self.reach, self.problem.saddle
         return self.method.certified_weak_gap(self.setting, self.plan, *where)
+
+    @property
+    def certified_strong(self) -> float:
+        """Give our own bound on the mean strong gap."""
+        return self.method.certified_gap(self.setting, self.plan, self.reach)
 
     @property
     def papers_bound(self) -> float:

@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.figure import Figure
 
-from dpsaddle.plotting.facets import add_legend, draw_means, facets, label_panel, log_y, panels
+from dpsaddle.plotting.facets import (
+    add_legend,
+    draw_means,
+    draw_start,
+    facets,
+    label_panel,
+    log_y,
+    panels,
+)
 from dpsaddle.plotting.labels import held_fixed, listed, span
 from dpsaddle.plotting.plot import Plot
 from dpsaddle.plotting.selections import claimed_gaps
@@ -38,6 +46,7 @@ def drivers(tables: Tables) -> Figure:
     rows = claimed_gaps(tables, split)
     grid = facets(rows.assign(series=rows["variant"].map(VARIANTS)), by=["experiment", "method"])
     draw_means(grid, "gap", SERIES)
+    draw_start(grid)
     for ax, panel in panels(grid):
         first = panel.iloc[0]
         if first.gap_kind == "weak" and first.datasets > 1:

@@ -42,6 +42,7 @@ class FloorSweep(Sweep):
                     bound_over_floor=bound / least if least else math.nan,
                     verdict=VERDICTS[floor_verdict(gap, least, s.d)],
                     command=p.command,
+                    start_gap=p.start_gap,
                 ),
             )
 

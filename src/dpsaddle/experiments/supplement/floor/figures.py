@@ -8,6 +8,7 @@ from dpsaddle.plotting.facets import (
     add_legend,
     draw_guides,
     draw_means,
+    draw_start,
     facets,
     label_panel,
     log_y,
@@ -15,7 +16,7 @@ from dpsaddle.plotting.facets import (
 )
 from dpsaddle.plotting.labels import finite, held_fixed, listed, span
 from dpsaddle.plotting.plot import Plot
-from dpsaddle.plotting.style import INK, LIMIT, set_title
+from dpsaddle.plotting.style import LIMIT, set_title
 from dpsaddle.study.analyse.table_files import Tables
 
 if TYPE_CHECKING:
@@ -34,10 +35,10 @@ def plots(design: "Design") -> list[Plot]:
 
 
 def floor(tables: Tables) -> Figure:
-    rows = tables["floor"].assign(at_centre=tables["floor"]["n"] ** -0.5)
+    rows = tables["floor"]
     grid = facets(rows, by=["experiment"], height=4.0)
     draw_means(grid, "gap")
-    draw_guides(grid, "at_centre", "staying at the centre", linestyle=":", color=INK)
+    draw_start(grid)
     draw_guides(grid, "floor", "Bayes floor", **LIMIT)
     for ax, panel in panels(grid):
         ends = panel.groupby("method", sort=False).tail(1).dropna(subset="gap_over_floor")

@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.figure import Figure
 
-from dpsaddle.plotting.facets import add_legend, draw_means, facets, label_panel, log_y, panels
+from dpsaddle.plotting.facets import (
+    add_legend,
+    draw_means,
+    draw_start,
+    facets,
+    label_panel,
+    log_y,
+    panels,
+)
 from dpsaddle.plotting.labels import held_fixed, listed, percent_up
 from dpsaddle.plotting.plot import Plot
 from dpsaddle.plotting.style import FIRST, Style, set_title
@@ -30,6 +38,7 @@ def reduction(tables: Tables) -> Figure:
     rows = select(tables, "gaps", gap_kind="weak")
     grid = facets(rows.assign(series=rows["variant"]), by=["experiment"], height=3.6)
     draw_means(grid, "gap", SERIES)
+    draw_start(grid)
     for ax, panel in panels(grid):
         label_panel(ax, panel, "gap", listed(panel["experiment"].iloc[0], held_fixed(panel)))
         log_y(ax, panel["gap"])

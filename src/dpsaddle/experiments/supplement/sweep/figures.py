@@ -9,7 +9,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dpsaddle.plotting.facets import add_legend, draw_means, facets, label_panel, log_y, panels
+from dpsaddle.plotting.facets import (
+    add_legend,
+    draw_means,
+    draw_start,
+    facets,
+    label_panel,
+    log_y,
+    panels,
+)
 from dpsaddle.plotting.labels import SYMBOLS, fraction, held_fixed, listed, span
 from dpsaddle.plotting.plot import Plot
 from dpsaddle.plotting.style import GUIDE, set_title
@@ -58,6 +66,7 @@ def sweep(tables: Tables, claims: Sequence[Mapping[str, Any]]) -> Figure:
         parts.append(slopes.assign(is_slope=True, value=slopes["slope"], **{axis: midway}))
     grid = facets(pd.concat(parts), by=["experiment", "method", "is_slope"], height=2.3, columns=2)
     draw_means(grid, "value")
+    draw_start(grid)
 
     pairs = list(panels(grid))
     for claim, (left, gaps), (right, slopes) in zip(claims, pairs[::2], pairs[1::2], strict=True):

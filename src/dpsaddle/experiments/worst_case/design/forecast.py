@@ -13,7 +13,7 @@ from dpsaddle.paper.rates import RATES, crossover_power
 from dpsaddle.study.analyse.windows import regime_of
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.point import AXES, Point
-from dpsaddle.study.config.sweep import REPLICATE_GROUP_ON_THE_CUBE as GROUP
+from dpsaddle.study.config.sweep import REPLICATE_GROUP_ON_A_BOX as GROUP
 from dpsaddle.study.config.sweep import Size
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run.lanes import block_size, cost_of

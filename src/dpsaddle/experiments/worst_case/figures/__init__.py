@@ -4,17 +4,20 @@ from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
 from dpsaddle.experiments.rate import figures as rate
-from dpsaddle.experiments.worst_case.figures import cube, curves, field, lower_bounds
+from dpsaddle.experiments.worst_case.figures import cube, curves, field, games, lower_bounds
 from dpsaddle.plotting.plot import Plot
-from dpsaddle.support.names import CUBE, LATER_METHODS, PAPER_METHODS, WORST_CLASS
+from dpsaddle.support.names import BOX_GAME, CUBE, LATER_METHODS, PAPER_METHODS, WORST_CLASS
 
 if TYPE_CHECKING:
     from dpsaddle.study.config.design import Design
 
 # By name: the section, the title, the caption, and the function that draws it.
 FIGURES: dict[str, tuple[Any, ...]] = {
+    "game": ("lead", "The methods' gaps", games.CAPTION, games.along_axes),
+    "compare": ("games", "The methods side by side", games.CAPTION, games.along_axes),
+    "games": ("games", "Gaps and their slopes", games.SLOPES_CAPTION, games.with_local_slopes),
+    "causes": ("summary", "The causes of the term without ε", games.CAUSES_CAPTION, games.causes),
     "cube": ("summary", "The runs on the cube, on one curve", cube.CURVE_CAPTION, cube.one_curve),
-    "compare": ("summary", "The gap on the cube", cube.COMPARE_CAPTION, cube.compare),
     "table1": ("worst", "The exponents of Table 1", rate.TABLE_CAPTION, rate.exponents),
     "bounds": ("worst", "Each gap over its proved bound", curves.BOUNDS_CAPTION, curves.bounds),
     "worst-case": ("worst", f"The worst gap on {WORST_CLASS}", curves.CAPTION, curves.worst_case),
@@ -30,7 +33,7 @@ FIGURES: dict[str, tuple[Any, ...]] = {
         curves.worst_case,
     ),
 }
-STATES_EPSILON = ("compare", "worst-case", "envelope", "worst-later")
+STATES_EPSILON = ("game", "compare", "games", "worst-case", "envelope", "worst-later")
 
 
 def plots(design: "Design") -> list[Plot]:
@@ -68,6 +71,11 @@ def _usual_figures(design: "Design", name: str) -> list[str]:
             "worst-grid": axes > 1 and not any(trial.has_prediction for trial in trials),
         }
         return [figure for figure, is_shown in wanted.items() if is_shown]
+    if problem == BOX_GAME and problem not in design.catalog.plugin_of:
+        if any(map(sweep.is_table_one, trials)):
+            return ["table1", "compare"] if axes == 1 else ["table1"]
+        if axes == 1 and "envelope" not in sweep.own_tables():
+            return ["causes" if any(map(sweep.measures_sampling, trials)) else "compare"]
     if axes > 1:
         return ["worst-grid"]
     if "envelope" in sweep.own_tables():

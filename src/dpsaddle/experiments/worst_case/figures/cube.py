@@ -1,29 +1,26 @@
-"""The runs on the cube: on one curve, side by side, and over their prediction."""
+"""The runs on the cube: on one curve, and over their prediction."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dpsaddle.experiments.worst_case.figures.lower_bounds import shade_floor
 from dpsaddle.experiments.worst_case.selections import MOST_TELLING_GAP, PREDICTED, papers_cases
 from dpsaddle.paper.rates import RATES, crossover_power
 from dpsaddle.plotting.facets import (
     add_key,
     add_legend,
-    draw_guides,
     draw_means,
     facets,
-    label_panel,
     log_y,
     panels,
     plain_log_x,
     set_heading,
-    starts_a_row,
 )
-from dpsaddle.plotting.labels import SYMBOLS, axis_value, fraction, held_fixed
+from dpsaddle.plotting.labels import SYMBOLS, axis_value, fraction
 from dpsaddle.plotting.style import GUIDE, Style, by_method, set_title
 from dpsaddle.study.analyse.estimators import TOLERANCE
+from dpsaddle.study.analyse.evidence import largest_miss
 from dpsaddle.study.analyse.table_files import Tables, select
 from dpsaddle.support.names import IN_WORDS
 
@@ -33,10 +30,6 @@ CURVE_CAPTION = (
     "on one curve only if those rates are right. The lines are for a large n, and nothing in them "
     "is fitted. Between the two regimes the curve is steeper than in either. Points whose "
     "predicted gap is above a fifth of its start are left out, unless a panel has no others."
-)
-COMPARE_CAPTION = (
-    "Points are mean gaps on the cube, with 95 % intervals, and thin lines any prediction. No "
-    "private algorithm has a worst case in the grey region, over problems with the cube's M and D."
 )
 RATIO_CAPTION = (
     "Each point on the cube whose predicted gap is above 0, with its 95 % interval. The prediction "
@@ -112,25 +105,6 @@ def _mark_regimes(ax: Axes, panel: pd.DataFrame, xs: np.ndarray, has_two: bool) 
             ax.axvspan(low, high, color=REGIMES[regime], zorder=0, label=f"{regime} term leads")
 
 
-def compare(tables: Tables) -> Figure:
-    rows = tables["worst"].assign(place=lambda t: t["axis"].map(list(SYMBOLS).index))
-    grid = facets(rows.sort_values("place", kind="stable"), by=["experiment"], height=3.6)
-    draw_means(grid, "gap", linestyle="none")
-    draw_guides(grid, "predicted", "prediction")
-    for ax, panel in panels(grid):
-        label_panel(ax, panel, "gap" if starts_a_row(ax) else "", held_fixed(panel))
-        ax.set_ylim(rows["floor"].min() / 2, 1.3 * rows["largest_gap"].max())
-        shade_floor(ax, panel)
-        log_y(ax, rows["floor"])
-    add_legend(grid.figure, rows["method"], linestyle="none")
-
-    gaps = grid.data.pivot_table("gap", ["panel", "x"], "method").reindex(columns=list(RATES))
-    multipass, single = (gaps.filter(like=word).min(axis=1) for word in ("multi", "single"))
-    if (multipass < single).all():
-        set_title(grid.figure, "At every size shown, a multipass method has the smallest gap")
-    return grid.figure
-
-
 def over_predicted(tables: Tables) -> Figure:
     judged = select(tables, "worst", prediction_verdict=PREDICTED)  # a prediction of 0 has no ratio
     rows = judged if len(judged) else tables["worst"].assign(predicted=np.nan)
@@ -146,9 +120,8 @@ def over_predicted(tables: Tables) -> Figure:
         set_heading(ax, panel["method"].iloc[0])
     add_legend(grid.figure)
     if len(judged):
-        differing = sum(judged["prediction_verdict"] == "differs")
-        text = f"Of {len(judged)} points, {differing or 'none'} differ{'s' * (differing < 2)}"
-        set_title(
-            grid.figure, f"{text} from the prediction by more than 5 % and its sampling error"
-        )
+        within = sum((judged["over_predicted"] - 1).abs() <= TOLERANCE)
+        text = f"{within} of {len(judged)} points are within 5 % of the prediction"
+        miss = largest_miss(judged["over_predicted"])
+        set_title(grid.figure, f"{text}, and the farthest is {miss:.1f} % away")
     return grid.figure

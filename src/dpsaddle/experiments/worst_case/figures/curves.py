@@ -15,6 +15,7 @@ from dpsaddle.plotting.facets import (
     add_legend,
     draw_guides,
     draw_means,
+    draw_start,
     facets,
     label_panel,
     log_y,
@@ -38,9 +39,8 @@ GRID_CAPTION = (
     "Where the formula is above the largest possible gap, the ratio is small and says little."
 )
 BOUNDS_CAPTION = (
-    "The mean strong gap over our proved bound, in which each problem has its own M, L and D. Bars "
-    "are 95 % intervals. The multipass bounds are on the weak gap, so those points are a "
-    "harder test."
+    "The mean strong gap over our proved bound on the strong gap, in which each problem has its "
+    "own M, L and D. Bars are 95 % intervals."
 )
 WINDOW = "#fff3c4"
 PROBLEM_MARKERS = "os^vDPX"
@@ -56,6 +56,7 @@ def worst_case(tables: Tables) -> Figure:
         rows[column] = rows[column].where(rows[column] < rows["largest_gap"])
     facet = facets(rows, by=["experiment", "method"], height=2.5, columns=4)
     draw_means(facet, "gap", markersize=3)
+    draw_start(facet)
     draw_guides(facet, "claimed", "the claimed formula", linestyle=":", color=INK, linewidth=1.4)
     draw_guides(facet, "bound", "the paper's upper bound", linestyle="--", color=INK)
     draw_guides(facet, "certified", "our upper bound", linestyle="-", color=INK)
@@ -123,7 +124,7 @@ def bounds(tables: Tables) -> Figure:
     rows = by_method(tables["worst"])
     rows["series"] = rows["problem"] + np.where(rows["start"] == "far", ", far start", "")
     for column in ("gap", "ci_low", "ci_high"):
-        rows[column] /= rows["certified"]
+        rows[column] /= rows["certified_strong"]
     styles: dict[str, Style] = {}
     looks = zip(cycle(sns.color_palette("Dark2")), cycle(PROBLEM_MARKERS))
     for problem, (colour, marker) in zip(sorted(set(rows["problem"])), looks, strict=False):

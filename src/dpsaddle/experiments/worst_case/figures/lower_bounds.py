@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from dpsaddle.plotting.facets import (
     add_legend,
     draw_means,
+    draw_start,
     facets,
     guide,
     label_panel,
@@ -20,8 +21,8 @@ from dpsaddle.study.analyse.table_files import Tables
 
 CAPTION = (
     "Mean gaps with 95 % intervals, on constant operators that are drawn so that no private "
-    "algorithm has a mean gap in the grey region. The instances are so faint that even an answer "
-    "that ignores the data is only a few times above it. noisy-mean releases the mean operator "
+    "algorithm has a mean gap in the grey region. The instances are so faint that even the start, "
+    "which ignores the data, is only a few times above it. noisy-mean releases the mean operator "
     "once. Proposition 7.2 is about the gap on the dataset itself, whose rows there are repeated."
 )
 
@@ -34,6 +35,7 @@ def draw(tables: Tables) -> Figure:
     rows = rows.assign(is_empirical=rows["gap_kind"] == "empirical")
     grid = facets(rows.sort_values(["is_empirical", "d"], kind="stable"), ["experiment"], 3.6)
     draw_means(grid, "gap", markersize=3.5, linewidth=0.9)
+    draw_start(grid)
     for ax, panel in panels(grid):
         kind = "empirical gap" if panel["is_empirical"].all() else "gap"
         label_panel(ax, panel, kind, _statement(panel), [held_fixed(panel)])
