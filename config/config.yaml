@@ -131,8 +131,8 @@ experiments:
           nseg-multi: {n: {from: 2^6, to: 2^12, factor: 4}, replicates: 4}
           nispp-single: {n: {from: 2^6, to: 2^26, factor: 4}}
           nispp-multi: {n: {from: 2^6, to: 2^16, factor: 4}}
-      - {name: compare-d, figures: compare, n: 2^11, d: {from: 2, to: 32, factor: 4}, by_method: {nseg-multi: {replicates: 4}}}
-      - {name: compare-epsilon, figures: compare, n: 2^11, d: 2, epsilon: {from: 1/16, to: 1, factor: 4}}
+      - {name: compare-d, figures: compare, n: 2^11, d: {from: 2, to: 16}, by_method: {nseg-multi: {replicates: 4}}}
+      - {name: compare-epsilon, figures: compare, n: 2^11, d: 2, epsilon: {from: 1/32, to: 1}, by_method: {nseg-multi: {replicates: 4}}}
       - name: matrix-game-far
         figures: [games, bounds]
         problem: matrix-game

@@ -81,6 +81,9 @@ def test_the_rows_have_independent_signs_with_the_stated_means():
 def test_the_equilibrium_is_where_the_docs_put_it(signal, solution):
     game, z = BoxGame(2, signal), np.array([solution]) / np.sqrt(2)
     assert game.gap(z) == pytest.approx(0, abs=1e-12) and game.gap(0.9 * z + 0.01) > 1e-3
+    corners = np.array([[1, 1], [-1, 1], [-1, -1]]) / np.sqrt(2)
+    strong = np.mean([game.gap(corner[None]) for corner in corners])
+    assert (game.gap(corners) == pytest.approx(strong)) == game.weak_equals_strong
     value = row_values(game.operator(), game.means[None], z)[0]
     assert game.corner_pulls == pytest.approx(tuple(np.sqrt(2) * value[value > 1e-12]))
 

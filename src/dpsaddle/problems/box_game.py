@@ -52,7 +52,8 @@ class BoxGame(SignProblem):
         self.means[: d // 2] = MEAN_COUPLING_SIGN
         self.signal, self._scale = signal, LINEAR_SHARE / math.sqrt(d)
         linear, turn = LINEAR_SHARE * signal, COUPLING * MEAN_COUPLING_SIGN
-        if linear > turn:
+        if linear > turn:  # every best reply is then the same corner, so the gap is linear
+            self.weak_equals_strong = True
             self.corner_pulls = (linear - turn, linear + turn)
 
     def operator(self) -> Operator:

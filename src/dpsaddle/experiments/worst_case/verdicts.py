@@ -101,10 +101,8 @@ def _against_strong_bound(tables: Tables, method: str) -> Evidence:
     rows = rows.drop_duplicates(["experiment", "command"])
     rows = rows.assign(ratio=rows["gap"] / rows["certified_strong"])
     rows = rows.sort_values("ratio", ascending=False, kind="stable")
-    verdicts, constant = (
-        rows["certified_strong_verdict"],
-        proved_constant(method, on_strong_gap=True),
-    )
+    verdicts = rows["certified_strong_verdict"]
+    constant = proved_constant(method, on_strong_gap=True)
     nearest = rows.loc[verdicts == "holds", "ratio"].max()
     text = (
         f"At {len(rows)} points on {rows['problem'].nunique()} problem(s), the strong gap is at "

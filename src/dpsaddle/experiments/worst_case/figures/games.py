@@ -112,7 +112,7 @@ def _share_y(axes: list[Axes]) -> None:
 def _name_the_best(grid: Grid) -> None:
     """Methods are compared only if their noise gives them the same privacy."""
     if (grid.data["noise"] == "calibrated").all() and (best := least_gap_method(grid.data)):
-        title = f"At equal privacy, {best} has the least gap at each size where all methods ran"
+        title = f"At equal privacy, {best} has the least mean gap wherever all methods ran"
         set_title(grid.figure, title)
 
 
