@@ -11,6 +11,7 @@ import pytest
 from helpers import ROOT, command, plan_of, run_jobs, run_study, simulated
 
 from dpsaddle import Ball, InputError, RunError, VariationalInequality, solve
+from dpsaddle.experiments.comparison import tuning
 from dpsaddle.methods.base import Setting
 from dpsaddle.methods.builtin import METHODS
 from dpsaddle.methods.plugged import plugged_in
@@ -20,6 +21,7 @@ from dpsaddle.pipeline import messages
 from dpsaddle.pipeline.loading import plan_study
 from dpsaddle.plugin import Method, PlainMethod, Plan, evaluate, project, release
 from dpsaddle.study.analyse import point_tables
+from dpsaddle.study.analyse.results import Measured
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
@@ -162,6 +164,31 @@ def test_the_replay_finds_no_difference_at_all_in_a_built_in_method(noise):
     assert {replay_difference(method, setting, seed=1) for method in METHODS.values()} == {0}
 
 
+def test_the_replay_catches_a_leak_of_the_last_batch_alone():
+    class LateLeak(Method):
+        name, implements = "late-leak", "nseg-single"
+
+        def advance(self, run, batches, normals):
+            METHODS["nseg-single"].advance(run, batches, normals)
+            if run.done + len(batches) // 2 == run.plan.iterations:
+                run.state.total[:] += batches[-1, 0]
+
+    assert replay_difference(plugged_in(LateLeak), Setting(64, 2, 1.0)) > 0
+
+
+def test_the_half_that_measures_a_setting_has_no_say_in_its_choice():
+    def candidate(step_factor, measuring, choosing):
+        point = Point("nseg-single", "constant", 64, 2, 1.0, replicates=2, step_factor=step_factor)
+        trial = tuning.as_candidate(Trial(point, Catalog(), 0))
+        samples = {"strong": np.array(measuring + choosing)}
+        return Measured("a", "n", "strong", trial, samples, 1.0, 1.0, 1.0)
+
+    best = tuning.best_of(
+        [candidate(1, [0.0, 0.0], [0.5, 0.5]), candidate(2, [0.8, 0.9], [0.4, 0.4])]
+    )
+    assert (best.trial.point.step_factor, list(best.samples["strong"])) == (2, [0.8, 0.9])
+
+
 def test_tuning_chooses_on_other_replicates_and_the_rows_command_repeats_it(capsys):
     entry = {"name": "a", "kind": "comparison", "methods": ["forward-reflected", "dp-sgda"]}
     entry |= {"n": 256, "d": 2, "replicates": 3, "gap": "strong"}
@@ -171,9 +198,9 @@ def test_tuning_chooses_on_other_replicates_and_the_rows_command_repeats_it(caps
     }
     tables = run_study(entry | {"by_method": grids}, plugins=str(EXAMPLE))
     capsys.readouterr()
-    tuning, gaps = tables["tuning"], tables["gaps"].query("gap_kind == 'strong'")
-    chosen = tuning[tuning["chosen"]]
-    assert chosen["variant"].tolist() == ["step = 1", "step_factor = 1"] and len(tuning) == 5
+    tried, gaps = tables["tuning"], tables["gaps"].query("gap_kind == 'strong'")
+    chosen = tried[tried["chosen"]]
+    assert chosen["variant"].tolist() == ["step = 1", "step_factor = 1"] and len(tried) == 5
     assert chosen["is_at_edge"].tolist() == [True, False]
     for row, choosing in zip(gaps.itertuples(), chosen["gap"], strict=True):
         line = shlex.split(row.command)[1:]

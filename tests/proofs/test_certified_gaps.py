@@ -139,6 +139,13 @@ def test_two_runs_of_nseg_part_no_more_than_bounded(turn):
     assert 0.8 < abs(total[0] - total[1]).mean() / T / bound < 1.03
 
 
+def test_two_inexact_steps_of_nispp_can_part_as_far_as_bounded():
+    """On [-r, r] with no operator, both ends solve (5.1) from 0, to the accuracy 2 lambda r^2."""
+    lam, r = 3.0, 0.1
+    nu = max(lam * u * (u - z) for u in (-r, r) for z in (-r, r))
+    assert certified.nispp_stability(100, 1, lam, nu, 0) == pytest.approx(2 * r)
+
+
 @pytest.mark.parametrize("gamma", [0.003, 0.2, 3**-0.5])
 def test_the_solver_finds_nsegs_closed_form_off_the_grid(gamma):
     assert CERTIFICATES["nseg-step"].bracket({"gamma": gamma}).certified == pytest.approx(

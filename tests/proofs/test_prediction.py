@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from scipy.optimize import differential_evolution
 
 from dpsaddle import InputError
-from dpsaddle.methods.base import Setting
+from dpsaddle.methods.base import Plan, Setting
 from dpsaddle.methods.builtin import METHODS
 from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.proofs.prediction import Walk, overshoot
 from dpsaddle.report.table_one import exponent_table
-from dpsaddle.study.analyse.predictions import theory_at
+from dpsaddle.study.analyse.predictions import predicted_gap, theory_at
 from dpsaddle.support.names import PAPER_METHODS
 
 
@@ -56,6 +56,14 @@ def test_the_spread_is_about_that_of_plain_walks(walk):
 def test_without_noise_it_is_a_triangle(steps):
     positions = np.maximum(1 - 0.01 * np.arange(1, min(steps, 200) + 1), 0)
     assert Walk(1, 0.01, 0, steps).mean == pytest.approx(positions.sum() / steps, rel=2e-3)
+
+
+@pytest.mark.parametrize("steps", [1, 2, 5])
+def test_nispps_first_step_counts_and_has_no_noise(steps):
+    """Each step takes a tenth of the cube's side, so the gaps are 2 (0.9, 0.8, ...)."""
+    plan = Plan(1, steps, "disjoint", 1.0, sigma=1e-9, regularisation=5.0)
+    by_hand = 2 * np.mean(1 - 0.1 * np.arange(1, steps + 1))
+    assert predicted_gap(Setting(steps, 1, 1.0), plan, 2.0) == pytest.approx(by_hand, rel=1e-4)
 
 
 def test_the_two_forms_of_the_overshoot_meet():
