@@ -48,7 +48,8 @@ SECOND: Style = {"linestyle": "--", "markerfacecolor": "white"}
 THIRD: Style = {"linestyle": ":", "fillstyle": "left", "markerfacecoloralt": "white"}
 
 GUIDE: Style = {"color": INK, "linewidth": 1.0}
-START: Style = {"color": "0.5", "linewidth": 1.4, "linestyle": "-."}  # the trivial answer
+# The trivial answer. It lies over the runs, as some of them never leave it.
+START: Style = {"color": INK, "linewidth": 1.3, "linestyle": "-.", "zorder": 4}
 LIMIT: Style = {"color": "black", "linewidth": 1.8}  # what no method can pass
 
 

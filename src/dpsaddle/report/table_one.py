@@ -225,17 +225,21 @@ def _repaired_note(rows: pd.DataFrame) -> str:
         proved_constant("nseg-multi", noise="repaired", on_strong_gap=True),
     ]
     slopes = (
-        _against(row.claimed, f"{row.repaired:.3f}", row.repaired_verdict)
+        f"{EXPONENTS[row.regime, row.axis].replace(',', '')}, "
+        + _against(row.claimed, f"{row.repaired:.3f}", row.repaired_verdict)
         for row in rows.itertuples()
     )
     text = (
         rf"Multipass NSEG's column is for the printed noise, whose real $\varepsilon$ may be "
         f"{excess} times the claimed one. With the repaired noise, our bound's three constants are "
         f"{', '.join(map(rounded_up, constants))}. Its exponents at the same points are then, by "
-        f"theory and not by runs: {', '.join(slopes)}."
+        f"theory and not by runs: {'; '.join(slopes)}."
     )
-    if (rows["repaired_verdict"] == "flatter").any():
-        text += " More noise brings these sizes near the start's gap, which flattens a slope."
+    if (rows["repaired_verdict"] != "reproduced").any():
+        text += (
+            " These sizes do not suit that noise: it adds to the start-up's gap, and brings the "
+            "privacy term's gap near its value at the start."
+        )
     return text
 
 

@@ -26,7 +26,7 @@ from dpsaddle.plotting.selections import HEADLINE, claimed_gaps, ordered_fits
 from dpsaddle.plotting.style import GUIDE, INK, Style, look, set_title
 from dpsaddle.study.analyse.evidence import largest_miss, rounded_up, signed
 from dpsaddle.study.analyse.table_files import Tables, select
-from dpsaddle.support.names import NOISELESS
+from dpsaddle.support.names import NOISELESS, in_words
 
 if TYPE_CHECKING:
     from dpsaddle.study.config.design import Design
@@ -152,7 +152,8 @@ def exponents(tables: Tables, band: float) -> Figure:
             else "single terms' exponents"
         )
         count = f"{sum(claimed['verdict'] == 'reproduced')} of {len(claimed)} {noun}"
-        set_title(figure, f"{count} are reproduced to within {100 * band:g} %")
+        problems = " and ".join(map(in_words, claimed["problem"].unique()))
+        set_title(figure, f"On {problems}, {count} are reproduced to within {100 * band:g} %")
     return figure
 
 

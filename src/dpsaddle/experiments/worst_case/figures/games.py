@@ -178,4 +178,9 @@ def causes(tables: Tables) -> Figure:
         log_y(ax, panel["gap"])
     _share_y(grid.axes)
     add_legend(grid.figure, rows["method"])
+
+    fits = tables["rates"].dropna(subset="fitted")
+    by_cause = fits.groupby(np.where(fits["role"] == "sampling", "sampling error", "start-up"))
+    if spans := [f"{span(own['fitted'], '.2f')} for {cause}" for cause, own in by_cause]:
+        set_title(grid.figure, f"The gap's exponent is {', and '.join(reversed(spans))}")
     return grid.figure

@@ -15,7 +15,7 @@ from dpsaddle.plotting.facets import (
     log_y,
     panels,
 )
-from dpsaddle.plotting.labels import held_fixed
+from dpsaddle.plotting.labels import held_fixed, span
 from dpsaddle.plotting.style import GUIDE, LIMIT, set_title
 from dpsaddle.study.analyse.table_files import Tables
 
@@ -38,7 +38,7 @@ def draw(tables: Tables) -> Figure:
     draw_start(grid)
     for ax, panel in panels(grid):
         kind = "empirical gap" if panel["is_empirical"].all() else "gap"
-        label_panel(ax, panel, kind, _statement(panel), [held_fixed(panel)])
+        label_panel(ax, panel, kind, _statement(panel), [held_fixed(panel), *_faintness(panel)])
         shade_floor(ax, panel)
         log_y(ax, panel["gap"])
         if panel["axis"].iloc[0] == "log" and panel["floor"].max() > 0:
@@ -56,6 +56,13 @@ def _statement(panel: pd.DataFrame) -> str:
     is_private = panel["private_floor"] > panel["bayes_floor"]
     terms = is_private.map({False: "1/√n", True: "√d/(nε)"}).unique()
     return f"Theorem 7.2: {', '.join(terms)}"
+
+
+def _faintness(panel: pd.DataFrame) -> list[str]:
+    """Say how little room the instances leave between the trivial answer and the lower bound."""
+    sizes = panel[panel["floor"] > 0].groupby("x")
+    ratios = sizes["start_gap"].mean() / sizes["floor"].max()
+    return [f"start: {span(ratios, '.1f')} × the bound"] if len(ratios) else []
 
 
 def _draw_claimed_slope(ax: Axes, panel: pd.DataFrame) -> None:
