@@ -13,6 +13,7 @@ from dpsaddle.models.surveys import TUNED_ON
 from dpsaddle.report.summary import summary
 from dpsaddle.report.wrong_methods import matrix
 from dpsaddle.study.analyse.evidence import FAILING, PASSING
+from dpsaddle.study.analyse.failures import failures
 from dpsaddle.study.analyse.table_files import read_table, read_tables, select
 from dpsaddle.study.analyse.verdicts import findings
 from dpsaddle.study.config.top_level import Study
@@ -73,21 +74,31 @@ def test_the_readmes_findings_are_those_of_the_published_tables(published):
     tables, found = published
     readme, numbers = words_of("README.md"), summary(tables, found)
     worst, table, wrong = numbers["worst"], numbers["table_one"], matrix(tables, PAPER_METHODS)
-    prediction, law = numbers["prediction"], numbers["law"]
+    prediction, law, equal = numbers["prediction"], numbers["law"], numbers["equal_privacy"]
+    least, second, third, _ = equal["gaps"].values()
     for words in (
-        f"All {table['reproduced']} exponents",
-        f"We measured them at ε ≤ {table['epsilon']:g},",
+        f"all {table['reproduced']} exponents",
+        f"in the strong gap at ε ≤ {table['epsilon']:g},",
         f"that took ε ≤ {table['nispp_epsilon']}.",
-        f"reached {worst['constant']} times its formula**, for {worst['method']}",
-        f"allows that method {worst['proved']} times",
+        f"{equal['best']} has the least gap",
+        f"n = {equal['n']}, d = {equal['d']} and ε = {equal['epsilon']:g} it is {least}, against",
+        f"{second} for multipass NSEG and {third} for the better single pass",
+        f"For NISPP it allows a gap of {numbers['strong_bound']['nispp-multi']} times",
+        f"on a constant operator we measured {worst['constant']} times.",
         f"is at most {worst['slack']} times its gap",
-        f"the real ε is at least {numbers['real_epsilon']['nseg-transcript']}.",
-        f"gap {numbers['better_pass']['factor']} times smaller",
-        f"none of {prediction['points'] + law['points']} measured points differs",
+        f"together is at least {numbers['real_epsilon']['nseg-transcript']}.",
+        f"operators {numbers['better_pass']['factor']} times smaller",
+        f"{prediction['within'] + law['within']} of {prediction['points'] + law['points']} points",
+        f"the farthest is {max(prediction['miss'], law['miss']):.1f} % away",
         f"each of {wrong.faults} deliberately wrong methods",
     ):
         assert words in readme
     assert table["reproduced"] == table["claimed"] and law["points"] == len(tables["laws"])
+    assert table["problems"] == {"box-game"} and list(equal["gaps"])[1] == "multipass NSEG"
+    assert (worst["method"], worst["problem"]) == ("multipass NISPP", "the cube")
+    assert all(int(last["percent"]) > 50 for last in numbers["logistic"].values())
+    strong = [f.verdict for f in found if f.claim.name.endswith("(strong gap)")]
+    assert strong == ["holds", "holds"] and failures(tables) == []
     assert worst["above_bound"] == numbers["floors"]["below"] == 0
     assert prediction["differing"] == law["differing"] == numbers["reference"]["differing"] == 0
     assert (wrong.uncaught, wrong.false_alarms) == ([], 0)
