@@ -129,6 +129,7 @@ def test_table_one_is_on_the_game_even_beside_a_larger_fit_on_the_cube(capsys):
     assert (fit.method, fit.theory) == ("nispp-single", -0.5)  # and not the paper's -1/3
     assert fit.fitted == pytest.approx(-0.5, abs=0.04)
     text = Path("results/test/table1.md").read_text("utf-8")
+    assert "one measurement" in text and "The three that are not here" not in text  # 15 are not
     assert "| noise | single-pass NSEG | 2¹⁹ to 2²¹ | 2 to 32 |" in text
     assert "| sampling | single-pass NISPP | 2¹⁵ to 2²¹ | 64 | no noise |  | 3 | 16 |" in text
 

@@ -105,7 +105,8 @@ def _accounted_epsilon(tables: Tables, method: str) -> str:
         factor = "(not accountable)" if math.isnan(largest) else rounded_up(largest)
         parts.append(f"{factor} for {name}")
     sentences = [f"{name} is not private." for name in leaky]
-    if parts and (rows["noise"] == "calibrated").all():
+    is_calibrated = (rows["noise"] == "calibrated") & (shares <= 1)  # a plug-in may ignore the key
+    if parts and is_calibrated.all():
         sentences.append("Each method has the least noise for which an accountant gives its ε.")
     elif parts:
         sentences.append(f"The real ε over the claimed ε is at most {', '.join(parts)}.")

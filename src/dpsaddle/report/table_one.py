@@ -46,15 +46,14 @@ def exponent_table(tables: Tables) -> pd.DataFrame:
     rows = []
     for name in PAPER_METHODS:
         fits = select(tables, "rates", method=name, role="table-1")
-        claimed, shown = RATES[name].exponents, {}
-        for regime, axis in claimed:
-            shown[regime, axis] = _chosen(select({"fits": fits}, "fits", regime=regime, axis=axis))
         shared = _constants(tables, name, fits) | _cost(tables, name)
-        for (regime, axis), fit in shown.items():
-            what = {"method": name, "regime": regime, "axis": axis}
+        further = _further_constants(name, fits)
+        for (regime, axis), claimed in RATES[name].exponents.items():
+            fit = _chosen(select({"fits": fits}, "fits", regime=regime, axis=axis))
+            what = {"method": name, "regime": regime, "axis": axis, "claimed": claimed}
             where = {key: "" if fit is None else fit[key] for key in ("experiment", "problem")}
-            row = what | {"claimed": claimed[regime, axis]} | _measured(fit) | shared
-            rows.append(row | where | {"cause": CAUSES[regime]} | _further_constants(name, fits))
+            where["cause"] = CAUSES[regime]
+            rows.append(what | _measured(fit) | shared | where | further)
     return pd.DataFrame(rows)
 
 
@@ -194,18 +193,20 @@ def notes(table: pd.DataFrame, sampling: pd.DataFrame) -> list[str]:
         f"95 % interval and the claim in brackets. {TICK} means that the whole interval is within "
         f"{100 * measured['band'].max():g} % of the claim. The intervals cover Monte Carlo error "
         f"only, and not the effect of finite sizes: {is_outside.sum()} of {len(measured)} exclude "
-        r"the claim. The methods depend on $d$ and $\varepsilon$ only through "
-        r"$\sqrt{d} / \varepsilon$, so those two exponents are in effect one measurement.",
-        "The paper's table prints 18 exponents. The three that are not here belong to single-pass "
-        "NSEG's second term, which leads only where the bound is trivial.",
-        r"In the fits of the paper's term without $\varepsilon$, the cause is start-up: the time "
-        "that short steps take to cross the domain.",
+        "the claim."
     ]
-    if len(sampling):
-        found[-1] += (
-            " Sampling error is the other cause. It is measured on the box game from its "
-            "equilibrium, and set against $-1/2$."
+    if {"d", "epsilon"} <= set(measured["axis"]):
+        found[0] += (
+            r" The methods depend on $d$ and $\varepsilon$ only through $\sqrt{d} / \varepsilon$, "
+            "so those two exponents are in effect one measurement."
         )
+    if len(measured) == len(table):
+        found.append(
+            "The paper's table prints 18 exponents. The three that are not here belong to "
+            "single-pass NSEG's second term, which leads only where the bound is trivial."
+        )
+    if len(sampling) or (measured["regime"] == "statistical").any():
+        found.append(_causes_note(has_sampling=len(sampling) > 0))
     found.append(
         r"A constant is a gap's ratio to the theorem's full formula, with its $M$, $L$, $D$ and "
         r"$\eta$. The largest measured one also covers any fits on the cube. For our proved "
@@ -215,6 +216,19 @@ def notes(table: pd.DataFrame, sampling: pd.DataFrame) -> list[str]:
     if len(repaired := table.dropna(subset="repaired")):
         found.append(_repaired_note(repaired))
     return found
+
+
+def _causes_note(has_sampling: bool) -> str:
+    text = (
+        r"In the fits of the paper's term without $\varepsilon$, the cause is start-up: the time "
+        "that short steps take to cross the domain."
+    )
+    if has_sampling:
+        text += (
+            " Sampling error is the other cause. It is measured on the box game from its "
+            "equilibrium, and set against $-1/2$."
+        )
+    return text
 
 
 def _repaired_note(rows: pd.DataFrame) -> str:

@@ -110,7 +110,7 @@ def _share_y(axes: list[Axes]) -> None:
 
 
 def _name_the_best(grid: Grid) -> None:
-    """Methods are compared only if their noise gives them the same privacy."""
+    """Name the method with the least gap in the title, if all methods have the same privacy."""
     if (grid.data["noise"] == "calibrated").all() and (best := least_gap_method(grid.data)):
         title = f"At equal privacy, {best} has the least mean gap wherever all methods ran"
         set_title(grid.figure, title)
@@ -129,7 +129,7 @@ def with_local_slopes(tables: Tables) -> Figure:
     for ax, panel in panels(grid):
         name = panel["experiment"].iloc[0]
         if panel["is_slope"].all():
-            _label_slopes(ax, panel, grid.data.query("experiment == @name and not is_slope"))
+            _label_slopes(ax, grid.data.query("experiment == @name and not is_slope"))
             ax.set_xlim(limits[name])
         else:
             _label_gaps(ax, panel)
@@ -148,7 +148,7 @@ def with_local_slopes(tables: Tables) -> Figure:
     return grid.figure
 
 
-def _label_slopes(ax: Axes, slopes: pd.DataFrame, gaps: pd.DataFrame) -> None:
+def _label_slopes(ax: Axes, gaps: pd.DataFrame) -> None:
     claimed = {_claimed_slope(method, gaps["axis"].iloc[0]) for method in gaps["method"]}
     for slope in filter(None, claimed):
         ax.axhline(slope, linestyle=":", zorder=1, label="the claimed slopes", **GUIDE)
@@ -159,7 +159,7 @@ def causes(tables: Tables) -> Figure:
     """Draw the gaps of runs that have a start-up, beside those that begin at the equilibrium."""
     rows = by_method(tables["worst"])
     rows["is_sampling"] = rows["start_gap"] == 0
-    rows["series"] = np.where(rows["noise"].isin(NOISELESS), *reversed(NOISES))
+    rows["series"] = np.where(rows["noise"].isin(NOISELESS), "without noise", "with privacy noise")
     grid = facets(rows.sort_values("is_sampling", kind="stable"), ["is_sampling"], height=4.0)
     draw_means(grid, "gap", NOISES)
     draw_start(grid)
