@@ -10,7 +10,7 @@ from dpsaddle.engine.compiled import KERNEL_PACKAGES
 from dpsaddle.pipeline.sources import sources_of
 from dpsaddle.support.files import PACKAGE
 
-STAGES = ["paper", "support", "engine", "proofs", "privacy", "userdata", "problems", "methods"]
+STAGES = ["paper", "support", "engine", "proofs", "privacy", "problems", "userdata", "methods"]
 STAGES += ["models", "study", "plotting", "experiments", "report", "pipeline", "cli"]
 
 

@@ -10,7 +10,7 @@ from sample_tables import FIT, PUBLIC, replaced, saved, table, text, with_column
 
 from dpsaddle import InputError
 from dpsaddle.models import learner
-from dpsaddle.problems.groups import WorstGroup
+from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.support.files import PACKAGE
 
 DRAFT, PREDICT = "schema --label owner --group region", "predict model.json"
@@ -146,5 +146,5 @@ def test_following_the_advice_ends_each_refusal(capsys, folder):
 def test_a_study_has_no_flags_and_says_what_to_do_instead(tmp_path):
     given = {"data": str(saved(tmp_path, replaced(7, 0, ""))), "label": "owner", "group": "region"}
     with pytest.raises(InputError, match="In a study, mend the file or use `ignore`"):
-        WorstGroup(**given)
-    WorstGroup(**given, ignore="income")
+        Catalog().problem("worst-group", None, given)
+    Catalog().problem("worst-group", None, given | {"ignore": "income"})

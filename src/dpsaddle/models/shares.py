@@ -14,7 +14,7 @@ from dpsaddle.errors import RunError
 from dpsaddle.models import saved
 from dpsaddle.models.evaluation import best_constant, group_losses, log_losses
 from dpsaddle.models.training import Trained
-from dpsaddle.userdata.encoding import centred
+from dpsaddle.problems.group_rows import centred
 from dpsaddle.userdata.labelled import LabelledTable
 
 HELD_OUT = 0.3

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dpsaddle.models import frames
-from dpsaddle.userdata.builtin import RANGES_401K
+from dpsaddle.problems.group_rows import RANGES_401K
 from dpsaddle.userdata.labelled import LabelledTable
 
 

@@ -12,8 +12,9 @@ from dpsaddle.models.ledger import Ledger
 from dpsaddle.models.objective import Objective
 from dpsaddle.models.warning_signs import warnings_about
 from dpsaddle.privacy.warnings import warn_of_large_eta
+from dpsaddle.problems.group_rows import centred
 from dpsaddle.support.progress import progress_bar
-from dpsaddle.userdata.encoding import centred, encode, in_original_units
+from dpsaddle.userdata.encoding import encode, in_original_units
 from dpsaddle.userdata.labelled import LabelledTable
 from dpsaddle.userdata.schema import GAP_LEVEL, Schema
 

@@ -228,6 +228,8 @@ class Planner:
         """Add a job. `modules` are classes, functions or folders that it runs beside its step."""
         step = step or rule
         ours = {f"pipeline/steps/{step}.py", *map(_file_of, modules)}
+        if any(not name.endswith(".py") for name in users):
+            ours.add("userdata/encoding.py")
         code = Code(*(tuple(sorted(set(names))) for names in (ours, unused, users)))
         job = Job(
             rule,

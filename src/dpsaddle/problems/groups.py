@@ -9,8 +9,7 @@ Iterates hold y times the largest possible loss, which gives both halves of the 
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -21,11 +20,7 @@ from dpsaddle.errors import InputError, require_positive
 from dpsaddle.problems import logistic
 from dpsaddle.problems.base import Problem
 from dpsaddle.problems.domains import Ball, Product, Simplex
-from dpsaddle.userdata.builtin import SYNTHETIC_ROWS, pension_survey, synthetic
-from dpsaddle.userdata.encoding import Encoded, encode
-from dpsaddle.userdata.labelled import read_labelled
-from dpsaddle.userdata.layout import Layout
-from dpsaddle.userdata.schema import Schema
+from dpsaddle.problems.group_rows import SYNTHETIC_ROWS, Encoded, pension_survey, synthetic
 
 BUILT_IN_DATA = ("synthetic", "401ksubs")
 DEFAULT_RADIUS = 4.0
@@ -50,8 +45,8 @@ def _group_logistic(constants: np.ndarray, row: np.ndarray, w: np.ndarray, out: 
 class WorstGroup(Problem):
     """The worst group's loss counts: y ranges over the whole simplex, with no penalty.
 
-    The population is the uniform distribution on a table: `synthetic`, `401ksubs`, or a CSV file
-    with its `label` and `group` columns. `holdout` sets that share of the rows aside.
+    The population is the uniform distribution on a table: `synthetic`, `401ksubs`, or encoded
+    rows. `holdout` sets that share of the rows aside.
     """
 
     name = "worst-group"
@@ -62,9 +57,6 @@ class WorstGroup(Problem):
         self,
         d: int | None = None,
         data: str | Encoded = "synthetic",
-        label: str = "",
-        group: str | Sequence[str] = (),
-        ignore: Sequence[str] = (),
         radius: float = DEFAULT_RADIUS,
         holdout: float = 0.0,
     ) -> None:
@@ -73,7 +65,7 @@ class WorstGroup(Problem):
             raise InputError(f"radius must be at most 100, not {radius!r}")
         if not 0 <= holdout < 1:
             raise InputError(f"holdout must be at least 0 and below 1, not {holdout!r}")
-        table = data if isinstance(data, Encoded) else _load(data, d, label, group, ignore)
+        table = data if isinstance(data, Encoded) else _built_in(data, d)
         self.rows, self.held_out = _split(table.rows, holdout)
         self.shares, self.radius, self.width = table.shares, radius, table.rows.shape[1]
 
@@ -166,24 +158,10 @@ class ChiSquare(WorstGroup):
         super().__init__(d, **options)
 
 
-def _load(
-    data: str, d: int | None, label: str, group: str | Sequence[str], ignore: Sequence[str]
-) -> Encoded:
-    if data == "synthetic":
-        return synthetic(8 if d is None else d)
-    if data == "401ksubs":
-        return pension_survey()
-    if not (label and group):
-        raise InputError(f"data {data!r} is a file, so it needs the keys label and group")
-    groups, ignored = ([x] if isinstance(x, str) else x for x in (group, ignore))
-    schema = Schema.checked({"label": label, "groups": list(groups)}, f"data {data!r}")
-    try:
-        return encode(read_labelled(Path(data), Layout(schema, ignored)))
-    except InputError as error:
-        if " --" not in str(error):
-            raise
-        advice = "Those flags are for `dpsaddle fit`. In a study, mend the file or use `ignore`."
-        raise InputError(f"{error}\n{advice}") from None
+def _built_in(data: str, d: int | None) -> Encoded:
+    if data not in BUILT_IN_DATA:
+        raise InputError(f"data must be {' or '.join(BUILT_IN_DATA)}, not {data!r}")
+    return synthetic(8 if d is None else d) if data == "synthetic" else pension_survey()
 
 
 def _split(rows: np.ndarray, holdout: float) -> tuple[np.ndarray, np.ndarray]:

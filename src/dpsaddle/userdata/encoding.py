@@ -1,31 +1,17 @@
 """Clip and scale a labelled table into rows for which M and L hold."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 
-from dpsaddle.userdata.labelled import LabelledTable
+from dpsaddle.errors import InputError
+from dpsaddle.problems.group_rows import LEAST_HALF_WIDTH, Encoded, encode_arrays
+from dpsaddle.userdata.labelled import LabelledTable, read_labelled
+from dpsaddle.userdata.layout import Layout
+from dpsaddle.userdata.schema import Schema
 
 Ranges = Mapping[str, tuple[float, float]]
-LEAST_HALF_WIDTH = 1e-150  # a narrower range is a constant: its coefficient could overflow
-
-
-@dataclass(frozen=True)
-class Encoded:
-    """A row is (intercept, features..., label, group); its first part has norm at most 1."""
-
-    rows: np.ndarray
-    shares: np.ndarray
-
-
-def centred(values: np.ndarray, ends: tuple[float, float]) -> np.ndarray:
-    """Clip them to their range, which is then mapped to [-1, 1]."""
-    low, high = ends
-    if (half_width := high / 2 - low / 2) < LEAST_HALF_WIDTH:
-        return np.zeros(len(values))
-    return np.clip((np.clip(values, low, high) - (low / 2 + high / 2)) / half_width, -1, 1)
 
 
 def in_original_units(x: np.ndarray, ranges: Ranges) -> tuple[float, dict[str, float]]:
@@ -39,15 +25,29 @@ def in_original_units(x: np.ndarray, ranges: Ranges) -> tuple[float, dict[str, f
 
 
 def encode(table: LabelledTable) -> Encoded:
-    """Shares that the schema does not declare are those of the rows."""
-    ranges, d = table.schema.feature_ranges().values(), len(table.features) + 1
-    rows = np.empty((len(table.labels), d + 2))
-    rows[:, 0], rows[:, d], rows[:, d + 1] = 1 / math.sqrt(d), table.labels, table.groups
-    for column, (values, ends) in enumerate(zip(table.features, ranges, strict=True), start=1):
-        rows[:, column] = centred(values, ends) / math.sqrt(d)
+    """Encode a table. The groups' shares are those of the rows, unless the schema declares them."""
     if table.schema.shares:
         sizes = np.array(list(table.schema.shares.values()))
     else:
         members = table.groups[table.labels != 0]
         sizes = np.bincount(members, minlength=len(table.schema.group_names or ())).clip(1)
-    return Encoded(rows, sizes / sizes.sum())
+    ranges = table.schema.feature_ranges().values()
+    return encode_arrays(table.features, ranges, table.labels, table.groups, sizes)
+
+
+def encode_file(
+    path: Path, label: str, group: str | Sequence[str], ignore: str | Sequence[str]
+) -> Encoded:
+    """Read and encode the file that a study names as the `data` of a group problem."""
+    where = f"data {str(path)!r}"
+    if not (label and group):
+        raise InputError(f"{where} is a file, so it needs the keys label and group")
+    groups, ignored = ([x] if isinstance(x, str) else x for x in (group, ignore))
+    schema = Schema.checked({"label": label, "groups": list(groups)}, where)
+    try:
+        return encode(read_labelled(path, Layout(schema, ignored)))
+    except InputError as error:
+        if " --" not in str(error):
+            raise
+        advice = "Those flags are for `dpsaddle fit`. In a study, mend the file or use `ignore`."
+        raise InputError(f"{error}\n{advice}") from None

@@ -3,6 +3,7 @@
 import inspect
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,10 @@ PROBLEMS: dict[str, type[Problem]] = {
         *(Bilinear, MatrixGame, Affine, CentredGame, DriftRotation, WorstGroup, Cvar, ChiSquare),
     )
 }
+# A group problem's `data` may be a user's file, which these options say how to read.
+FILE_OPTIONS: dict[str, Any] = {"label": "", "group": (), "ignore": ()}
+# Imported only for such a file, so that no other study depends on the code for users' tables.
+FILE_READER = "dpsaddle.userdata.encoding"
 # A plug-in may have had one of these names before we did, and then keeps it.
 NEWER_NAMES = (
     "nseg-certified",
@@ -78,6 +83,8 @@ class Catalog:
                 defaults = {p.name: p.default for p in named} | defaults
                 if named == parameters:  # it passes no **options on to its parent
                     break
+        if self._takes_table(name):
+            defaults |= FILE_OPTIONS
         if unknown := given.keys() - defaults.keys():
             choices = ", ".join(defaults) or "none"
             raise InputError(f"{name} has no option {min(unknown)!r}; its options are {choices}")
@@ -92,10 +99,13 @@ class Catalog:
         identity = json.dumps([name, d, options], sort_keys=True)
         if identity not in self._made:
             arguments = self.options(name, options)
-            if data := self.data_file(name, options):
-                arguments["data"] = str(locate(data, self.roots))
             family: Any = look_up("problem", name, self.problems)
-            if d is None and not issubclass(family, WorstGroup):
+            if self._takes_table(name):
+                reading = {key: arguments.pop(key) for key in FILE_OPTIONS}
+                if file := self.data_file(name, options):
+                    path = locate(file, self.roots)
+                    arguments["data"] = import_module(FILE_READER).encode_file(path, **reading)
+            elif d is None:
                 raise InputError(f"d is needed for the problem {name}")
             if isinstance(d, int):
                 own = Cost(0.0, PROCESS_MB + family.array_bytes(d, arguments) / 2**20)
@@ -111,8 +121,10 @@ class Catalog:
     def data_file(self, name: str, options: Mapping[str, Any]) -> str | None:
         """Name the user's file that a problem reads, as the options do."""
         data = options.get("data", BUILT_IN_DATA[0])
-        is_table = issubclass(look_up("problem", name, self.problems), WorstGroup)
-        return str(data) if is_table and data not in BUILT_IN_DATA else None
+        return str(data) if self._takes_table(name) and data not in BUILT_IN_DATA else None
+
+    def _takes_table(self, name: str) -> bool:
+        return issubclass(look_up("problem", name, self.problems), WorstGroup)
 
     def _register(self, plugin: str) -> None:
         module = load_plugin(locate(plugin, self.roots))
