@@ -37,6 +37,7 @@ verify: .venv/with-run
 publish: paper
 	rm -f results/published/*.* figures/published/*.*
 	cp results/paper/*.* results/published
+	gzip -9 --no-name results/published/runs.csv
 	cp figures/paper/*.png figures/published
 
 publish-learner: .venv/with-run

@@ -31,7 +31,7 @@ def scaled_gap(constant, problem, n, d, signal):
     )
     trial = Trial(point, catalog, seed=0)
     data, s = generate(trial), trial.setting
-    gap = measure(trial, data, simulate(trial, data, range(REPLICATES)))["strong"].mean()
+    gap = measure(trial, data, simulate(trial, data, range(REPLICATES)))["strong_gap"].mean()
     return gap / (s.M * s.D * (n**-0.5 + s.P / n))
 
 

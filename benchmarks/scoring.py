@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from dpsaddle.experiments.registry import kinds
-from dpsaddle.experiments.supplement.learners.experiment import fit_by
+from dpsaddle.experiments.learners import fit_by
+from dpsaddle.experiments.registry import KINDS
 from dpsaddle.models import learner, surveys
 from dpsaddle.models.shares import Scorer
-from dpsaddle.study.analyse.evidence import signed
 from dpsaddle.study.config.loading import parse_config
 from dpsaddle.study.config.reading import read_config
+from dpsaddle.support.phrases import signed
 
-CONFIG = parse_config(read_config([Path(__file__).parents[1] / "config/supplement.yaml"]), kinds())
+CONFIG = parse_config(read_config([Path(__file__).parents[1] / "config/supplement.yaml"]), KINDS)
 SEED = CONFIG.seed
 STUDY = next(experiment for experiment in CONFIG.experiments if experiment.name == "shares")
 

@@ -14,10 +14,14 @@ from scoring import OURS, SEED, cell, gains_of, parser_of, print_header, print_r
 from dpsaddle.models import learner, surveys
 from dpsaddle.models.shares import shares
 from dpsaddle.study.analyse.estimators import mean_of, weighted_sum
-from dpsaddle.study.analyse.evidence import signed
+from dpsaddle.support.names import TUNED_ON
+from dpsaddle.support.phrases import signed
 
 TUNING_SPLITS = 4
-SETS = {"tuned on": surveys.TUNED_ON, "set aside": surveys.SET_ASIDE}
+SETS = {
+    "tuned on": TUNED_ON,
+    "set aside": [name for name in surveys.SURVEYS if name not in TUNED_ON],
+}
 BY_TABLE = (learner.NAME, "dp-ebm", "objpert-tuned")
 
 

@@ -11,21 +11,29 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import yaml
 
 from dpsaddle.cli import main
 from dpsaddle.engine.streams import derive_key
-from dpsaddle.experiments.registry import kinds
+from dpsaddle.evidence.findings import findings
 from dpsaddle.methods.base import Setting
-from dpsaddle.pipeline.execution import Task, execute
+from dpsaddle.pipeline.execution import execute
 from dpsaddle.pipeline.loading import plan_study
-from dpsaddle.study.analyse.table_files import read_tables
-from dpsaddle.study.analyse.verdicts import findings
 from dpsaddle.study.run.datasets import generate
-from dpsaddle.study.run.measure import measure
+from dpsaddle.study.run.measure import run_point
 from dpsaddle.study.run.simulate import simulate
+from dpsaddle.study.tables.assembly import RAW_TABLES
+from dpsaddle.study.tables.declarations import TABLES
+from dpsaddle.study.tables.files import read_tables
+from dpsaddle.support.files import write_text
 
 ROOT = Path(__file__).parents[1]
+STEPS = {
+    "simulate": ("generate_datasets", "run_methods"),
+    "collect": ("collect_table", "save_evidence"),
+    "judge": ("judge_claims", "typeset_table_1", "typeset_gaps"),
+}
 
 
 def keys(count, purpose="test"):
@@ -59,7 +67,7 @@ def simulated(trial):
 
 
 def samples_of(trial):
-    return measure(trial, generate(trial), simulated(trial))
+    return run_point(trial, generate(trial), range(trial.point.replicates))
 
 
 def plan_of(*experiments, **top):
@@ -70,10 +78,41 @@ def jobs_of(plan, *rules):
     return [job for job in plan.jobs if job.rule in rules]
 
 
+def files_of(plan, job):
+    """A job's inputs and outputs, as the rules give them. test_workflow.py checks the real ones."""
+    work, settings, first = plan.folder.work, job.settings, job.output
+    if "blocks" in settings:
+        datasets = work / "generate_datasets" / job.name / f"{first.stem}.npz"
+        return (
+            ("generate_datasets", [], [first])
+            if first == datasets
+            else ("run_methods", [datasets], [first])
+        )
+    if "parts" in settings:
+        runs = [j.output for j in plan.jobs if j.output.name[:-5] in settings["parts"]]
+        return "tabulate", runs, [first, first.with_suffix(".csv")]
+    if "pieces" in settings:
+        return "compute", [], [first]
+    tables = [j.output for j in jobs_of(plan, "collect_table") if j.name not in RAW_TABLES]
+    rows = [work / name for name in settings.get("files", ())]
+    return job.rule, *{
+        "collect_table": (rows, [first, work / "checksums" / f"{job.name}.sha256"]),
+        "draw_figure": (rows, [first, first.with_suffix(".pdf")]),
+        "judge_claims": (tables, [first, plan.folder.manifest]),
+        "typeset_table_1": (
+            [plan.folder.table("rates")],
+            [first.with_suffix(s) for s in (".md", ".tex", ".csv")],
+        ),
+        "typeset_gaps": ([table for table in tables if table.stem in ("gaps", "worst")], [first]),
+    }.get(job.rule, (rows, [first]))
+
+
 def run_job(plan, job):
-    settings, roots = json.loads(json.dumps(job.settings)), [*map(str, plan.design.catalog.roots)]
-    task = Task(settings, list(job.inputs), job.outputs, plan.folder, roots)
-    execute(job.step, task, job.stamp, job.code)
+    step, inputs, outputs = files_of(plan, job)
+    write_text(job.settings_file, json.dumps(job.settings))
+    module = next((name for name, own in STEPS.items() if step in own), None)
+    step = f"{module}:{step}" if module else f"{step}:run"
+    execute(step, [job.settings_file, *inputs], outputs, [*map(str, plan.design.catalog.roots)])
 
 
 def run_jobs(plan, draw=False):
@@ -86,6 +125,18 @@ def run_jobs(plan, draw=False):
 
 def run_study(*experiments, draw=False, **top):
     return run_jobs(plan_of(*experiments, **top), draw)
+
+
+def tables_from(gaps, fits=()):
+    """The tables of a study with these mean strong gaps, each from two runs."""
+    gaps = TABLES["gaps"].frame(gaps)
+    points = gaps.assign(point=range(len(gaps)), strong_gap=gaps["gap"], strong_bound=gaps["bound"])
+    runs, theory = (
+        TABLES[name].frame(points.filter(TABLES[name].columns)) for name in ("runs", "theory")
+    )
+    reach = (gaps["gap"] - gaps["ci_low"]) / 12.706  # which is Student's factor for two runs
+    runs = pd.concat(runs.assign(strong_gap=gaps["gap"] + sign * reach) for sign in (-1, 1))
+    return {"gaps": gaps, "runs": runs, "theory": theory, "rates": TABLES["rates"].frame(fits)}
 
 
 def snakemake_in(folder, *arguments, status=0):
@@ -118,7 +169,7 @@ def snakemake_in(folder, *arguments, status=0):
 
 
 def verdicts(tables):
-    return {finding.claim.name: finding.verdict for finding in findings(tables, kinds().values())}
+    return {finding.claim.name: finding.verdict for finding in findings(tables)}
 
 
 def verdict_of(tables, claim):

@@ -1,23 +1,29 @@
 """The guides' code runs, and the docs agree with the files that they describe."""
 
+import json
 import re
+import runpy
 import tomllib
+from pathlib import Path
+from pkgutil import resolve_name
 
+import pandas as pd
 import pytest
 import yaml
-from helpers import ROOT, run_guide
+from helpers import ROOT, run_guide, snakemake_in
 
-from dpsaddle.experiments.registry import kinds
+from dpsaddle.evidence.failures import failures
+from dpsaddle.evidence.findings import findings
+from dpsaddle.experiments.registry import KINDS
 from dpsaddle.models import learner
-from dpsaddle.models.surveys import TUNED_ON
 from dpsaddle.report.summary import summary
 from dpsaddle.report.wrong_methods import matrix
-from dpsaddle.study.analyse.evidence import FAILING, PASSING
-from dpsaddle.study.analyse.failures import failures
-from dpsaddle.study.analyse.table_files import read_table, read_tables, select
-from dpsaddle.study.analyse.verdicts import findings
+from dpsaddle.study.analyse.fitting import fit_rates
 from dpsaddle.study.config.top_level import Study
-from dpsaddle.support.names import PAPER_METHODS
+from dpsaddle.study.tables.files import read_table, read_tables, select
+from dpsaddle.support.names import PAPER_METHODS, TUNED_ON
+from dpsaddle.support.phrases import signed
+from dpsaddle.support.verdicts import FAILING, PASSING
 
 DOCS = [*ROOT.glob("*.md"), ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -44,9 +50,50 @@ def test_the_guide_shows_the_example_method_as_it_is():
 
 def test_every_config_key_is_documented():
     text = (ROOT / "config" / "README.md").read_text("utf-8")
-    keys = {key for model in (Study, *kinds().values()) for key in model.model_fields}
-    keys |= kinds().keys()
+    keys = {
+        key for model in (Study, *map(resolve_name, KINDS.values())) for key in model.model_fields
+    }
+    keys |= KINDS.keys()
     assert {key for key in keys if f"`{key}`" not in text} == set()
+
+
+def test_the_reference_files_follow_from_the_code():
+    for name, text in runpy.run_path(ROOT / "scripts" / "write_reference.py")["FILES"].items():
+        assert (ROOT / name).read_text("utf-8") == text(), "run scripts/write_reference.py"
+
+
+@pytest.fixture
+def readmes_code(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    section = (ROOT / "README.md").read_text("utf-8").split("## From Python")[1].split("\n## ")[0]
+    return re.findall(r"```python\n(.*?)```", section, re.DOTALL)
+
+
+def test_the_readmes_sweep_gives_the_numbers_of_the_same_study(readmes_code):
+    exec(readmes_code[0], names := {})
+    assert len(readmes_code[0].strip().splitlines()) <= 10 and Path("rates.png").exists()
+    runs, (first, second) = names["runs"], fit_rates(names["runs"])["fitted"]
+    assert f"{signed(f'{first:.2f}')} and {signed(f'{second:.2f}')}" in words_of("README.md")
+
+    keys = {"name": "sweep", "kind": "comparison", "methods": [*runs["method"].unique()]}
+    keys |= {"problem": "box-game", "start": "far", "n": [*runs["n"].unique().tolist()], "d": 2}
+    config = {"name": "same", "seed": 1, "experiments": [keys | {"regime": "statistical"}]}
+    Path("same.yaml").write_text(json.dumps(config))
+    targets = [f"results/same/{name}.csv" for name in ("runs", "rates")]
+    snakemake_in(".", *targets, "--snakefile", ROOT / "Snakefile", "--configfile", "same.yaml")
+    written, rates = (read_table(Path(target)) for target in targets)
+    pd.testing.assert_frame_equal(written[runs.columns], runs, check_dtype=False, rtol=1e-9)
+    assert rates["fitted"].tolist() == pytest.approx([first, second], rel=1e-9)
+
+
+def test_two_lines_of_the_readme_refit_table_1_from_the_published_runs(readmes_code, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    exec(readmes_code[1], names := {"pd": pd, "fit_rates": fit_rates})
+    table = read_table(ROOT / "results/published/table1.csv")
+    both = table.merge(names["table1"], on=["experiment", "method", "axis"], validate="1:1")
+    assert len(both) == len(names["table1"]) == 15
+    for name in ("fitted", "ci_low", "ci_high"):
+        assert both[f"{name}_x"].tolist() == pytest.approx(both[f"{name}_y"].tolist(), abs=1e-8)
 
 
 def test_the_environment_and_the_lock_cover_the_projects_dependencies():
@@ -63,7 +110,7 @@ def test_the_environment_and_the_lock_cover_the_projects_dependencies():
 @pytest.fixture(scope="module")
 def published():
     tables = read_tables(ROOT / "results" / "published")
-    return tables, findings(tables, kinds().values())
+    return tables, findings(tables)
 
 
 def words_of(page):
@@ -75,6 +122,7 @@ def test_the_readmes_findings_are_those_of_the_published_tables(published):
     readme, numbers = words_of("README.md"), summary(tables, found)
     worst, table, wrong = numbers["worst"], numbers["table_one"], matrix(tables, PAPER_METHODS)
     prediction, law, equal = numbers["prediction"], numbers["law"], numbers["equal_privacy"]
+    constant = numbers["constant"]
     least, second, third, _ = equal["gaps"].values()
     for words in (
         f"all {table['reproduced']} exponents",
@@ -84,7 +132,7 @@ def test_the_readmes_findings_are_those_of_the_published_tables(published):
         f"n = {equal['n']}, d = {equal['d']} and ε = {equal['epsilon']:g} it is {least}, against",
         f"{second} for multipass NSEG and {third} for the better single pass",
         f"For NISPP it allows a gap of {numbers['strong_bound']['nispp-multi']} times",
-        f"on a constant operator we measured {worst['constant']} times.",
+        f"on a constant operator we measured {constant['measured']} times.",
         f"is at most {worst['slack']} times its gap",
         f"together is at least {numbers['real_epsilon']['nseg-transcript']}.",
         f"operators {numbers['better_pass']['factor']} times smaller",
@@ -95,7 +143,7 @@ def test_the_readmes_findings_are_those_of_the_published_tables(published):
         assert words in readme
     assert table["reproduced"] == table["claimed"] and law["points"] == len(tables["laws"])
     assert table["problems"] == {"box-game"} and list(equal["gaps"])[1] == "multipass NSEG"
-    assert (worst["method"], worst["problem"]) == ("multipass NISPP", "the cube")
+    assert (constant["method"], constant["problem"]) == ("multipass NISPP", "the cube")
     assert all(int(last["percent"]) > 50 for last in numbers["logistic"].values())
     strong = [f.verdict for f in found if f.claim.name.endswith("(strong gap)")]
     assert strong == ["holds", "holds"] and failures(tables) == []

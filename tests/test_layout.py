@@ -2,16 +2,28 @@
 
 import re
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 from helpers import ROOT
 
 from dpsaddle.engine.compiled import KERNEL_PACKAGES
+from dpsaddle.experiments.registry import KINDS
+from dpsaddle.figures.listing import FIGURES
 from dpsaddle.pipeline.sources import sources_of
+from dpsaddle.study.tables.declarations import TABLES
 from dpsaddle.support.files import PACKAGE
 
-STAGES = ["paper", "support", "engine", "proofs", "privacy", "problems", "userdata", "methods"]
-STAGES += ["models", "study", "plotting", "experiments", "report", "pipeline", "cli"]
+STAGES = ["paper", "support", "engine", "proofs", "privacy", "problems", "methods"]
+STAGES += [f"study/{name}" for name in ("tables", "config", "theory", "run", "analyse")]
+STAGES += ["plotting", "userdata", "models", "experiments", "evidence", "figures", "report"]
+STAGES += ["pipeline", "cli"]
+
+
+def reaches(entries, *folders):
+    """The files of these folders that the entries import, directly or not."""
+    found = sources_of(PACKAGE / entry for entry in entries)
+    return {path for path in found if any(path.is_relative_to(PACKAGE / f) for f in folders)}
 
 
 def files_that_match(pattern):
@@ -20,10 +32,27 @@ def files_that_match(pattern):
 
 @pytest.mark.parametrize("stage", STAGES)
 def test_a_stage_imports_nothing_from_later_ones(stage):
-    reached = {
-        path.relative_to(PACKAGE).parts[0] for path in sources_of((PACKAGE / stage).rglob("*.py"))
-    }
-    assert stage in reached and not reached & set(STAGES[STAGES.index(stage) + 1 :])
+    assert reaches([stage], stage) and not reaches([stage], *STAGES[STAGES.index(stage) + 1 :])
+
+
+def test_gaps_are_fitted_judged_and_drawn_from_tables_alone():
+    drawing = [
+        path for path in PACKAGE.glob("figures/*.py") if path.stem not in ("listing", "cube")
+    ]
+    assert not reaches(["study/analyse", "plotting", *drawing], "study/config", "study/run")
+
+
+def test_only_the_learners_own_kind_imports_the_learner_or_the_code_for_users_tables():
+    others = [path for path in PACKAGE.glob("experiments/**/*.py") if path.stem != "learners"]
+    assert not reaches([*others, "evidence", "figures", "report", "pipeline"], "models", "userdata")
+    assert reaches(["experiments/learners.py"], "models")
+
+
+def test_every_figure_has_its_function_and_every_kind_its_declared_tables():
+    for figure in FIGURES.values():
+        assert callable(resolve_name(f"dpsaddle.figures.{figure['draw']}"))
+    filled = {table for path in KINDS.values() for table in resolve_name(path).tables}
+    assert {own["table"] for own in FIGURES.values() if "table" in own} <= filled <= TABLES.keys()
 
 
 def test_the_paper_stands_alone():

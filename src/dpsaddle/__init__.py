@@ -10,8 +10,11 @@ from dpsaddle.errors import InputError, RunError
 
 if TYPE_CHECKING:
     from dpsaddle.api import Result, SaddlePoint, VariationalInequality, solve
+    from dpsaddle.experiments.from_python import sweep
     from dpsaddle.models.estimator import WorstGroupClassifier
+    from dpsaddle.plotting.rates import plot_rates
     from dpsaddle.problems.domains import Ball, Box, Product, Simplex
+    from dpsaddle.study.analyse.fitting import fit_rates
 
 __all__ = [
     "Ball",
@@ -24,11 +27,17 @@ __all__ = [
     "Simplex",
     "VariationalInequality",
     "WorstGroupClassifier",
+    "fit_rates",
+    "plot_rates",
     "solve",
+    "sweep",
 ]
 _HOMES = {
     **dict.fromkeys(("Ball", "Box", "Product", "Simplex"), "dpsaddle.problems.domains"),
     "WorstGroupClassifier": "dpsaddle.models.estimator",
+    "sweep": "dpsaddle.experiments.from_python",
+    "fit_rates": "dpsaddle.study.analyse.fitting",
+    "plot_rates": "dpsaddle.plotting.rates",
 }
 
 

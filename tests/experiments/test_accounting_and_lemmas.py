@@ -2,7 +2,7 @@ import matplotlib.pyplot as plt
 import pytest
 from helpers import command, run_study, verdict_of, verdicts
 
-from dpsaddle.experiments.accounting.figures import privacy
+from dpsaddle.figures.privacy import privacy
 from dpsaddle.methods.base import Setting
 from dpsaddle.proofs import lemmas
 

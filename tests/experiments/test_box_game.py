@@ -11,16 +11,18 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from dpsaddle.engine.operators import row_values
+from dpsaddle.evidence.failures import failures
 from dpsaddle.methods.nispp import Nispp
 from dpsaddle.pipeline.loading import plan_study
 from dpsaddle.problems.box_game import BoxGame
 from dpsaddle.proofs import strong_gap
 from dpsaddle.study.analyse.estimators import Estimate, exponent_verdict, fit_exponent
-from dpsaddle.study.analyse.failures import failures
 from dpsaddle.study.config.catalog import Catalog
-from dpsaddle.study.config.point import AXES, Point
+from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
-from dpsaddle.support.names import PAPER_METHODS
+from dpsaddle.study.theory.predictions import corner_gap, spread
+from dpsaddle.study.theory.table import bound_columns
+from dpsaddle.support.names import AXES, PAPER_METHODS
 
 GAME = {"name": "game", "kind": "worst-case", "problem": "box-game", "start": "far"}
 GAME |= {"inner_solver": "fixed-point", "eta": 1e-8}
@@ -99,17 +101,21 @@ def test_the_equilibrium_is_where_the_docs_put_it(signal, solution):
 )
 def test_the_theory_that_sizes_a_study_is_near_the_runs(method, n, epsilon):
     trial = trial_of(method, n, epsilon, replicates=16)
-    gaps = samples_of(trial)["strong"]
-    assert gaps.mean() == pytest.approx(trial.predicted_with(trial.plan), rel=0.1)
-    assert 0.4 < gaps.std() / gaps.mean() / trial.spread("strong") < 1.8
-    assert 0.3 * trial.certified_strong < gaps.mean() < trial.certified_strong
+    gaps = samples_of(trial)["strong_gap"]
+    assert gaps.mean() == pytest.approx(corner_gap(trial), rel=0.1)
+    assert 0.4 < gaps.std() / gaps.mean() / spread(trial, "strong") < 1.8
+    assert (
+        0.3 * bound_columns(trial)["certified_strong"]
+        < gaps.mean()
+        < bound_columns(trial)["certified_strong"]
+    )
 
 
 @pytest.mark.parametrize(("n", "term", "share"), [(4096, 4096**-0.5, 0.5), (4, 1 / 4, 0.4)])
 def test_sampling_error_comes_near_the_bounds_term_for_it(n, term, share):
     """That term is R min(M / sqrt(n), L R) when the iterates hardly move, and here R = 1."""
     keys = {"signal": 0, "start": "centre", "noise": "zero", "d": 64, "replicates": 8}
-    gap = samples_of(trial_of("nispp-multi", n, 100.0, **keys))["strong"].mean()
+    gap = samples_of(trial_of("nispp-multi", n, 100.0, **keys))["strong_gap"].mean()
     assert strong_gap.sampling_excess(1, 1 / 4, 2, 1, n, 0) == pytest.approx(term)
     assert share * term < gap < term
 
@@ -166,14 +172,14 @@ def test_the_starts_gap_is_that_of_the_instances_that_were_run():
 def test_the_paper_studys_sizes_are_decided_by_theory_alone():
     design, count = plan_study(ROOT, [], {}).design, 0
     for name in ("table-privacy", "table-statistical"):
-        for method in design.sweep(name).methods:
+        for method in design.experiments[name].methods:
             trials = [trial for trial in design.trials[name] if trial.point.method == method]
             assert {trial.point.problem for trial in trials} == {"box-game"}
             assert all(t.point.epsilon <= 1 and t.point.eta < 1 / t.point.n for t in trials)
             sizes = {axis: [getattr(t.point, axis) for t in trials] for axis in AXES}
-            gaps = [Estimate(trial.predicted_with(trial.plan), 0, 1) for trial in trials]
+            gaps = [Estimate(corner_gap(trial), 0, 1) for trial in trials]
             for (regime, axis), claimed in trials[0].method.exponents.items():
-                if regime == design.sweep(name).regime:
+                if regime == design.experiments[name].regime:
                     others = [xs for a, xs in sizes.items() if a != axis and len(set(xs)) > 1]
                     fit, count = fit_exponent(sizes[axis], gaps, others), count + 1
                     assert exponent_verdict(claimed, fit.value, fit.value, 0.06) == "reproduced"

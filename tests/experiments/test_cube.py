@@ -15,6 +15,8 @@ from dpsaddle.proofs import certified
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.theory.predictions import corner_gap
+from dpsaddle.study.theory.table import bound_columns
 from dpsaddle.support.names import PAPER_METHODS
 
 CUBE = {"name": "c", "kind": "worst-case", "problem": "cube", "start": "far"}
@@ -59,15 +61,15 @@ def test_a_run_alone_gives_the_numbers_of_its_lane():
 @pytest.mark.parametrize("method", PAPER_METHODS)
 def test_the_prediction_holds_near_a_gap_of_one(method, n, start):
     trial = trial_of(method, n, 0.1, d=32, start=start, replicates=256 if n == 8 else 32)
-    assert samples_of(trial)["strong"].mean() == pytest.approx(trial.predicted, rel=0.05)
+    assert samples_of(trial)["strong_gap"].mean() == pytest.approx(corner_gap(trial), rel=0.05)
 
 
 @pytest.mark.parametrize("method", PAPER_METHODS)
 def test_where_privacy_leads_the_runs_attain_the_proved_bound(method):
     trial = trial_of(method, *PRIVACY_LEADS[method], replicates=8)
-    gap = samples_of(trial)["strong"].mean()
-    assert gap == pytest.approx(trial.predicted, rel=0.05)
-    assert gap < trial.certified < 1.3 * gap
+    gap = samples_of(trial)["strong_gap"].mean()
+    assert gap == pytest.approx(corner_gap(trial), rel=0.05)
+    assert gap < bound_columns(trial)["certified"] < 1.3 * gap
 
 
 @pytest.mark.parametrize(("method", "n"), [("nseg-multi", 64), ("nispp-multi", 256)])
@@ -93,7 +95,7 @@ def test_the_far_start_is_on_the_boundary_and_worse_than_the_centre(problem):
     )
     domain = far.problem.domain
     assert np.linalg.norm(far.start - domain.centre) == pytest.approx(domain.reach)
-    assert samples_of(far)["strong"].mean() > 1.5 * samples_of(centre)["strong"].mean()
+    assert samples_of(far)["strong_gap"].mean() > 1.5 * samples_of(centre)["strong_gap"].mean()
 
 
 def test_one_design_gives_three_exponents_and_one_table(capsys):

@@ -1,25 +1,19 @@
 """The right methods contradict no theorem, whatever sizes a user picks."""
 
 import shutil
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 from helpers import command, run_study, verdicts
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from dpsaddle.experiments.worst_case.worst import worst_cases
 from dpsaddle.study.analyse.estimators import Estimate, floor_verdict
-from dpsaddle.study.analyse.evidence import FAILING
-from dpsaddle.study.analyse.rates import gap_ratios, ratio_growth
-from dpsaddle.study.analyse.results import Measured
-from dpsaddle.study.config.catalog import Catalog
-from dpsaddle.study.config.point import Point
-from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.analyse.measured import Measured
+from dpsaddle.study.analyse.rates import Fit
 from dpsaddle.support.names import PAPER_METHODS
+from dpsaddle.support.verdicts import FAILING
 
 LARGEST_N = {"nseg-single": 2**17, "nseg-multi": 2**7, "nispp-single": 2**18, "nispp-multi": 2**11}
 PROBLEMS = {
@@ -124,28 +118,11 @@ def test_verify_lets_a_gap_move_between_near_and_above_its_floor_but_not_below(c
         command(capsys, "verify results/test reference")
 
 
-def measured(point, axis="n", **samples):
-    return Measured("e", axis, "strong", Trial(point, Catalog(), 0), samples, 1, 1, 1)
-
-
 def test_a_ratio_that_rises_as_epsilon_falls_is_growing():
-    curve = [
-        measured(Point("nseg-single", "cube", 2**20, 2, e), "epsilon") for e in (0.1, 0.2, 0.4)
-    ]
-    gaps = [Estimate(p.trial.claimed / p.x**0.3, 0, 3) for p in curve]
-    assert ratio_growth(curve, gap_ratios(curve, gaps)).value == pytest.approx(0.3)
-
-
-def test_the_worst_of_equally_hard_instances_is_not_biased_upwards():
-    point, rng = Point("nseg-single", "constant", 64, 2, 1.0), np.random.default_rng(0)
-    blank = [measured(replace(point, options={"signal": k / 10})) for k in range(8)]
-    found = [
-        worst_cases([replace(p, samples={"strong": rng.normal(size=8)}) for p in blank])[
-            0
-        ].gap.value
-        for _ in range(400)
-    ]
-    assert abs(np.mean(found)) < 0.07  # a plain maximum has 0.5
+    sizes = [{"n": 64, "d": 2, "epsilon": epsilon} for epsilon in (0.1, 0.2, 0.4)]
+    runs = [pd.DataFrame([size | {"gap": size["epsilon"] ** -1.3}] * 2) for size in sizes]
+    fit = Fit([Measured(None, own) for own in runs], "gap", "epsilon", "privacy", -1.0)
+    assert fit.growth([10, 5, 2.5]).value == pytest.approx(0.3)
 
 
 @pytest.mark.parametrize("line", ["plan", "run --problem drift-rotation --replicates 2"])

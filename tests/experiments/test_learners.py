@@ -12,8 +12,9 @@ from scipy.stats import norm
 from sklearn.linear_model import LogisticRegression
 
 from dpsaddle.errors import InputError
-from dpsaddle.experiments.supplement.learners.figures import headline, in_panels
+from dpsaddle.figures.learners import headline, in_panels
 from dpsaddle.models.shares import shares
+from dpsaddle.support.names import LEARNER, TUNED_ON
 
 SHARES = {"name": "shares", "kind": "learners", "surveys": "fertil2", "replicates": 3}
 
@@ -61,21 +62,24 @@ def test_a_loss_is_no_share_where_the_non_private_model_loses_too():
 
 
 def test_the_headline_counts_each_table_with_a_share_once():
-    found = [("a", 20, 0.9), ("a", 3, 0.1), ("b", 20, 0.7), ("c", 20, 0.4), ("d", 20, np.nan)]
+    a, b, *_ = TUNED_ON
+    found = [(a, 20, 0.9), (a, 3, 0.1), (b, 20, 0.7), ("c", 20, 0.4), ("d", 20, np.nan)]
     rows = pd.DataFrame(found, columns=["problem", "replicates", "share"])
-    rows = rows.assign(method="descent", epsilon=1.0, standard_error=0.1, dof=19)
-    assert headline(rows, "descent", ["a", "b"]) == (
-        "At ε = 1, descent's share averages 80 % on 2 tables used to tune it, "
+    rows = rows.assign(method=LEARNER, epsilon=1.0, standard_error=0.1, dof=19)
+    assert headline(rows) == (
+        "At ε = 1, whitened-descent's share averages 80 % on 2 tables used to tune it, "
         "and 40 % on 1 table set aside"
     )
 
 
 def test_many_tables_share_a_panel_only_if_all_have_the_same_points():
-    rows = pd.DataFrame({"problem": list("abcdefg"), "share": [1, 1, 1, 0.1, 0.2, 0.3, 0.6]})
+    rows = pd.DataFrame(
+        {"problem": [*TUNED_ON[:3], *"defg"], "share": [1, 1, 1, 0.1, 0.2, 0.3, 0.6]}
+    )
     rows = rows.assign(experiment="e", method="m", epsilon=1, n=9, d=2, standard_error=0.1, dof=19)
-    mean = in_panels(rows, list("abc")).set_index("problem").loc["mean of 4 others"]
+    mean = in_panels(rows).set_index("problem").loc["mean of 4 others"]
     assert (mean["share"], mean["standard_error"]) == pytest.approx((0.3, 0.05))
-    assert len(in_panels(rows.assign(epsilon=[1] * 6 + [2]), list("abc"))) == 7
+    assert len(in_panels(rows.assign(epsilon=[1] * 6 + [2]))) == 7
 
 
 @pytest.mark.parametrize("replacement", [False, True])

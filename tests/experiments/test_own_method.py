@@ -4,14 +4,13 @@ import math
 import re
 import shlex
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from helpers import ROOT, command, plan_of, run_jobs, run_study, simulated
 
 from dpsaddle import Ball, InputError, RunError, VariationalInequality, solve
-from dpsaddle.experiments.comparison import tuning
+from dpsaddle.experiments import tabulating
 from dpsaddle.methods.base import Setting
 from dpsaddle.methods.builtin import METHODS
 from dpsaddle.methods.plugged import plugged_in
@@ -20,8 +19,6 @@ from dpsaddle.paper import algorithms
 from dpsaddle.pipeline import messages
 from dpsaddle.pipeline.loading import plan_study
 from dpsaddle.plugin import Method, PlainMethod, Plan, evaluate, project, release
-from dpsaddle.study.analyse import point_tables
-from dpsaddle.study.analyse.results import Measured
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
@@ -177,16 +174,21 @@ def test_the_replay_catches_a_leak_of_the_last_batch_alone():
 
 
 def test_the_half_that_measures_a_setting_has_no_say_in_its_choice():
-    def candidate(step_factor, measuring, choosing):
-        point = Point("nseg-single", "constant", 64, 2, 1.0, replicates=2, step_factor=step_factor)
-        trial = tuning.as_candidate(Trial(point, Catalog(), 0))
-        samples = {"strong": np.array(measuring + choosing)}
-        return Measured("a", "n", "strong", trial, samples, 1.0, 1.0, 1.0)
-
-    best = tuning.best_of(
-        [candidate(1, [0.0, 0.0], [0.5, 0.5]), candidate(2, [0.8, 0.9], [0.4, 0.4])]
-    )
-    assert (best.trial.point.step_factor, list(best.samples["strong"])) == (2, [0.8, 0.9])
+    keys = {"name": "a", "kind": "comparison", "method": "nseg-single", "n": 64, "d": 2}
+    design = plan_of(keys | {"replicates": 2, "step_factor": [1, 2]}).design
+    trials, gaps = design.trials["a"], {1: [0.0, 0.0, 0.5, 0.5], 2: [0.8, 0.9, 0.4, 0.4]}
+    samples = {
+        t.point.identity(): dict.fromkeys(
+            ("strong_gap", "evaluations", "seconds"), gaps[t.point.step_factor]
+        )
+        for t in trials
+    }
+    runs = design.experiments["a"].runs(trials, samples)
+    assert runs.groupby("variant")["strong_gap"].agg(list).to_dict() == {
+        "": [0.8, 0.9],
+        "step_factor = 1": [0.5, 0.5],
+        "step_factor = 2": [0.4, 0.4],
+    }
 
 
 def test_tuning_chooses_on_other_replicates_and_the_rows_command_repeats_it(capsys):
@@ -254,11 +256,13 @@ def test_a_study_of_another_kind_opens_with_what_its_figure_found():
 
 def test_each_setting_of_a_plug_in_that_is_reported_is_replayed(monkeypatch):
     replayed = []
-    monkeypatch.setattr(point_tables, "replay_row", lambda m, *_: replayed.append(m.options))
+    monkeypatch.setattr(
+        tabulating, "replay_row", lambda method, *_: replayed.append(method.options)
+    )
     catalog = Catalog([str(EXAMPLE)])
     points = [
         Point("forward-reflected", "constant", n, 2, 1.0, method_options={"step": step})
         for n, step in ((16, 1), (64, 2), (256, 2))
     ]
-    [*point_tables.replays([SimpleNamespace(trial=Trial(p, catalog, 0)) for p in points])]
+    [*tabulating._replays([Trial(point, catalog, 0) for point in points])]
     assert replayed == [{"step": 1}, {"step": 2}]

@@ -16,7 +16,7 @@ from dpsaddle.methods.nseg import Nseg
 from dpsaddle.paper import bounds, policies
 from dpsaddle.privacy import distinguishing
 from dpsaddle.problems.constant import Constant
-from dpsaddle.study.analyse.evidence import PASSING
+from dpsaddle.support.verdicts import PASSING
 
 NSEG = {"method": "nseg-single", "regime": "privacy", "n": "2^16", "d": 8, "epsilon": 1}
 RATES = [
@@ -248,7 +248,7 @@ def test_verify_refuses_tables_that_the_run_did_not_make(capsys):
     shutil.copy("reference/gaps.csv", "results/test")
     assert "gaps.csv is not what" in refusal(capsys, "verify results/test reference")
     shutil.copytree("reference", "results/test", dirs_exist_ok=True)
-    assert "manifest.json is not what" in refusal(capsys, "verify results/test reference")
+    assert "empirical.csv is not what" in refusal(capsys, "verify results/test reference")
 
 
 def test_verify_catches_a_fifth_more_noise_than_planned(capsys, monkeypatch):

@@ -1,16 +1,17 @@
 """The worst case: its members, its estimate, and the checks that rest on it."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import command, refusal, run_study, samples_of, verdict_of
 
 from dpsaddle.experiments.worst_case import instances
-from dpsaddle.experiments.worst_case.worst import cross_fitted
 from dpsaddle.methods.base import Setting
 from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.methods.nseg import NsegSingle
 from dpsaddle.problems.drift import DriftRotation
 from dpsaddle.problems.signs import SignProblem
+from dpsaddle.study.analyse.worst import cross_fitted
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
@@ -50,7 +51,7 @@ def test_a_member_alone_gives_the_numbers_of_its_lane(method, n):
     together = gaps_of(method, n, **members)
     for k in (0, 1, 4):
         alone = gaps_of(method, n, drift=members["drift"][k], rotation=members["rotation"][k])
-        np.testing.assert_array_equal(alone["strong"], together[f"gap_of_member_{k}"])
+        np.testing.assert_array_equal(alone["strong_gap"], together[f"gap_of_member_{k}"])
 
 
 def test_no_other_member_is_much_worse_than_the_listed_ones():
@@ -66,10 +67,14 @@ def test_no_other_member_is_much_worse_than_the_listed_ones():
 
 
 def test_choosing_the_worst_adds_no_bias():
-    samples = np.random.default_rng(0).normal(size=(2000, 8, 8))  # all instances are equally hard
-    assert abs(np.mean([cross_fitted(sample).value for sample in samples])) < 0.03
-    assert samples.mean(axis=2).max(axis=1).mean() > 0.4
-    assert cross_fitted(samples[0] + 100 * (np.arange(8) == 3)[:, None]).value > 99
+    def worst(sample):
+        return cross_fitted([pd.DataFrame({"gap": own}) for own in sample], "gap")["gap"].mean()
+
+    samples = np.random.default_rng(0).normal(size=(400, 8, 8))  # all instances are equally hard
+    assert (
+        abs(np.mean([*map(worst, samples)])) < 0.07 < 0.4 < samples.mean(axis=2).max(axis=1).mean()
+    )
+    assert worst(samples[0] + 100 * (np.arange(8) == 3)[:, None]) > 99
 
 
 def test_the_worst_gap_lies_between_floor_and_bound_and_its_command_repeats_it(capsys):

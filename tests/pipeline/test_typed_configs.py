@@ -9,15 +9,15 @@ import yaml
 from helpers import ROOT, plan_of, refusal, samples_of, snakemake_in
 
 from dpsaddle import InputError
-from dpsaddle.experiments.comparison.experiment import Comparison
+from dpsaddle.experiments.gaps import Comparison
 from dpsaddle.methods.cost import PROCESS_MB
 from dpsaddle.pipeline import messages
 from dpsaddle.pipeline.loading import files_and_overrides, plan_study, require_as_typed
 from dpsaddle.study.config.catalog import PROBLEMS, Catalog
 from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
-from dpsaddle.study.run.folder import write_json
 from dpsaddle.study.run.lanes import cost_of
+from dpsaddle.study.tables.folder import write_json
 
 LAUGHS = ["&a0 [x, x, x, x, x, x, x, x, x]"]
 LAUGHS += [f"&a{k} [{', '.join([f'*a{k - 1}'] * 9)}]" for k in range(1, 12)]

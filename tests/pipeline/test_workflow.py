@@ -1,6 +1,7 @@
 """Snakemake itself, in a copy of the checkout whose path has a space and an accent."""
 
 import itertools
+import json
 import os
 import re
 import shutil
@@ -18,7 +19,10 @@ from pathlib import Path
 import pytest
 import yaml
 from filelock import FileLock
-from helpers import ROOT, run_study, snakemake_in
+from helpers import ROOT, jobs_of, snakemake_in
+
+from dpsaddle.cli import main
+from dpsaddle.pipeline.loading import plan_study
 
 pytestmark = pytest.mark.xdist_group("workflow")
 
@@ -108,6 +112,7 @@ def finished(checkout, tmp_path):
 def planned(output):
     """The first output of each job of a dry run, without the hash that names a part."""
     found = re.findall(r"output: (?:results/tiny/work/|results/tiny/|figures/)([^,\s]+)", output)
+    found = [path for path in found if not path.startswith(("settings/", "tidied"))]
     return {re.sub(r"/[0-9a-f]{12}\.\w+$", "", path) for path in found}
 
 
@@ -146,10 +151,8 @@ def test_an_edit_reruns_only_the_runs_that_depend_on_it(checkout, name, old, new
 
 
 def test_an_edit_to_a_plot_reruns_that_plot_and_the_page(checkout):
-    with checkout.edited(
-        "src/dpsaddle/experiments/comparison/figures.py", "def plots", "def  plots"
-    ):
-        assert planned(checkout.cold_snakemake("-n")) == {"tiny/comparison-b.png", "report.html"}
+    with checkout.edited("src/dpsaddle/figures/exponents.py", "def parting", "def  parting"):
+        assert planned(checkout.cold_snakemake("-n")) == {"tiny/exponents.png", "report.html"}
 
 
 def test_a_named_file_follows_the_seed_and_runs_only_its_experiments(checkout, finished):
@@ -160,24 +163,42 @@ def test_a_named_file_follows_the_seed_and_runs_only_its_experiments(checkout, f
     assert "out of date" in output and "statements" not in output  # the other files are seed 0's
 
 
-@pytest.mark.parametrize("option", ["--rerun-triggers=mtime", "--report=report.html", "--touch"])
+@pytest.mark.parametrize("option", ["--report=report.html", "--touch"])
 def test_results_of_another_seed_never_pass_in_silence(checkout, finished, option):
     output = checkout.snakemake(option, "--directory", finished, "--config", "seed=5")
     assert tables(finished) == tables(checkout.path)
     assert "are out of date" in output and "Of the paper's statements" not in output
 
 
-def test_after_touch_the_advice_rebuilds_the_table(checkout, finished, monkeypatch):
+@pytest.mark.parametrize("way", ["--touch", "--rerun-triggers=mtime", "no records"])
+def test_a_new_seed_is_seen_without_snakemakes_records(checkout, finished, monkeypatch, way):
     new_seed = ("--no-hooks", "--directory", finished, "--config", "seed=5")
-    target = "results/tiny/gaps.csv"
-    checkout.snakemake(target, "--touch", *new_seed)
-    output = checkout.snakemake(target, *new_seed)
-    assert "Nothing to be done" in output
-    checkout.snakemake(target, *new_seed, *output.split("to be done, add ")[1].split())
-    monkeypatch.chdir(finished)
-    run_study(*yaml.safe_load(STUDY + FIRST + SECOND)["experiments"], name="again", seed=5)
-    expected = Path("results/again/gaps.csv").read_bytes()
-    assert Path(target).read_bytes() == expected != tables(checkout.path)["gaps.csv"]
+    if way == "--touch":
+        checkout.snakemake(way, *new_seed)
+    elif way == "no records":
+        shutil.rmtree(finished / ".snakemake")
+    output = checkout.snakemake("tables", "-n", *[way] * way.endswith("mtime"), *new_seed)
+    assert {"run_methods/a_1", "run_methods/b", "gaps.csv", "claims.csv"} <= planned(output)
+
+
+def test_settings_beyond_the_limit_of_an_argument_reach_their_job(checkout, tmp_path):
+    reason = "</script> 'x' $(y) {z} " * 8000
+    config = yaml.safe_load(STUDY + SECOND)
+    config["experiments"][0]["reason"] = reason
+    (tmp_path / "long.yaml").write_text(yaml.safe_dump(config))
+    (job,) = jobs_of(plan_study(ROOT, [tmp_path / "long.yaml"], {}), "write_report")
+    arguments = "--configfile", tmp_path / "long.yaml", "--directory", tmp_path
+    checkout.snakemake(job.settings_file, *arguments)
+    text = (tmp_path / job.settings_file).read_text()
+    assert len(text) > 2**17 and "<" not in text
+    assert json.loads(text)["config"]["experiments"][0]["reason"] == reason
+
+
+def test_a_folder_from_init_runs_the_installed_workflow_on_its_own_config(checkout, tmp_path):
+    assert main(["init", str(tmp_path)]) == 0 and not (tmp_path / "workflow").exists()
+    (tmp_path / "config" / "config.yaml").write_text(STUDY + SECOND)
+    output = snakemake_in(tmp_path, "-n")
+    assert "Study tiny" in output and {"run_methods/b", "report.html"} <= planned(output)
 
 
 def test_a_table_edited_by_hand_is_named_and_a_dry_run_changes_nothing(checkout, finished):
@@ -200,7 +221,7 @@ def test_copied_outputs_are_not_taken_as_done(checkout, finished):
 
 def test_the_estimate_counts_the_jobs_that_the_target_needs(checkout, tmp_path):
     output = checkout.snakemake("figures/tiny/comparison-b.png", "-n", "--directory", tmp_path)
-    assert len(planned(output)) == 5 and output.count("5 jobs, estimated") == 1
+    assert len(planned(output)) == 4 and output.count("4 jobs, estimated") == 1
 
 
 def test_the_rule_graph_is_the_readmes(tmp_path):
@@ -211,7 +232,8 @@ def test_the_rule_graph_is_the_readmes(tmp_path):
     shown = set()
     for left, right in re.findall(r"  (.*) --> (.*)", (ROOT / "README.md").read_text("utf-8")):
         shown |= set(itertools.product(left.split(" & "), right.split(" & ")))
-    assert shown == {edge for edge in edges if not {"study", "remove_leftovers"} & set(edge)}
+    chores = {"study", "remove_leftovers", "write_part", "write_settings", "collect_timings"}
+    assert shown == {edge for edge in edges if not chores & set(edge)}
 
 
 def test_after_kill_9_one_core_and_another_order_give_the_same_bytes(checkout, tmp_path):
@@ -230,9 +252,10 @@ def test_after_kill_9_one_core_and_another_order_give_the_same_bytes(checkout, t
     )
     process = checkout.start("snakemake", *arguments)
     for line in process.stdout:
-        if match := re.search(r"\] run_methods (\w+) (\w+)", line):
+        if match := re.search(r"\] run_methods (\w+),", line):
             break
-    done = tmp_path / f"results/tiny/work/run_methods/{match[1]}/{match[2]}.json"
+    parts = tmp_path.glob(f"results/tiny/work/run_methods/{match[1]}/*.json")
+    done = min(parts, key=lambda path: path.stat().st_mtime_ns)
     written = done.stat().st_mtime_ns
     time.sleep(0.2)
     os.killpg(process.pid, signal.SIGKILL)
@@ -371,7 +394,7 @@ def test_conda_jobs_use_their_environment_and_a_failed_jobs_log_is_shown(
     monkeypatch.setitem(checkout.environment, "PATH", f"{tmp_path}/bin:{os.environ['PATH']}")
     output = checkout.cold_snakemake("--sdm", "conda", "--directory", tmp_path / "study", status=1)
     assert "failed" in output and "    ran in the environment" in output, output
-    assert "statements" not in output and "--stamp" not in output
+    assert "statements" not in output and "--input" not in output
 
 
 def test_the_page_is_self_contained_and_shows_text_as_text(checkout):

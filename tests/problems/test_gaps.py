@@ -125,7 +125,7 @@ def test_the_strong_gap_can_be_two_where_the_weak_gap_is_zero():
     problem.means = np.array([0.0, 0.0, 1.0])
     datasets = np.array(list(itertools.product([-1, 1], repeat=6)))
     gaps = grid_gaps(problem, np.sign(datasets.reshape(-1, 2, 3).sum(axis=2)))
-    assert (gaps["strong"], gaps["weak"]) == (2, 0)
+    assert (gaps["strong_gap"], gaps["weak_gap"]) == (2, 0)
 
 
 def measured(**options):
@@ -154,7 +154,7 @@ def test_the_weak_gaps_bias_is_measured_within_its_known_limits():
     outputs = simulated(trial)["outputs"]
     nearly_exact = np.mean([trial.problem.gap(row) for row in outputs])
     few = [grid_gaps(trial.problem, four) for four in outputs.reshape(-1, 4, 4)]
-    bias = np.mean([gaps["weak"] for gaps in few]) - nearly_exact
+    bias = np.mean([gaps["weak_gap"] for gaps in few]) - nearly_exact
     # All of it if the bias goes as 1 / datasets, and sqrt(2) - 1 of it if as the square root.
     assert 0.4 * bias < np.mean([gaps["weak_bias"] for gaps in few]) < 1.2 * bias
 
@@ -186,7 +186,7 @@ def test_a_stream_gives_the_gaps_of_the_row_by_row_path(method, monkeypatch):
     monkeypatch.setattr(datasets, "MOST_SIGNS_READ_BY_ROW", 0)
     trial, streamed = measured(**options)
     assert datasets.is_streamed(trial)
-    for name in ("strong", "empirical"):  # the noise is the same, so the pairs differ by data alone
+    for name in ("strong_gap", "empirical_gap"):  # with the same noise, pairs differ by data alone
         assert stats.ttest_rel(by_row[name], streamed[name]).pvalue > 0.001
         assert by_row[name].std() == pytest.approx(streamed[name].std(), rel=0.15)
 

@@ -13,9 +13,10 @@ from helpers import ROOT, command, refusal, run_guide, run_jobs, snakemake_in
 
 from dpsaddle.pipeline.loading import plan_study
 from dpsaddle.plugin import jit
-from dpsaddle.study.analyse.table_files import read_table, read_tables
+from dpsaddle.study.tables.files import read_table, read_tables
 
-FIRST, SECOND, THIRD = RELEASES = [Path(__file__).parent / f"v0.{k}" for k in (1, 2, 3)]
+RELEASES = [Path(__file__).parent / f"v0.{k}" for k in (1, 2, 3, 4)]
+FIRST, SECOND, THIRD, FOURTH = RELEASES
 
 
 @pytest.fixture(params=RELEASES, ids=lambda release: release.name)
@@ -35,26 +36,32 @@ def study(release, tmp_path, monkeypatch):
 def test_its_configs_are_valid(release, name):
     path = release / "config" / f"{name}.yaml"
     written = yaml.safe_load(path.read_text("utf-8"))["experiments"]
-    assert len(plan_study(release, [path], {}).design.experiments) == len(written)
+    count = sum(len(entry.get("cases", [entry])) for entry in written)
+    assert len(plan_study(release, [path], {}).design.experiments) == count
 
 
 @pytest.mark.parametrize("guide", ["problem", "data", "plugins"])
 def test_its_guides_run_with_its_plug_ins(release, guide, tmp_path, monkeypatch):
     page = release / "guides" / f"{guide}.md"
     files = [path.relative_to(release) for path in (page, *release.glob("examples/*.py"))]
-    is_repeated = all((release / f).read_bytes() in (THIRD / f).read_bytes() for f in files)
-    if is_repeated and release != THIRD:
-        pytest.skip("the third release's files hold these whole, and are run")
+    for later in RELEASES[RELEASES.index(release) + 1 :]:
+        if all((release / file).read_bytes() in (later / file).read_bytes() for file in files):
+            pytest.skip("a later release's files hold these whole")
+    today = (ROOT / "docs" / f"guide-{guide}.md").read_text("utf-8")
+    if all(block in today for block in page.read_text("utf-8").split("```")[1::2]) and all(
+        (release / file).read_bytes() == (ROOT / file).read_bytes() for file in files[1:]
+    ):
+        pytest.skip("today's guide and examples hold these whole, and test_docs.py runs them")
     run_guide(page, release / "examples", tmp_path, monkeypatch)
 
 
 def test_its_tables_keep_their_columns(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    plan = plan_study(THIRD, [THIRD / "config" / "smoke.yaml"], {})  # it has every kind of all
-    tables = run_jobs(plan) | {"claims": read_table(plan.folder.claims)}
+    plan = plan_study(FOURTH, [FOURTH / "config" / "smoke.yaml"], {})  # it has every kind of all
+    tables = run_jobs(plan) | {n: read_table(plan.folder.table(n)) for n in ("claims", "table1")}
     for release in RELEASES:
         for name, header in json.loads((release / "columns.json").read_text()).items():
-            if name != "overfitting":  # to which the smoke study gives no row
+            if name not in ("overfitting", "tuning"):  # to which the smoke study gives no row
                 assert set(header.split(",")) <= set(tables[name]), name
 
 
@@ -69,6 +76,15 @@ def test_its_finished_study_opens_and_is_recomputed_to_the_same_numbers(study, c
         pd.testing.assert_frame_equal(
             new[name][old[name].columns][kept], old[name][kept], rtol=1e-6
         )
+
+
+def test_the_merged_kinds_give_the_last_releases_tables(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    new = run_jobs(plan_study(FOURTH, [FOURTH / "study/config/config.yaml"], {}))
+    for name, old in read_tables(FOURTH / "study/results/old").items():
+        # These bounds have been tightened, as docs/upgrading.md says.
+        same = old.columns.difference(["certified", "private_floor"])
+        pd.testing.assert_frame_equal(new[name][same], old[same], rtol=1e-6, obj=name)
 
 
 def test_its_workflow_asks_for_an_upgrade_that_loses_nothing(study, capsys):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from dpsaddle import Ball, VariationalInequality, solve
-from dpsaddle.experiments.certificates.experiment import Certificates
+from dpsaddle.experiments.inequalities import Certificates
 from dpsaddle.paper import bounds
 from dpsaddle.proofs import certified
 from dpsaddle.proofs.certificates import CERTIFICATES, certificate_verdict

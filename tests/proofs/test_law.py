@@ -17,6 +17,7 @@ from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run import simulate
 from dpsaddle.study.run.seeds import algorithm_keys
+from dpsaddle.study.theory.laws import exact_law, law_gap
 from dpsaddle.support.names import PAPER_METHODS
 
 J, EYE = np.array([[0.0, 1.0], [-1.0, 0.0]]), np.eye(2)
@@ -116,9 +117,9 @@ SIZES = {"nseg-single": 2048, "nseg-multi": 128, "nispp-single": 2**14, "nispp-m
 def test_runs_follow_the_law(method, options):
     trial, samples = measured(method, SIZES[method], 256, **options)
     for kind in ("strong", "weak"):
-        gap = mean_of(samples[kind])
+        gap = mean_of(samples[f"{kind}_gap"])
         allowed = 4 * gap.standard_error + 0.02 * gap.value + 1e-15
-        assert abs(gap.value - trial.law_gap(kind)) < allowed
+        assert abs(gap.value - law_gap(trial, kind)) < allowed
 
 
 def test_a_mirrored_pair_gives_the_mean_over_all_datasets(monkeypatch):
@@ -136,6 +137,6 @@ def test_a_mirrored_pair_gives_the_mean_over_all_datasets(monkeypatch):
 
 def test_a_projection_is_noticed_only_when_it_acts():
     trial, samples = measured("nispp-multi", 4096, 20)
-    assert trial.law.reach < 0.3 and samples["projected"].max() == 0
+    assert exact_law(trial).reach < 0.3 and samples["projected"].max() == 0
     trial, samples = measured("nispp-multi", 16, 20)
-    assert trial.law.reach > 1.5 and samples["projected"].min() == 1
+    assert exact_law(trial).reach > 1.5 and samples["projected"].min() == 1

@@ -16,7 +16,7 @@ from dpsaddle.methods.builtin import METHODS
 from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.proofs.prediction import Walk, overshoot
 from dpsaddle.report.table_one import exponent_table
-from dpsaddle.study.analyse.predictions import predicted_gap, theory_at
+from dpsaddle.study.theory.predictions import predicted_gap, theory_at
 from dpsaddle.support.names import PAPER_METHODS
 
 

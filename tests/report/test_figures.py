@@ -7,11 +7,11 @@ import sys
 import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
+from helpers import tables_from
 
-from dpsaddle.experiments.comparison.figures import comparison
-from dpsaddle.experiments.rate.figures import rates
-from dpsaddle.experiments.worst_case.figures.cube import over_predicted
-from dpsaddle.plotting.facets import add_legend, draw_means, facets, label_panel, log_y, panels
+from dpsaddle.figures.cube import over_predicted
+from dpsaddle.figures.rates import comparison, windows
+from dpsaddle.plotting.facets import add_legend, facets, label_panel, log_y
 from dpsaddle.plotting.labels import number, percent_up
 from dpsaddle.plotting.plot import Plot
 from dpsaddle.plotting.saving import write_figure
@@ -22,16 +22,16 @@ POINT |= {"n": 64, "d": 2, "epsilon": 1.0, "eta": 1e-5, "noise": "paper", "gap_k
 POINT |= {"bound": math.nan, "law": math.nan, "epsilon_upper_sharp": 0.5}
 FIT = {"method": "nseg-single", "problem": "constant", "regime": "privacy", "noise": "paper"}
 FIT |= {"gap_kind": "strong", "theory": -0.5, "fitted": -0.5, "ci_low": -0.52, "ci_high": -0.48}
+FIT |= {"window_low": 1, "window_high": 256}
 
 IMPORT_ALL = """
 import importlib, sys
 from dpsaddle.plotting import saving
 from dpsaddle.support.files import PACKAGE
-for path in PACKAGE.glob("experiments/**/figures*"):
-    if "__pycache__" in path.parts:
-        continue
-    importlib.import_module(".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts))
-assert "dpsaddle.experiments.rate.figures" in sys.modules
+for path in PACKAGE.glob("figures/*.py"):
+    if path.stem != "listing":
+        importlib.import_module(f"dpsaddle.figures.{path.stem}")
+assert "dpsaddle.figures.rates" in sys.modules
 assert "numba" not in sys.modules
 """
 
@@ -70,7 +70,7 @@ def test_figure_modules_do_not_import_numba():
 
 
 def test_one_point_of_a_plug_in_is_written_under_the_neutral_title(write, tmp_path):
-    figure = write(comparison, {"gaps": gaps({"method": "mine"})}, weak_equals_strong=True)
+    figure = write(comparison, tables_from(gaps({"method": "mine"})), gap_kinds=["strong"])
     assert figure.get_suptitle() == "Neutral"
     assert (tmp_path / "figure.png").read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
@@ -94,8 +94,8 @@ def test_windows_on_different_axes_share_one_legend_below_them(write):
         FIT | {"experiment": "a", "axis": "n", "verdict": "reproduced"},
         FIT | in_d | {"verdict": "flatter"},
     ]
-    tables = {"gaps": gaps({}, {"n": 256}, in_d, in_d | {"d": 8}), "rates": pd.DataFrame(fits)}
-    figure = write(rates, tables, method="nseg-single")
+    tables = tables_from(gaps({}, {"n": 256}, in_d, in_d | {"d": 8}), fits)
+    figure = write(windows, tables, method="nseg-single")
     assert "1 of 2 windows" in figure.get_suptitle()
     assert [ax.get_xlabel() for ax in figure.axes] == ["rows n", "dimension d"]
     legend = legend_of(figure)
@@ -106,8 +106,8 @@ def test_windows_on_different_axes_share_one_legend_below_them(write):
 def test_gaps_of_zero_stay_in_view_and_the_legend_fills_the_spare_cell(write):
     def draw(tables):
         grid = facets(tables["gaps"], by=["experiment"], columns=2)
-        draw_means(grid, "gap")
-        for ax, rows in panels(grid):
+        grid.draw_means("gap")
+        for ax, rows in grid.panels():
             label_panel(ax, rows, "gap", rows["experiment"].iloc[0])
             log_y(ax, rows["gap"])
         add_legend(grid.figure, grid.data["method"])

@@ -7,16 +7,16 @@ import subprocess
 import matplotlib
 import pandas as pd
 import pytest
-from helpers import ROOT
+from helpers import ROOT, tables_from
 from PIL import Image
 
-from dpsaddle.experiments.comparison.figures import comparison
+from dpsaddle.figures.rates import comparison
 from dpsaddle.plotting.plot import Plot
 from dpsaddle.plotting.saving import write_figure
 from dpsaddle.report.gap_tables import gap_tables, in_latex, with_interval
 from dpsaddle.report.pictures import pictures
-from dpsaddle.study.analyse.table_files import read_tables
-from dpsaddle.study.run.folder import StudyFolder
+from dpsaddle.study.tables.files import read_tables
+from dpsaddle.study.tables.folder import StudyFolder
 
 POINT = {"experiment": "a_1", "problem": "constant", "axis": "n", "d": 2, "epsilon": 1.0}
 POINT |= {"eta": 1e-5, "noise": "paper", "gap_kind": "strong", "variant": "", "bound": float("nan")}
@@ -31,11 +31,11 @@ def drawn(folder, gaps=GAPS, **look):
     figures = []
 
     def draw(tables):
-        figures.append(comparison(tables, weak_equals_strong=True))
+        figures.append(comparison(tables, gap_kinds=["strong"]))
         return figures[0]
 
     plot = Plot("a", "own", "Our title", "", draw, ["a_1"], {}, states_epsilon=True)
-    write_figure(plot, {"gaps": gaps}, folder / "a.png", folder / "a.pdf", **look)
+    write_figure(plot, tables_from(gaps), folder / "a.png", folder / "a.pdf", **look)
     return figures[0]
 
 

@@ -78,7 +78,7 @@ def test_an_edit_to_a_helper_changes_the_stamp_of_its_runs(tmp_path):
         written(tmp_path / "sub", plugin=PROBLEM, helper=helper)
         keys = {"name": "a", "kind": "comparison", "method": "nseg-single", "n": 64, "d": 2}
         plan = plan_of(keys | {"problem": "mine"}, plugins="sub/plugin.py")
-        return jobs_of(plan, "run_methods")[0].stamp
+        return jobs_of(plan, "run_methods")[0].settings_file
 
     assert stamp("FACTOR = 7") == stamp("FACTOR = 7") != stamp("FACTOR = 80")
 

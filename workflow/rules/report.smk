@@ -4,38 +4,37 @@
 rule draw_figure:
     """Draw one figure from the experiments that it shows, and from no others."""
     input:
-        tidied="results/{study}/work/tidied",
-        rows=STUDY.inputs("draw_figure"),
+        settings=STUDY.settings_file("draw_figure"),
+        rows=STUDY.rows("draw_figure"),
     output:
         png=report(
-            "figures/{study}/{figure}.png",
+            "figures/{study}/{name}.png",
             caption="../report/figure.rst",
             category="Figures",
-            labels={"figure": "{figure}"},
+            labels={"figure": "{name}"},
         ),
-        pdf="figures/{study}/{figure}.pdf",
+        pdf="figures/{study}/{name}.pdf",
     log:
-        "results/{study}/work/logs/draw_figure/{figure}.log",
+        "results/{study}/work/logs/draw_figure/{name}.log",
+    wildcard_constraints:
+        name=STUDY.pattern("draw_figure"),
     localrule: True
     conda:
         "../../environment.yml"
     params:
-        plot=STUDY.setting("draw_figure", "plot"),
-        sources=STUDY.setting("draw_figure", "sources"),
-        look=STUDY.setting("draw_figure", "look"),
         caption=STUDY.caption,
-        code=STUDY.code("draw_figure"),
-        stamp=STUDY.stamp("draw_figure"),
     shell:
-        STEP % "draw_figure plot={params.plot:q} sources={params.sources:q} look={params.look:q}"
+        STEP % "draw_figure:run"
 
 
 rule write_report:
     """Write the page: every claim with its evidence, and the command that reruns it."""
     input:
+        settings=STUDY.settings_file("write_report"),
         claims="results/{study}/claims.csv",
         manifest="results/{study}/manifest.json",
-        tables=TABLES,
+        timings="results/{study}/work/timings.csv",
+        tables=JUDGED,
         figures=FIGURES,
     output:
         report("results/{study}/report.html", caption="../report/page.rst", category="Page"),
@@ -44,22 +43,36 @@ rule write_report:
     localrule: True
     conda:
         "../../environment.yml"
-    params:
-        config=STUDY.setting("write_report", "config"),
-        origin=STUDY.setting("write_report", "origin"),
-        code=STUDY.code("write_report"),
-        stamp=STUDY.stamp("write_report"),
     shell:
-        STEP % "write_report config={params.config:q} origin={params.origin:q}"
+        STEP % "write_report:run"
+
+
+rule remove_leftovers:
+    """Once the study is complete, delete what only its earlier versions had."""
+    input:
+        settings=STUDY.settings_file("remove_leftovers"),
+        page="results/{study}/report.html",
+        tables=TABLES,
+    output:
+        "results/{study}/work/tidied",
+    log:
+        "results/{study}/work/logs/remove_leftovers.log",
+    localrule: True
+    conda:
+        "../../environment.yml"
+    shell:
+        STEP % "remove_leftovers:run"
 
 
 rule figures:
     """Make every figure."""
     input:
         FIGURES,
+        FIGURE_SETTINGS,
 
 
 rule page:
     """Make the page."""
     input:
         f"results/{NAME}/report.html",
+        STUDY.settings_files("collect_table", "judge_claims", "draw_figure", "write_report"),

@@ -1,97 +1,82 @@
-# Run the methods on synthetic data, and set what they do against theory. An entry of the config is
-# cut into parts of about `job_seconds`, and a part is named by a hash of its points.
+# Run the methods on synthetic data, and set what they do against theory. `name` is an entry of the
+# config. Its points are cut into parts of about `job_seconds`, each named by its settings' key.
 
 
 rule generate_datasets:
     """Draw each point's datasets: the rows where they are small, and otherwise their keys."""
+    input:
+        settings="results/{study}/work/settings/parts/{name}/{key}.json",
     output:
-        "results/{study}/work/generate_datasets/{entry}/{part}.npz",
+        "results/{study}/work/generate_datasets/{name}/{key}.npz",
     log:
-        "results/{study}/work/logs/generate_datasets/{entry}/{part}.log",
+        "results/{study}/work/logs/generate_datasets/{name}/{key}.log",
     priority: 3
     localrule: True
     conda:
         "../../environment.yml"
-    params:
-        seed=SEED,
-        plugins=STUDY.setting("generate_datasets", "plugins"),
-        points=STUDY.setting("generate_datasets", "points"),
-        code=STUDY.code("generate_datasets"),
-        stamp=STUDY.stamp("generate_datasets"),
     shell:
-        STEP % "generate_datasets seed={params.seed} plugins={params.plugins:q}"
-        " points={params.points:q}"
+        STEP % "simulate:generate_datasets"
 
 
 rule run_methods:
-    """Run the methods on those datasets, and measure their gaps."""
+    """Run the methods on those datasets, and measure each replicate's gaps."""
     input:
-        "results/{study}/work/generate_datasets/{entry}/{part}.npz",
+        settings="results/{study}/work/settings/parts/{name}/{key}.json",
+        datasets="results/{study}/work/generate_datasets/{name}/{key}.npz",
     output:
-        "results/{study}/work/run_methods/{entry}/{part}.json",
+        "results/{study}/work/run_methods/{name}/{key}.json",
     log:
-        "results/{study}/work/logs/run_methods/{entry}/{part}.log",
+        "results/{study}/work/logs/run_methods/{name}/{key}.log",
     priority: 2
     conda:
         "../../environment.yml"
     resources:
-        runtime=STUDY.minutes("run_methods"),
-        mem_mb=STUDY.megabytes("run_methods"),
-    params:
-        seed=SEED,
-        plugins=STUDY.setting("run_methods", "plugins"),
-        code=STUDY.code("run_methods"),
-        stamp=STUDY.stamp("run_methods"),
+        runtime=STUDY.minutes,
+        mem_mb=STUDY.megabytes,
     shell:
-        STEP % "run_methods seed={params.seed} plugins={params.plugins:q}"
+        STEP % "simulate:run_methods"
 
 
 rule fit_exponents:
-    """Give each point its mean gap and accounted ε, and set those against theory."""
+    """Put an entry's runs in one table, and compute its mean gaps and exponents beside theory."""
     input:
-        expand("results/{{study}}/work/run_methods/{{entry}}/{part}.json", part=STUDY.parts),
+        settings="results/{study}/work/settings/parts/{name}/{key}.json",
+        runs=expand("results/{{study}}/work/run_methods/{{name}}/{part}.json", part=STUDY.parts),
     output:
-        "results/{study}/work/fit_exponents/{entry}.json",
+        multiext("results/{study}/work/fit_exponents/{name}/{key}", ".json", ".csv"),
     log:
-        "results/{study}/work/logs/fit_exponents/{entry}.log",
+        "results/{study}/work/logs/fit_exponents/{name}/{key}.log",
     priority: 1
     localrule: True
     conda:
         "../../environment.yml"
-    params:
-        seed=SEED,
-        band=BAND,
-        plugins=STUDY.setting("tabulate", "plugins"),
-        experiments=STUDY.setting("tabulate", "experiments"),
-        code=STUDY.code("tabulate"),
-        stamp=STUDY.stamp("tabulate"),
     shell:
-        STEP % "tabulate seed={params.seed} band={params.band} plugins={params.plugins:q}"
-        " experiments={params.experiments:q}"
+        STEP % "tabulate:run"
 
 
 # The same on the hard instances: those of Section 7, and the worst of a class.
 use rule run_methods as run_lower_bounds with:
     output:
-        "results/{study}/work/run_lower_bounds/{entry}/{part}.json",
+        "results/{study}/work/run_lower_bounds/{name}/{key}.json",
     log:
-        "results/{study}/work/logs/run_lower_bounds/{entry}/{part}.log",
+        "results/{study}/work/logs/run_lower_bounds/{name}/{key}.log",
 
 
 use rule fit_exponents as fit_worst_case with:
     input:
-        expand("results/{{study}}/work/run_lower_bounds/{{entry}}/{part}.json", part=STUDY.parts),
+        settings="results/{study}/work/settings/parts/{name}/{key}.json",
+        runs=expand("results/{{study}}/work/run_lower_bounds/{{name}}/{part}.json", part=STUDY.parts),
     output:
-        "results/{study}/work/fit_worst_case/{entry}.json",
+        multiext("results/{study}/work/fit_worst_case/{name}/{key}", ".json", ".csv"),
     log:
-        "results/{study}/work/logs/fit_worst_case/{entry}.log",
+        "results/{study}/work/logs/fit_worst_case/{name}/{key}.log",
 
 
 # The ε that each method's noise really gives, which takes no runs.
 use rule fit_exponents as account_privacy with:
     input:
-        [],
+        settings="results/{study}/work/settings/parts/{name}/{key}.json",
     output:
-        "results/{study}/work/account_privacy/{entry}.json",
+        multiext("results/{study}/work/account_privacy/{name}/{key}", ".json", ".csv"),
     log:
-        "results/{study}/work/logs/account_privacy/{entry}.log",
+        "results/{study}/work/logs/account_privacy/{name}/{key}.log",

@@ -1,4 +1,4 @@
-# Written by scripts/write_schema.py.
+# Written by scripts/write_reference.py.
 $schema: https://json-schema.org/draft/2020-12/schema
 $defs:
   MethodKeys:
@@ -156,6 +156,7 @@ $defs:
     type: object
   calibration:
     additionalProperties: {type: 'null'}
+    description: The kind `calibration` runs each point with the paper's noise, and with calibrated noise.
     properties:
       name: *id006
       kind: *id007
@@ -184,6 +185,7 @@ $defs:
     type: object
   certificates:
     additionalProperties: {type: 'null'}
+    description: This kind brackets each inequality's worst case, by a real instance and by a proof.
     properties:
       name: *id006
       kind: *id007
@@ -195,6 +197,7 @@ $defs:
     type: object
   comparison:
     additionalProperties: {type: 'null'}
+    description: A comparison sets methods side by side, each at the best of any grid of its settings.
     properties:
       name: *id006
       kind: *id007
@@ -257,6 +260,7 @@ $defs:
     type: object
   counterexamples:
     additionalProperties: {type: 'null'}
+    description: This kind works out the small cases in `counterexamples/cases.py`.
     properties:
       name: *id006
       kind: *id007
@@ -264,6 +268,7 @@ $defs:
     type: object
   drivers:
     additionalProperties: {type: 'null'}
+    description: The kind `drivers` also runs each point without noise, and then without sampling.
     properties:
       name: *id006
       kind: *id007
@@ -329,6 +334,7 @@ $defs:
     type: object
   fingerprint:
     additionalProperties: {type: 'null'}
+    description: The kind `fingerprint` tests whether outputs follow their rows more than privacy allows.
     properties:
       name: *id006
       kind: *id007
@@ -357,6 +363,7 @@ $defs:
     type: object
   floor:
     additionalProperties: {type: 'null'}
+    description: The kind `floor` sets the mean gap under a prior against the least that is possible.
     properties:
       name: *id006
       kind: *id007
@@ -413,7 +420,7 @@ $defs:
     type: object
   learners:
     additionalProperties: {type: 'null'}
-    description: A replicate is a split of a table, the same for every method and epsilon, and a run on it.
+    description: Each replicate splits a survey into training and held-out rows, alike for all methods.
     properties:
       name: *id006
       kind: *id007
@@ -434,6 +441,7 @@ $defs:
     type: object
   lemmas:
     additionalProperties: {type: 'null'}
+    description: This kind searches at random for a counterexample to each inequality.
     properties:
       name: *id006
       kind: *id007
@@ -449,6 +457,7 @@ $defs:
     type: object
   parting:
     additionalProperties: {type: 'null'}
+    description: The kind `parting` sets the same runs' strong and weak gaps beside their exact laws.
     properties:
       name: *id006
       kind: *id007
@@ -502,6 +511,7 @@ $defs:
     type: object
   rate:
     additionalProperties: {type: 'null'}
+    description: The kind `rate` is a comparison that must name a regime, and that also reports exact laws.
     properties:
       name: *id006
       kind: *id007
@@ -531,6 +541,7 @@ $defs:
     type: object
   reduction:
     additionalProperties: {type: 'null'}
+    description: The kind `reduction` measures both sides of Lemma 7.1's identity, in independent runs.
     properties:
       name: *id006
       kind: *id007
@@ -617,6 +628,7 @@ $defs:
     type: object
   sweep:
     additionalProperties: {type: 'null'}
+    description: The kind `sweep` gives the gap's slope between each two neighbouring points.
     properties:
       name: *id006
       kind: *id007
@@ -667,9 +679,12 @@ $defs:
     type: object
   worst-case:
     additionalProperties: {type: 'null'}
-    description: 'With a `regime`, one regression over all points gives the exponent in each axis that varies.
+    description: 'This kind runs each size on several instances of a problem, and reports the worst.
 
-      Without, a rule from theory finds the windows along each axis.'
+
+      With a `regime`, one regression over all sizes gives the exponent in each axis that varies.
+
+      Without a regime, theory picks the sizes along each axis at which one claimed term leads.'
     properties:
       name: *id006
       kind: *id007

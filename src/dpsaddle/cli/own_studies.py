@@ -38,7 +38,7 @@ def add_commands(command: AddCommand) -> None:
 
 
 def design(options: Namespace) -> Output:
-    from dpsaddle.experiments.worst_case.design import proposal
+    from dpsaddle.experiments.proposal import proposal
     from dpsaddle.study.config.catalog import Catalog
 
     fixed = {

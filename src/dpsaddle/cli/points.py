@@ -1,8 +1,10 @@
 """The commands for one point of a study: `plan` and `run`."""
 
+import math
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
+from statistics import mean
 from typing import TYPE_CHECKING
 
 from dpsaddle.cli.options import (
@@ -17,6 +19,7 @@ from dpsaddle.cli.options import (
 from dpsaddle.cli.printing import Output, Table
 from dpsaddle.errors import InputError, require_count
 from dpsaddle.support.names import canonical
+from dpsaddle.support.verdicts import Verdict
 
 if TYPE_CHECKING:
     from dpsaddle.methods.base import Method, Plan, Setting
@@ -149,24 +152,17 @@ def run(options: Namespace) -> Output:
     from dpsaddle.study.run.measure import measure
     from dpsaddle.study.run.reference import reference_cost, simulate_plainly
     from dpsaddle.study.run.simulate import simulate
-    from dpsaddle.study.run.start_gap import start_gap
+    from dpsaddle.study.run.table import start_gaps
+    from dpsaddle.study.theory.laws import exact_law, law_gap
+    from dpsaddle.study.theory.predictions import corner_gap, has_exact_prediction
+    from dpsaddle.study.theory.table import bound_columns
     from dpsaddle.support.progress import progress_bar
 
     given, own = given_options(options, "--option"), given_options(options, "--method-option")
     given |= {} if options.signal is None else {"signal": options.signal}
     require_count("seed", options.seed, least=0)
-    keys: tuple[str, ...] = (
-        "method",
-        "problem",
-        "n",
-        "d",
-        "full_batch",
-        "data",
-        "replicates",
-        "datasets",
-    )
-    keys += ("step_factor", "fault", "start")
-    point = Point(options=given, method_options=own or None, **picked(options, *keys, *METHOD_KEYS))
+    keys = {name: value for name, value in vars(options).items() if name in Point.__annotations__}
+    point = Point(options=given, method_options=own or None, **keys)
     limits = Limits(
         options.max_minutes, options.max_memory_mb, ("--max-minutes", "--max-memory-mb")
     )
@@ -191,30 +187,29 @@ def run(options: Namespace) -> Output:
     output |= picked(options, "epsilon", "eta", "noise", "replicates", "seed") | {
         "datasets": trial.datasets
     }
-    for name in (
-        name
-        for name in samples
-        if name not in ("seconds", "evaluations", "weak_minus_empirical", "overfit")
-    ):
-        is_gap, estimate = name in ("strong", "weak", "empirical"), mean_of(samples[name])
-        key, (low, high) = f"{name}_gap" if is_gap else name, estimate.interval()
-        output |= {key: estimate.value, f"{key}_interval": [max(low, 0.0) if is_gap else low, high]}
+    for name in (name for name in samples if name not in ("seconds", "evaluations", "overfit")):
+        estimate = mean_of(samples[name])
+        low, high = estimate.interval()
+        low = max(low, 0.0) if name.endswith("_gap") else low
+        output |= {name: estimate.value, f"{name}_interval": [low, high]}
     calls = float(samples["evaluations"].mean())
     output |= {"evaluations": int(calls) if calls.is_integer() else calls}
-    output |= {"gap_kind": trial.method.gap_kind, "bound": trial.bound(trial.method.gap_kind)}
-    output |= {"start": point.start, "certified": trial.certified, "predicted": trial.predicted}
-    output["certified_strong"] = trial.certified_strong
+    bounds = bound_columns(trial)
+    output |= {"gap_kind": trial.method.gap_kind, "bound": bounds["weak_bound"]}
+    output |= {"start": point.start, "certified": bounds["certified"]}
+    output["predicted"] = corner_gap(trial) if has_exact_prediction(trial) else math.nan
+    output["certified_strong"] = bounds["certified_strong"]
     if point.data in ("sample", "population"):  # other runs measure no gap
-        output["start_gap"] = start_gap(trial)
-    if trial.law:
+        output["start_gap"] = max(mean(start_gaps(t)["start_gap"]) for t in trial.member_trials())
+    if law := exact_law(trial):
         kind = "weak" if trial.is_mirrored else "strong"
-        output |= {"law": trial.law_gap(kind), "law_gap_kind": kind, "strong_law": trial.law.gap}
-        output["law_terms"] = trial.law.terms
+        output |= {"law": law_gap(trial, kind), "law_gap_kind": kind, "strong_law": law.gap}
+        output["law_terms"] = law.terms
     output |= _privacy(trial.method, trial.setting, trial.plan)
     if (point.fault or trial.is_plug_in) and trial.plan.sigma:
         output["replay"] = replay_row(trial.runner, trial.setting, options.seed)["verdict"]
-        if output["replay"] == "fails":
-            output |= {"transcript_privacy": "fails", "note": LEAK}
+        if output["replay"] == Verdict.FAILS:
+            output |= {"transcript_privacy": Verdict.FAILS, "note": LEAK}
     return output
 
 
@@ -225,7 +220,7 @@ def _privacy(method: "Method", setting: "Setting", plan: "Plan") -> Output:
         found: Output = method.accounted(setting, plan)
     except CannotAccountError as error:
         unknown = dict.fromkeys(("epsilon_lower", "epsilon_upper", "epsilon_upper_sharp"))
-        return unknown | {"transcript_privacy": "undecided", "note": str(error)}
+        return unknown | {"transcript_privacy": Verdict.UNDECIDED, "note": str(error)}
     verdict = privacy_verdict(setting.epsilon, found["epsilon_lower"], found["epsilon_upper"])
     found["transcript_privacy"] = verdict if plan.sigma else "not private"
     if found["epsilon_upper_sharp"] < found["epsilon_upper"]:

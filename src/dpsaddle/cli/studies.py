@@ -45,7 +45,7 @@ def init(options: Namespace) -> Output:
 
 def lemma(options: Namespace) -> Output:
     from dpsaddle.proofs.search import replay
-    from dpsaddle.study.run.folder import read_json
+    from dpsaddle.study.tables.folder import read_json
 
     output = {}
     try:
@@ -68,7 +68,7 @@ def lemma(options: Namespace) -> Output:
 
 def recheck(options: Namespace) -> Output:
     from dpsaddle.proofs import saved
-    from dpsaddle.study.run.folder import read_json
+    from dpsaddle.study.tables.folder import read_json
 
     return saved.recheck(read_json(Path(options.file)), options.claim)
 

@@ -9,8 +9,22 @@ from pathlib import Path
 from dpsaddle.errors import InputError
 from dpsaddle.support.files import workflow_home
 
-PARTS = ("Snakefile", "environment.yml", "workflow", "config", "profiles", "examples")
-OURS = ("Snakefile", "environment.yml", "workflow")  # what an upgrade replaces
+COPIED = ("config", "profiles", "examples")
+PARTS = ("Snakefile", *COPIED)
+REPLACED = ("Snakefile", "environment.yml", "workflow")  # by an upgrade; all were copies once
+SNAKEFILE = """\
+# A study folder of dpsaddle. It runs the workflow of the installed version.
+from dpsaddle.pipeline import installed_workflow
+
+STUDY_FOLDER = workflow.basedir
+
+include: installed_workflow()
+
+
+rule study:
+    input:
+        rules.all.input,
+"""
 
 
 def write_study_folder(directory: Path) -> None:
@@ -24,8 +38,10 @@ def write_study_folder(directory: Path) -> None:
 
 
 def upgrade_study_folder(directory: Path) -> tuple[Path, list[str]]:
-    """Replace the workflow. Give the folder to which the old one was moved, and the profiles,
-    which hold a user's own settings and so stay as they are."""
+    """Make an older study folder use the installed workflow, in place of its own copy.
+
+    The result is the folder to which the copy was moved, and the profiles that were left alone.
+    """
     snakefile = directory / "Snakefile"
     if not (snakefile.is_file() and b"dpsaddle" in snakefile.read_bytes()):
         raise InputError(f"{directory} is not a study folder of dpsaddle; nothing was written")
@@ -37,7 +53,7 @@ def upgrade_study_folder(directory: Path) -> tuple[Path, list[str]]:
     # The default profile names our logger, so version 0.1's, which did not, is replaced.
     default = directory / "profiles" / "default" / "config.yaml"
     is_current = default.exists() and b"dpsaddle" in default.read_bytes()
-    parts = OURS if is_current else (*OURS, "profiles/default")
+    parts = REPLACED if is_current else (*REPLACED, "profiles/default")
     _install(directory, parts, kept)
     return kept, [name for name in profiles if is_current or "/default/" not in name]
 
@@ -51,15 +67,17 @@ def _install(directory: Path, parts: tuple[str, ...], kept: Path | None = None) 
                 if kept and (directory / part).exists():
                     (kept / part).parent.mkdir(parents=True, exist_ok=True)
                     (directory / part).rename(kept / part)
-                (directory / part).parent.mkdir(exist_ok=True)
-                (Path(scratch) / part).rename(directory / part)
+                if (Path(scratch) / part).exists():
+                    (directory / part).parent.mkdir(exist_ok=True)
+                    (Path(scratch) / part).rename(directory / part)
     except OSError as error:
         raise InputError(f"cannot write to {directory}: {error.strerror}") from None
 
 
 def _copy(source: Path, target: Path) -> None:
-    for part in PARTS:
-        for file in (source / part, *(source / part).rglob("*")):
+    (target / "Snakefile").write_text(SNAKEFILE, "utf-8")
+    for part in COPIED:
+        for file in (source / part).rglob("*"):
             if file.is_file() and "__pycache__" not in file.parts:
                 copy = target / file.relative_to(source)
                 copy.parent.mkdir(parents=True, exist_ok=True)

@@ -1,6 +1,5 @@
-"""One folder for each kind of experiment, named after it.
+"""The kinds of experiment. A kind states its config keys, its points, and its rows in the tables.
 
-Its `experiment.py` has the kind's keys, checks, points, rows and evidence in one subclass of
-`Experiment`, which it calls `KIND`. Its `figures.py` has `plots(design)`, and the functions that
-draw them. A figure's job imports only that module, so it needs Numba nowhere outside `plots`.
+A `Sweep` runs methods at several sizes, and a `Computation` works out its rows in any other way.
+`registry.py` lists the kinds. `dpsaddle.evidence` and `dpsaddle.figures` read their tables.
 """

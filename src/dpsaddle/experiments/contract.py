@@ -1,4 +1,4 @@
-"""What every method and every problem must do. Each check gives what is wrong, or nothing."""
+"""The checks that every method and problem must satisfy. A check gives its complaint, or ""."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace

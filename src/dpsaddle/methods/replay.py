@@ -19,6 +19,7 @@ from dpsaddle.methods.driver import drive
 from dpsaddle.problems.datasets import Rows
 from dpsaddle.problems.domains import Ball
 from dpsaddle.support.names import canonical
+from dpsaddle.support.verdicts import Verdict
 
 ROWS, MOST_D, MOST_ITERATIONS = 64, 8, 64
 LEAK = "its iterates depend on the rows other than through its noisy releases"
@@ -75,7 +76,13 @@ def replay_row(method: Method, setting: Setting, seed: int) -> dict[str, object]
         difference = replay_difference(method, setting, seed)
     except Exception:
         difference = math.nan
-    verdict = "inconclusive" if math.isnan(difference) else "fails" if difference else "holds"
+    verdict = (
+        Verdict.INCONCLUSIVE
+        if math.isnan(difference)
+        else Verdict.FAILS
+        if difference
+        else Verdict.HOLDS
+    )
     return {"method": canonical(method.name), "difference": difference, "verdict": verdict}
 
 

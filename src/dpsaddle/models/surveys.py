@@ -22,8 +22,8 @@ class Survey:
     texts: str = ""  # columns of levels, of which a gap is one
 
 
-# The learner's constants were chosen on these tables, with these and other labels and groups.
-TUNED_ON = {
+SURVEYS = {
+    # `TUNED_ON`: the learner's constants were chosen on these, also with other labels and groups.
     "401ksubs": Survey(9300, "e401k", ("male", "marr"), RANGES_401K),
     "labsup": Survey(
         32000,
@@ -59,9 +59,7 @@ TUNED_ON = {
         {"educ": (0, 20), "year": (1994, 2006)},
         texts="workstat region attend income",
     ),
-}
-# Wider, and with rarer groups. No constant was chosen on these.
-SET_ASIDE = {
+    # Wider, and with rarer groups. No constant was chosen on these.
     "census2000": Survey(30000, "lweekinc > 6.9", ("educ < 12",), {}, texts="state educ exper"),
     "alcohol": Survey(
         9800,
@@ -127,7 +125,6 @@ SET_ASIDE = {
         "female",
     ),
 }
-SURVEYS = TUNED_ON | SET_ASIDE
 
 
 def load(name: str) -> LabelledTable:

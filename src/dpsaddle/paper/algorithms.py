@@ -9,7 +9,7 @@ Operator = Callable[[np.ndarray], np.ndarray]
 MOST_INNER_ITERATIONS = 100_000
 
 
-class Run(Protocol):
+class Inputs(Protocol):
     """A run is all that an algorithm is given. Rows and noise come in the order that it asks."""
 
     start: np.ndarray
@@ -30,7 +30,7 @@ class Run(Protocol):
         """Give F_B(w) + xi, for the next batch and the next xi."""
 
 
-def nseg(run: Run, gamma: float) -> Iterator[np.ndarray]:
+def nseg(run: Inputs, gamma: float) -> Iterator[np.ndarray]:
     """Yield the iterates of Algorithm 1, the noisy stochastic extragradient method."""
     u = run.start
     for _ in range(run.iterations):
@@ -40,7 +40,7 @@ def nseg(run: Run, gamma: float) -> Iterator[np.ndarray]:
 
 
 def nispp(
-    run: Run, lam: float, nu: float, solve: Callable[..., np.ndarray]
+    run: Inputs, lam: float, nu: float, solve: Callable[..., np.ndarray]
 ) -> Iterator[np.ndarray]:
     """Yield the iterates of Algorithm 2, the noisy inexact stochastic proximal point method.
 
@@ -54,13 +54,13 @@ def nispp(
         yield w
 
 
-def output(run: Run, iterates: Iterator[np.ndarray]) -> np.ndarray:
+def output(run: Inputs, iterates: Iterator[np.ndarray]) -> np.ndarray:
     """Project the mean, as in lines 7 and 8 of Algorithm 2. NSEG's mean is already in W."""
     return run.project(sum(iterates, np.zeros_like(run.start)) / run.iterations)
 
 
 def operator_extrapolation(
-    run: Run, F_B: Operator, w: np.ndarray, lam: float, nu: float
+    run: Inputs, F_B: Operator, w: np.ndarray, lam: float, nu: float
 ) -> np.ndarray:
     """Solve the VI of F_k(z) = F_B(z) + lambda (z - w) to the accuracy nu of (5.1), by Algorithm 3.
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple, Protocol
 
 
-class Setting(Protocol):
+class Constants(Protocol):
     """A setting is all that a policy or a rate depends on."""
 
     @property
@@ -39,19 +39,19 @@ class NisppParameters(NamedTuple):
     sigma: float
 
 
-def nseg_single_batch(s: Setting) -> int:
+def nseg_single_batch(s: Constants) -> int:
     """Give Corollary 3.1's B = min(P, n). We cap it at n / 2, so that one iteration is left."""
     return max(1, min(math.ceil(s.P), s.n // 2))
 
 
-def nseg_single(s: Setting, B: int) -> NsegParameters:
+def nseg_single(s: Constants, B: int) -> NsegParameters:
     """Give the parameters of Corollary 3.1, for one pass over disjoint batches."""
     T = s.n // (2 * B)
     gamma = s.D / (s.M * math.sqrt(7 * max(T, 1) * (1 + 8 * (s.P / B) ** 2)))
     return NsegParameters(B, T, gamma, sigma=math.sqrt(8) * s.M / B * s.noise_scale)
 
 
-def nseg_multi(s: Setting, is_repaired: bool = False) -> NsegParameters:
+def nseg_multi(s: Constants, is_repaired: bool = False) -> NsegParameters:
     """Give the parameters of Theorem 4.4, for single rows that are drawn with replacement.
 
     Proposition 4.2 counts one release an iteration where there are two. The repair doubles sigma^2.
@@ -61,12 +61,12 @@ def nseg_multi(s: Setting, is_repaired: bool = False) -> NsegParameters:
     return NsegParameters(B=1, T=s.n**2, gamma=gamma, sigma=sigma)
 
 
-def nispp_single_batch(s: Setting) -> int:
+def nispp_single_batch(s: Constants) -> int:
     """Give Corollary 5.1's B."""
     return round(s.n ** (1 / 3))
 
 
-def nispp_single(s: Setting, B: int, as_printed: bool = False) -> NisppParameters:
+def nispp_single(s: Constants, B: int, as_printed: bool = False) -> NisppParameters:
     """Give the parameters of Corollary 5.1, for one pass over disjoint batches.
 
     Sigma is that of Proposition 5.3, which the corollary misprints.
@@ -76,13 +76,13 @@ def nispp_single(s: Setting, B: int, as_printed: bool = False) -> NisppParameter
     return NisppParameters(B, K=s.n // B, lam=lam, nu=2 * s.M**2 / (lam * B**2), sigma=sigma)
 
 
-def nispp_without_privacy(s: Setting) -> NisppParameters:
+def nispp_without_privacy(s: Constants) -> NisppParameters:
     """Give the parameters of Remark 5.2."""
     root = math.sqrt(s.n)
     return NisppParameters(B=1, K=s.n, lam=s.M / s.D * root, nu=s.M * s.D / root, sigma=0.0)
 
 
-def nispp_multi(s: Setting) -> NisppParameters:
+def nispp_multi(s: Constants) -> NisppParameters:
     """Give the parameters of Theorem 6.4, for batches of distinct rows that are drawn afresh."""
     B = round(math.sqrt(s.n))
     lam = max(s.M / s.D, s.L) * max(math.sqrt(s.n), s.P)

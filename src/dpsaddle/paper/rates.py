@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
-from dpsaddle.paper.policies import Setting
+from dpsaddle.paper.policies import Constants
 
 Exponents = Mapping[tuple[str, str], float]  # by (regime, axis)
 
@@ -21,7 +21,7 @@ def exponents(statistical: float | None, in_n: float, in_P: float) -> Exponents:
 class Rate(NamedTuple):
     statement: str
     gap_kind: str
-    formula: Callable[[Setting], float]  # inside the statement's O(...)
+    formula: Callable[[Constants], float]  # inside the statement's O(...)
     latex: str  # of that formula
     table_latex: str  # as Table 1 has it, without M, L, D and eta
     exponents: Exponents
@@ -29,21 +29,21 @@ class Rate(NamedTuple):
     cost_latex: str
 
 
-def _corollary_3_1(s: Setting) -> float:
+def _corollary_3_1(s: Constants) -> float:
     """A batch has at least one row, so we take P as at least 1 under the root."""
     return s.M * s.D * max(math.sqrt(max(s.P, 1) / s.n), s.P / s.n)
 
 
-def _theorem_4_4(s: Setting) -> float:
+def _theorem_4_4(s: Constants) -> float:
     rate = max(1 / math.sqrt(s.n), s.P / s.n)
     return (s.M + s.L * s.D) * s.D * rate + s.M * s.L * s.D / s.n**2.5
 
 
-def _corollary_5_1(s: Setting) -> float:
+def _corollary_5_1(s: Constants) -> float:
     return (s.M + s.L * s.D) * s.D * (s.n ** (-1 / 3) + s.P / s.n ** (2 / 3))
 
 
-def _theorem_6_4(s: Setting) -> float:
+def _theorem_6_4(s: Constants) -> float:
     return (s.M + s.L * s.D) * s.D * (s.n**-0.5 + s.P / s.n)
 
 

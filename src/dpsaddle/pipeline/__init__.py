@@ -1,10 +1,9 @@
 """A study as Snakemake's jobs.
 
-`planning` turns a config into jobs, `snakefile` answers the rules' questions about them, and
-`steps` holds what each job does. A job reads no config: it gets its slice of it, and its files,
-from its rule.
+The rules in `workflow/rules` say which job reads whose files. `planning` works out each job's
+settings, `snakefile` answers the rules' questions, and `steps` holds what the jobs do.
 """
 
-from dpsaddle.pipeline.workflow import Pipeline
+from dpsaddle.pipeline.workflow import Pipeline, installed_workflow
 
-__all__ = ["Pipeline"]
+__all__ = ["Pipeline", "installed_workflow"]

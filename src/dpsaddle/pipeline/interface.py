@@ -1,4 +1,4 @@
-"""What the Snakefile of version 0.3 calls first. Study folders hold copies of it."""
+"""The name that version 0.3's Snakefile imports. Here that name asks the user to upgrade."""
 
 from dpsaddle.pipeline.workflow import ask_for_upgrade
 

@@ -1,6 +1,6 @@
-"""Run one job: `python -P launch.py STEP KEY=JSON ...`.
+"""Run one job: `python -P launch.py STEP --input SETTINGS.json ... --output ...`.
 
-The package is imported from where this file lies, so a conda environment need not hold it.
+dpsaddle is imported from beside this file, so a job's conda environment need not have dpsaddle.
 """
 
 import gc

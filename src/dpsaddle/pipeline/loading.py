@@ -8,9 +8,9 @@ from typing import Any
 import yaml
 
 from dpsaddle.errors import InputError
-from dpsaddle.experiments.registry import kinds
+from dpsaddle.experiments.design import Design
+from dpsaddle.experiments.registry import KINDS
 from dpsaddle.pipeline.planning import Planner
-from dpsaddle.study.config.design import Design
 from dpsaddle.study.config.fields import spelt
 from dpsaddle.study.config.loading import parse_config
 from dpsaddle.study.config.reading import read_config, read_yaml
@@ -23,7 +23,7 @@ TEXT_KEYS = ("name", "only", "title")
 def files_and_overrides(
     files: Sequence[Any], config: Mapping[str, Any], arguments: Sequence[str] = ()
 ) -> tuple[list[Path], dict[str, Any]]:
-    """Split Snakemake's `config` into the files that it came from, and what was set beside them.
+    """Split Snakemake's merged `config` into our config files, and the keys that override them.
 
     We read those files again, because Snakemake hides a repeated key and how a number was typed.
     A workflow that uses ours as a module may also have files of its own, with other keys.
@@ -46,7 +46,7 @@ def files_and_overrides(
 
 
 def require_as_typed(overrides: Mapping[str, Any], arguments: Sequence[str]) -> None:
-    """Refuse a `--config` that Snakemake has read as something else than was meant."""
+    """Refuse a `--config` value that Snakemake has misread, such as the name 1.10 as 1.1."""
     for key, _, typed in (word.partition("=") for word in arguments):
         value, typed = overrides.get(key), typed.strip("'\"")  # Snakemake drops those quotes too
         if isinstance(value, list | dict):
@@ -59,7 +59,10 @@ def require_as_typed(overrides: Mapping[str, Any], arguments: Sequence[str]) -> 
 
 
 def plan_study(root: Path, files: Sequence[Any], settings: Mapping[str, Any]) -> Planner:
-    """Plan a study of the workflow in `root`. `only=a,b` makes one of those experiments alone."""
+    """Plan the study that these config files and overriding settings describe.
+
+    `root` is the folder with the default config. The setting `only=a,b` keeps those experiments.
+    """
     configs = [Path(file).resolve() for file in files]
     if not (configs or "experiments" in settings):
         configs = [root / "config" / "config.yaml"]
@@ -67,7 +70,7 @@ def plan_study(root: Path, files: Sequence[Any], settings: Mapping[str, Any]) ->
     content = {k: value for k, value in read_config(configs).items() if spelt(k) not in replaced}
     content |= settings
     only = content.pop("only", None)
-    study = parse_config(content, kinds(), forced=() if "experiments" in settings else settings)
+    study = parse_config(content, KINDS, forced=() if "experiments" in settings else settings)
     if only is not None:
         study = _part_of(study, str(only))
     _require_unpublished(study.name)

@@ -1,4 +1,4 @@
-"""What a user is told before and after a run."""
+"""The messages that a user sees before and after a run of the workflow."""
 
 import shlex
 from collections import Counter
@@ -9,27 +9,39 @@ from pathlib import Path
 import pandas as pd
 
 from dpsaddle.errors import InputError
+from dpsaddle.evidence.failures import failures
+from dpsaddle.experiments.design import Design
+from dpsaddle.experiments.gaps import GapFits
 from dpsaddle.pipeline import job_costs
-from dpsaddle.pipeline.job import Job, longest_chain
-from dpsaddle.study.analyse.evidence import BETWEEN, FAILING, OTHER, PASSING, SATURATED, tally
-from dpsaddle.study.analyse.failures import failures
-from dpsaddle.study.analyse.table_files import Tables, read_table, read_tables, select
-from dpsaddle.study.analyse.windows import expected_slope, why_outside
-from dpsaddle.study.config.design import Design
-from dpsaddle.study.config.sweep import FittedSweep
+from dpsaddle.pipeline.job import Job
+from dpsaddle.study.analyse.estimators import exact_exponent
+from dpsaddle.study.analyse.rates import why_outside
 from dpsaddle.study.config.top_level import Study
 from dpsaddle.study.config.trial import Trial
-from dpsaddle.study.run.folder import read_json
+from dpsaddle.study.tables import Tables
+from dpsaddle.study.tables.files import read_table, read_tables, select
+from dpsaddle.study.tables.folder import read_json
+from dpsaddle.study.theory.predictions import predicted_gap
+from dpsaddle.study.theory.regimes import has_regimes, regime_of
+from dpsaddle.support.names import AXES
+from dpsaddle.support.phrases import tally
 from dpsaddle.support.progress import duration
+from dpsaddle.support.verdicts import FAILING, PASSING, Verdict
 
 CLUSTER_SIZED_HOURS = 10
-MOST_NAMED_FILES = 3
 CORRECTED = {"result": "a main result", "range": "a range of parameters", "wording": "the wording"}
-WHERE = {
-    BETWEEN: "lies between the regimes at some sizes",
-    SATURATED: "keeps a gap near its start at some sizes",
-    OTHER: "lies in the other regime at some sizes",
+WHERE: dict[str, str] = {
+    Verdict.BETWEEN_REGIMES: "lies between the regimes at some sizes",
+    Verdict.SATURATED: "keeps a gap near its start at some sizes",
+    Verdict.OTHER_REGIME: "lies in the other regime at some sizes",
 }
+
+
+def longest_chain(jobs: list[Job]) -> float:
+    """Estimate the seconds that jobs take on unlimited cores: the longest, and the rules after."""
+    quick = {job.rule: job.cost.seconds for job in jobs if not job.is_long}
+    longest = max((job.cost.seconds for job in jobs if job.is_long), default=0.0)
+    return longest + sum(quick.values())
 
 
 def wall_seconds(jobs: list[Job], cores: int) -> float:
@@ -49,20 +61,20 @@ def estimate(jobs: list[Job], cores: int) -> str:
             f" A cluster needs at least {duration(longest_chain(jobs))}, and is asked for up to "
             f"{longest} for a job."
         )
-    elif any(job.step in ("run_methods", "compute") for job in jobs):
+    elif any(job.is_long for job in jobs):
         text += f" The first run also compiles for about {duration(job_costs.COMPILE_SECONDS)}."
     return text
 
 
-def out_of_date(stale: list[Path], causes: list[Path]) -> str:
-    """Warn of the `stale` results. `causes` are the first such files on the way to them."""
-    named = shlex.join(map(str, causes))
-    option = f"--forcerun {named}" if 0 < len(causes) <= MOST_NAMED_FILES else "--forceall"
-    files = f"{stale[0]} is" if len(stale) == 1 else f"{stale[0]} and {len(stale) - 1} more are"
-    return (
-        f"Warning: {files} out of date: made for another config, code or seed, or edited.\n"
-        f"To rebuild, run the whole study. If Snakemake finds nothing to be done, add {option}"
-    )
+def out_of_date(stale: list[Path], edited: list[Path]) -> str:
+    """Warn of results that were made for other settings, or else of tables that were edited."""
+    first, *more = stale or edited
+    files = f"{first} and {len(more)} more are" if more else f"{first} is"
+    if stale:
+        cause = "made for another config, code or seed"
+        return f"Warning: {files} out of date: {cause}. To rebuild, run the whole study."
+    option = shlex.join(["--forcerun", *map(str, edited)])
+    return f"Warning: {files} out of date: edited since the study ran. To rebuild, add {option}"
 
 
 def result(study: Study, results: Path, page: Path) -> str:
@@ -73,7 +85,7 @@ def result(study: Study, results: Path, page: Path) -> str:
         return "\n".join([*lines, f"The workflow ran, and wrote {page}.", toy])
     claims = read_table(results / "claims.csv")
     for claim in claims.query("severity == 'result' and same_fact_as == ''").itertuples():
-        lines.append(claim.finding if pd.notna(claim.finding) else f"FAILED: {claim.claim}.")
+        lines.append(claim.finding or f"FAILED: {claim.claim}.")
     found = [_of_exponents(tables), _of_the_paper(claims)]
     summary = " ".join(filter(None, found)) or ("" if lines else "No check failed.")
     return "\n".join(filter(None, [*lines, summary, f"Open {page}"]))
@@ -103,7 +115,7 @@ def _of_the_paper(claims: pd.DataFrame) -> str:
 
 
 def other_seed(study: Study, results: Path) -> Iterator[str]:
-    """Warn if the folder holds the results of another seed."""
+    """Warn if the study's folder holds the results of another seed, which a run would replace."""
     with suppress(InputError, KeyError):
         if (seed := read_json(results / "manifest.json")["seed"]) != study.seed:
             yield (
@@ -114,22 +126,24 @@ def other_seed(study: Study, results: Path) -> Iterator[str]:
 
 
 def doubtful_windows(design: Design) -> Iterator[str]:
-    """Warn of each fit whose slope should not be the claimed exponent, by theory alone."""
+    """Warn of each fit at whose sizes theory expects another slope than the claimed exponent."""
     for name, trials in design.trials.items():
-        sweep = design.sweep(name)
-        if isinstance(sweep, FittedSweep) and sweep.fits_the_gap and not design.study.toy:
+        sweep = design.experiments[name]
+        if isinstance(sweep, GapFits) and sweep.regime and not design.study.toy:
             for method in sweep.methods if "rates" in sweep.own_tables() else ():
                 yield from _doubt(sweep, [t for t in trials if t.point.method == method])
 
 
-def _doubt(sweep: FittedSweep, trials: list[Trial]) -> Iterator[str]:
-    method = trials[0].method
-    if sweep.measures_sampling(trials[0]):  # the rule for regimes is about runs with a start-up
+def _doubt(sweep: GapFits, trials: list[Trial]) -> Iterator[str]:
+    method, claim = trials[0].method, sweep.claim_in(sweep.axis, trials[0].method)
+    # The rule for regimes assumes a start-up, and a misprinted noise is meant to miss its claim.
+    if sweep.role(trials[0]) in ("sampling", "control") or not (claim and has_regimes(trials[0])):
         return
-    claim = trials[0].point.noise != "printed" and sweep.claimed(method)  # a misprint should miss
-    if claim and (reason := why_outside(trials, claim[0], is_planning=True)):
+    if reason := why_outside((regime_of(trial, is_planning=True) for trial in trials), claim[0]):
+        sizes = {axis: [getattr(trial.setting, axis) for trial in trials] for axis in AXES}
+        gaps = [predicted_gap(trial.setting, trial.rough_plan, trial.reach) for trial in trials]
         slopes = (
-            f"{expected_slope(trials, axis):.2f} in {axis} (claimed: {own[1]:.2f})"
+            f"{exact_exponent(sizes, axis, gaps):.2f} in {axis} (claimed: {own[1]:.2f})"
             for axis in sweep.swept
             if (own := sweep.claim_in(axis, method))
         )

@@ -1,28 +1,34 @@
-"""From a study's design to its jobs, stage by stage. Nothing is run or written."""
+"""The settings and the cost of each of a study's jobs. Nothing is run or written here.
+
+A *part* is a job's share of the work in one entry of the config. A part's files are named by the
+hash of its settings. Tables and figures have fixed names, and only their settings are so named.
+"""
 
 import inspect
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from dpsaddle.errors import InputError
-from dpsaddle.experiments.registry import kinds, plots_of
+from dpsaddle.experiments.computation import Computation
+from dpsaddle.experiments.design import Design
+from dpsaddle.experiments.sweep import Sweep
+from dpsaddle.figures.listing import plots_of
 from dpsaddle.methods.builtin import METHODS
 from dpsaddle.methods.cost import Cost
 from dpsaddle.pipeline import job_costs
 from dpsaddle.pipeline.job import Job
-from dpsaddle.pipeline.schedule import EarlierPart, Work, packed, parts_of
+from dpsaddle.pipeline.schedule import Work, earlier_parts, packed, parts_of
 from dpsaddle.pipeline.sources import Code, fingerprint, hash_of, library_versions
 from dpsaddle.plotting.plot import Plot
-from dpsaddle.study.analyse.assembly import TIMINGS
-from dpsaddle.study.config.design import Design
+from dpsaddle.study.config.catalog import FILE_READER
 from dpsaddle.study.config.experiment import Experiment
 from dpsaddle.study.config.point import Point
-from dpsaddle.study.config.sweep import Sweep
-from dpsaddle.study.run.dataset_files import blocks_in
-from dpsaddle.study.run.folder import StudyFolder
+from dpsaddle.study.tables.folder import StudyFolder
 from dpsaddle.support.files import PACKAGE
 
 # The rule that makes a sweep's rows, after the rule that runs it.
@@ -34,255 +40,191 @@ FITTED_BY = {
 
 
 class Planner:
-    """A planner lists a study's `jobs` in an order in which they can run."""
+    """A planner lists a study's `jobs`, in an order in which they can run."""
 
     def __init__(self, design: Design, configs: Sequence[str], overrides: Sequence[str]) -> None:
-        """`configs` and `overrides` are what the page needs to give the commands of this study."""
+        """Plan a study. The page's commands name its files `configs` and its `overrides`."""
         self.design, self.study, self.folder = design, design.study, StudyFolder(design.study.name)
         self.jobs: list[Job] = []
-        self._stamps: dict[Path, str] = {}
-        self._rows: dict[str, dict[str, Path]] = defaultdict(dict)  # by experiment and source
+        self._rows: dict[str, dict[str, Job]] = defaultdict(dict)  # by experiment and source
         self._fingerprints = cache(self._fingerprints_of)
-
         for entry, experiments in _sharing_jobs(design.experiments.values()).items():
             if isinstance(experiments[0], Sweep):
                 self._plan_sweeps(entry, experiments)
             else:
                 self._plan_computations(entry, experiments)
-        tables, documents, plots = design.sources_of_tables(), self._documents(), plots_of(design)
-        self._plan_removal(tables, documents, plots)
-        self._plan_tables(tables, documents)
-        for plot in plots:
+        self._plan_tables()
+        for plot in plots_of(design):
             self._plan_figure(plot)
-        self._plan_report(tables, plots, {"files": list(configs), "overrides": list(overrides)})
+        self._plan_page({"files": list(configs), "overrides": list(overrides)})
 
     def _plan_sweeps(self, entry: str, sweeps: list[Any]) -> None:
         rule, trials = sweeps[0].rule, [t for s in sweeps for t in self.design.trials[s.name]]
-        run = trials if sweeps[0].is_run else []
-        parts = parts_of(run, self.study.job_seconds, self._earlier_parts(rule, entry))
-        runs = sorted(self._plan_runs(rule, entry, part) for part in parts)
-        output, plugins = self.folder.rows(FITTED_BY[rule], entry), self._plugins(sweeps)
+        earlier = earlier_parts(self.folder.work, rule, entry, self.study.seed)
+        parts = parts_of(trials if sweeps[0].is_run else [], self.study.job_seconds, earlier)
+        keys = sorted(self._plan_runs(rule, entry, part).output.stem for part in parts)
+        plugins = self.design.catalog.plugins_for(name for s in sweeps for name in s.uses())
+        settings = {"seed": self.study.seed, "band": self.study.band, "plugins": plugins}
+        settings |= {"experiments": [_keys_of(sweep) for sweep in sweeps], "parts": keys}
+        code = self._code("tabulate", map(type, sweeps), plugins, [t.point for t in trials])
+        seconds = job_costs.ACCOUNT_SECONDS * len(trials)
+        job = self._add(FITTED_BY[rule], entry, settings, code, seconds)
         for sweep in sweeps:
-            self._rows[sweep.name][sweep.name] = output
-        experiments = [_keys_of(sweep) for sweep in sweeps]
-        self._add(
-            FITTED_BY[rule],
-            {"entry": entry},
-            step="tabulate",
-            settings=self._seeded(plugins=plugins, band=self.study.band, experiments=experiments),
-            inputs=runs,
-            outputs=[output],
-            seconds=job_costs.ACCOUNT_SECONDS * len(trials),
-            modules=map(type, sweeps),
-            users=[*plugins, *self._data_files(trial.point for trial in trials)],
-        )
+            self._rows[sweep.name][sweep.name] = job
 
-    def _earlier_parts(self, rule: str, entry: str) -> Iterator[EarlierPart]:
-        for path in sorted(self.folder.datasets(entry, "any").parent.glob("*.npz")):
-            if blocks := blocks_in(path):
-                yield EarlierPart(blocks, self.folder.part(rule, entry, path.stem).exists())
-
-    def _plan_runs(self, rule: str, entry: str, part: list[Work]) -> Path:
-        points = [work.settings for work in part]
-        names = {"entry": entry, "part": fingerprint(points)}
-        datasets, gaps = self.folder.datasets(**names), self.folder.part(rule, **names)
+    def _plan_runs(self, rule: str, entry: str, part: list[Work]) -> Job:
+        """Plan the job that runs a part, and the job that draws its datasets beforehand."""
+        blocks = [work.settings for work in part]
+        points = [Point(**block["point"]) for block in blocks]
         plugins = self.design.catalog.plugins_for(name for work in part for name in work.uses)
-        run = [Point(**block["point"]) for block in points]
-        code: dict[str, Any] = {
-            "users": [*plugins, *self._data_files(run)],
-            "unused": self._other_methods({point.method for point in run}),
-        }
-        settings = self._seeded(plugins=plugins)
-        self._add(
-            "generate_datasets",
-            names,
-            settings=settings | {"points": points},
-            outputs=[datasets],
-            **code,
-        )
-        self._add(
-            rule,
-            names,
-            step="run_methods",
-            settings=settings,
-            inputs=[datasets],
-            outputs=[gaps],
-            **_cost_of(part),
-            **code,
-        )
-        return gaps
+        code = self._code("simulate", [], plugins, points)
+        code = code._replace(unused=self._other_methods({point.method for point in points}))
+        settings = {"seed": self.study.seed, "plugins": plugins, "blocks": blocks}
+        job = self._add(rule, entry, settings, code, *_cost_of(part))
+        datasets = self.folder.work / "generate_datasets" / entry / f"{job.output.stem}.npz"
+        cost = Cost(job_costs.JOB_START_SECONDS, job_costs.REPORT_MB)
+        quick = replace(job, rule="generate_datasets", output=datasets, cost=cost, is_long=False)
+        self.jobs.insert(-1, quick)
+        return job
 
     def _plan_computations(self, entry: str, experiments: list[Experiment]) -> None:
-        rule, work = experiments[0].rule, []
+        work: list[Work] = []
+        made_by: dict[str, Job] = {}
         for experiment in experiments:
             for name, cost in self.design.parts[experiment.name].items():
-                source = f"{experiment.name}/{name}"
-                settings = {"source": source, "experiment": _keys_of(experiment), "part": name}
-                work.append(Work(settings, cost, experiment.uses()))
-                self._rows[experiment.name][source] = Path()  # this keeps the parts in order
+                piece = {"source": f"{experiment.name}/{name}", "part": name}
+                work.append(
+                    Work({"experiment": _keys_of(experiment), **piece}, cost, experiment.uses())
+                )
         for part in packed(work, self.study.job_seconds):
-            names = {"entry": entry, "part": fingerprint([w.settings["source"] for w in part])}
-            output, own = self.folder.part(rule, **names), [w.settings for w in part]
-            plugins = self.design.catalog.plugins_for(name for w in part for name in w.uses)
-            for piece in own:
-                self._rows[piece["experiment"]["name"]][piece["source"]] = output
-            self._add(
-                rule,
-                names,
-                step="compute",
-                settings=self._seeded(plugins=plugins, parts=own),
-                outputs=[output],
-                **_cost_of(part),
-                modules=[type(self.design.experiments[s["experiment"]["name"]]) for s in own],
-                users=plugins,
-            )
+            pieces = [own.settings for own in part]
+            plugins = self.design.catalog.plugins_for(name for own in part for name in own.uses)
+            kinds = (type(self.design.experiments[own["experiment"]["name"]]) for own in pieces)
+            settings = {"seed": self.study.seed, "plugins": plugins, "pieces": pieces}
+            code = self._code("compute", kinds, plugins)
+            job = self._add(experiments[0].rule, entry, settings, code, *_cost_of(part))
+            made_by |= {own["source"]: job for own in pieces}
+        for own in (item.settings for item in work):
+            self._rows[own["experiment"]["name"]][own["source"]] = made_by[own["source"]]
 
-    def _plan_removal(
-        self, tables: Iterable[str], documents: Iterable[str], plots: list[Plot]
-    ) -> None:
-        kept = {"tables": sorted(tables), "documents": sorted(documents)}
-        kept["figures"] = sorted(plot.name for plot in plots)
-        self._add("remove_leftovers", settings={"kept": kept}, outputs=[self.folder.tidied])
+    def _plan_tables(self) -> None:
+        def add(rule: str, name: str, file: str, **settings: Any) -> None:
+            code = self._code("collect" if "sources" in settings else "judge")
+            self._add(rule, name, settings, code, output=self.folder.results / file)
 
-    def _plan_tables(self, tables: dict[str, list[str]], documents: dict[str, str]) -> None:
-        folder = self.folder
-        for name, experiments in tables.items():
-            sources, files = self._rows_of(experiments)
-            self._add(
+        for name, experiments in self.design.experiments_by_table().items():
+            file = "work/timings.csv" if name == "timings" else f"{name}.csv"
+            add(
                 "collect_table",
-                {"table": name},
-                settings={"table": name, "sources": sources},
-                inputs=[folder.tidied, *files],
-                outputs=[folder.table(name)],
+                name,
+                file,
+                table=name,
+                **self._rows_of(experiments, name == "runs"),
             )
-        for name, kind in documents.items():
-            sources, files = self._rows_of(self.design.names_of(kind))
-            self._add(
-                "save_evidence",
-                {"document": name.removesuffix(".json")},
-                settings={"kind": kind, "sources": sources},
-                inputs=files,
-                outputs=[folder.results / name],
-                modules=[kinds()[kind]],
-            )
-        self._add(
-            "judge_claims",
-            settings=self._seeded(),
-            inputs=[folder.table(name) for name in tables if name != TIMINGS],
-            outputs=[folder.claims, folder.manifest],
-            modules=kinds().values(),
-        )
-        self._add("typeset_table_1", inputs=[folder.table("rates")], outputs=folder.table_one)
-        self._add(
-            "typeset_gaps",
-            settings={"labels": self.study.labels},
-            inputs=[folder.table(name) for name in ("gaps", "worst") if name in tables],
-            outputs=[folder.typeset_gaps],
-        )
+        documents = defaultdict(list)
+        for name, experiment in self.design.experiments.items():
+            if isinstance(experiment, Computation) and experiment.document:
+                documents[experiment.document].append(name)
+        for (file, items), experiments in documents.items():
+            add("save_evidence", Path(file).stem, file, items=items, **self._rows_of(experiments))
+        add("judge_claims", "all", "claims.csv", seed=self.study.seed)
+        add("typeset_table_1", "all", "table1.md")
+        add("typeset_gaps", "all", "gaps.tex", labels=self.study.labels)
 
     def _plan_figure(self, plot: Plot) -> None:
-        sources, files = self._rows_of(plot.experiments)
+        module = plot.draw.split(":")[0].removeprefix("dpsaddle.").replace(".", "/")
         look = self.study.model_dump(include={"labels", "figure_width", "plain_figures"})
-        draw = f"{plot.draw.__module__}:{plot.draw.__name__}"
-        self._add(
-            "draw_figure",
-            {"figure": plot.name},
-            settings={"plot": plot._asdict() | {"draw": draw}, "sources": sources, "look": look},
-            inputs=[self.folder.tidied, *files],
-            outputs=[self.folder.figure(plot.name, suffix) for suffix in ("png", "pdf")],
-            seconds=job_costs.FIGURE_SECONDS,
-            modules=[plot.draw],
+        rows = self._rows_of(plot.experiments, with_runs=module == "figures/rates")
+        settings = {"plot": plot._asdict(), "look": look, **rows}
+        code, output = (
+            self._code("draw_figure", [f"{module}.py"]),
+            self.folder.figure(plot.name, "png"),
         )
+        self._add("draw_figure", plot.name, settings, code, job_costs.FIGURE_SECONDS, output=output)
 
-    def _plan_report(
-        self, tables: Iterable[str], plots: list[Plot], origin: dict[str, list[str]]
-    ) -> None:
-        folder, points = self.folder, (trials[0].point for trials in self.design.trials.values())
-        study = self.study.model_dump(mode="json", exclude_defaults=True)
-        pictures = [folder.figure(plot.name, "png") for plot in plots]
+    def _plan_page(self, origin: dict[str, list[str]]) -> None:
+        """Plan the page, and the job after it that deletes what the study no longer has."""
+        points = [trials[0].point for trials in self.design.trials.values()]
+        kinds = map(type, self.design.experiments.values())
+        code = self._code("write_report", ["report", *kinds], self.study.plugins, points)
+        settings = {
+            "config": self.study.model_dump(mode="json", exclude_defaults=True),
+            "origin": origin,
+        }
         self._add(
-            "write_report",
-            settings={"config": study, "origin": origin},
-            inputs=[folder.claims, folder.manifest, *map(folder.table, tables), *pictures],
-            outputs=[folder.page],
-            seconds=job_costs.PAGE_SECONDS,
-            modules=["experiments", "report"],
-            users=[*self.study.plugins, *self._data_files(points)],
+            "write_report", "all", settings, code, job_costs.PAGE_SECONDS, output=self.folder.page
+        )
+        kept, tidied = (
+            sorted(job.settings_file.parts[-3:] for job in self.jobs),
+            self.folder.work / "tidied",
+        )
+        self._add(
+            "remove_leftovers", "all", {"kept": kept}, self._code("remove_leftovers"), output=tidied
         )
 
     def _add(
         self,
         rule: str,
-        wildcards: dict[str, str] | None = None,
-        *,
-        outputs: list[Path],
-        step: str = "",
-        settings: dict[str, Any] | None = None,
-        inputs: Iterable[Path] = (),
+        name: str,
+        settings: dict[str, Any],
+        code: Code,
         seconds: float = 0.0,
         memory_mb: float = job_costs.REPORT_MB,
-        modules: Iterable[Any] = (),
-        unused: Iterable[str] = (),
-        users: Iterable[str] = (),
-    ) -> None:
-        """Add a job. `modules` are classes, functions or folders that it runs beside its step."""
-        step = step or rule
-        ours = {f"pipeline/steps/{step}.py", *map(_file_of, modules)}
-        if any(not name.endswith(".py") for name in users):
-            ours.add("userdata/encoding.py")
-        code = Code(*(tuple(sorted(set(names))) for names in (ours, unused, users)))
-        job = Job(
-            rule,
-            wildcards or {},
-            step,
-            settings or {},
-            {path: self._stamps[path] for path in inputs},
-            outputs,
-            code,
-            *self._fingerprints(code),
-            Cost(job_costs.JOB_START_SECONDS + seconds, memory_mb),
-        )
+        output: Path | None = None,
+    ) -> Job:
+        """Add a job. A job that has no fixed `output` is a part of the entry `name`."""
+        settings = settings | self._fingerprints(code)
+        key, work = f"{fingerprint(settings)}.json", self.folder.work
+        file = work / "settings" / (rule if output else "parts") / name / key
+        cost = Cost(job_costs.JOB_START_SECONDS + seconds, memory_mb)
+        is_long = "blocks" in settings or "pieces" in settings
+        job = Job(rule, name, settings, file, output or work / rule / name / key, cost, is_long)
         if job.minutes > (limit := self.study.max_job_minutes or job.minutes):
             raise InputError(
-                f"key 'max_job_minutes': the job {job.title} would ask a cluster for "
-                f"{job.minutes:,} minutes, above {limit:,g}; lower n or job_seconds"
+                f"key 'max_job_minutes': the job {rule} {name} would ask a cluster for "
+                f"{job.minutes:,} minutes, above {limit:g}; lower n or job_seconds"
             )
         self.jobs.append(job)
-        self._stamps |= dict.fromkeys(outputs, job.stamp)
+        return job
 
-    def _fingerprints_of(self, code: Code) -> tuple[str, dict[str, str]]:
+    def _code(
+        self,
+        step: str,
+        modules: Iterable[Any] = (),
+        plugins: Iterable[str] = (),
+        points: Iterable[Point] = (),
+    ) -> Code:
+        """Name a job's files: its step, further `modules`, plug-ins, and its points' data."""
+        data = {self.design.catalog.data_file(p.problem, p.options) or "" for p in points} - {""}
+        readers = [import_module(FILE_READER)] if data else []
+        ours = {f"pipeline/steps/{step}.py", *map(_file_of, [*modules, *readers])}
+        return Code(tuple(sorted(ours)), (), tuple(sorted({*plugins, *data})))
+
+    def _fingerprints_of(self, code: Code) -> dict[str, Any]:
         files = code.files(self.design.catalog.roots)
-        return hash_of(files), library_versions(files)
+        return {
+            "code": code._asdict(),
+            "code_hash": hash_of(files),
+            "libraries": library_versions(files),
+        }
 
-    def _seeded(self, **settings: Any) -> dict[str, Any]:
-        return {"seed": self.study.seed} | settings
+    def _rows_of(self, experiments: Iterable[str], with_runs: bool = False) -> dict[str, list[str]]:
+        """Name the sources of these experiments' rows, and the files in `work/` that hold them."""
+        jobs = {source: job for name in experiments for source, job in self._rows[name].items()}
+        files = [job.output.relative_to(self.folder.work) for job in dict.fromkeys(jobs.values())]
+        files += [file.with_suffix(".csv") for file in files if with_runs]
+        return {"sources": list(jobs), "files": [*map(str, files)]}
 
-    def _rows_of(self, experiments: Iterable[str]) -> tuple[list[str], list[Path]]:
-        """Give the sources of these experiments' rows in order, and the files that hold them."""
-        files = {source: path for name in experiments for source, path in self._rows[name].items()}
-        return list(files), list(dict.fromkeys(files.values()))
-
-    def _documents(self) -> dict[str, str]:
-        """Give, by file name, the kind that writes it."""
-        return {name: e.kind for e in self.design.experiments.values() for name in e.documents({})}
-
-    def _plugins(self, experiments: Iterable[Experiment]) -> list[str]:
-        return self.design.catalog.plugins_for(name for e in experiments for name in e.uses())
-
-    def _data_files(self, points: Iterable[Point]) -> list[str]:
-        found = (self.design.catalog.data_file(point.problem, point.options) for point in points)
-        return [name for name in found if name]
-
-    def _other_methods(self, names: Iterable[str]) -> set[str]:
-        """Give the modules of the built-in methods on which these do not depend."""
+    def _other_methods(self, names: Iterable[str]) -> tuple[str, ...]:
+        """Give the modules of those built-in methods on which the named methods do not depend."""
         classes = [type(self.design.catalog.method(name)) for name in names]
         bases = {base for method in classes for base in method.__mro__}
         used = {_file_of(base) for base in bases if base.__module__.startswith("dpsaddle.")}
-        return {_file_of(type(method)) for method in METHODS.values()} - used
+        return tuple(sorted({_file_of(type(method)) for method in METHODS.values()} - used))
 
 
 def _sharing_jobs(experiments: Iterable[Experiment]) -> dict[str, list[Experiment]]:
-    """Group the experiments of one entry of the config that one rule runs, under a unique name."""
+    """Group the experiments that can share jobs: those with the same entry and the same rule."""
     by_entry: dict[str, dict[str, list[Experiment]]] = defaultdict(lambda: defaultdict(list))
     for experiment in experiments:
         by_entry[experiment.entry][experiment.rule].append(experiment)
@@ -298,9 +240,8 @@ def _keys_of(experiment: Experiment) -> dict[str, Any]:
     return keys | {"kind": experiment.kind}
 
 
-def _cost_of(part: list[Work]) -> dict[str, Any]:
-    costs = [work.cost for work in part]
-    return {"seconds": sum(c.seconds for c in costs), "memory_mb": max(c.memory_mb for c in costs)}
+def _cost_of(part: list[Work]) -> tuple[float, float]:
+    return sum(work.cost.seconds for work in part), max(work.cost.memory_mb for work in part)
 
 
 def _file_of(item: Any) -> str:

@@ -15,7 +15,7 @@ TRUSTED_SECONDS = 60.0  # the estimate weighs as much as this long a run
 
 
 class Progress:
-    """Progress is a bar on a terminal, and otherwise a line for each finished job."""
+    """This shows a run's progress: as a bar on a terminal, and else as a line for each job."""
 
     def __init__(self, jobs: list[Job], cores: int, stream: TextIO) -> None:
         self.stream, self._jobs, self._begun = stream, set(jobs), time.monotonic()
@@ -41,7 +41,8 @@ class Progress:
             job, since = self._running.pop(number)
             self._done += job.cost.seconds
             if self._bar is None:
-                line = f"[{self._status()[1]}] {job.title}, {duration(time.monotonic() - since)}"
+                taken = duration(time.monotonic() - since)
+                line = f"[{self._status()[1]}] {job.rule} {job.name}, {taken}"
                 print(line, file=self.stream, flush=True)
 
     def close(self) -> None:

@@ -1,26 +1,25 @@
 """Cut work into jobs: long points are split by replicate, and short pieces go together.
 
-No number depends on the cut. The parts of an earlier run stay as they are, so a new size or
-replicate costs only its own work.
+No result depends on how the work is cut. The jobs of an earlier run keep their points, so a new
+size or replicate costs only its own work.
 """
 
 import json
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from dpsaddle.methods.cost import Cost
-from dpsaddle.study.config.point import Point
-from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.config.point import Point, blocks_of
+from dpsaddle.study.config.trial import Trial, distinct_points
 from dpsaddle.study.run.lanes import block_size, cost_of
-
-# A part's settings are one word of its command, and Linux refuses a word of 128 KiB.
-MOST_CHARACTERS = 60_000
 
 
 class Work(NamedTuple):
-    """A piece of work is never split between jobs."""
+    """A piece of work is the smallest unit that is given to a job: it is never split."""
 
     settings: dict[str, Any]
     cost: Cost
@@ -32,29 +31,34 @@ class EarlierPart(NamedTuple):
     is_run: bool
 
 
+def earlier_parts(work: Path, rule: str, entry: str, seed: int) -> Iterator[EarlierPart]:
+    """Read how earlier runs with this seed cut an entry's points into jobs, from their settings."""
+    for file in sorted((work / "settings" / "parts" / entry).glob("*.json")):
+        with suppress(OSError, ValueError, KeyError, TypeError):  # another step's, or cut short
+            settings = json.loads(file.read_bytes())
+            if settings["seed"] == seed:
+                yield EarlierPart(blocks_of(settings), (work / rule / entry / file.name).exists())
+
+
 def packed(work: Iterable[Work], job_seconds: float) -> list[list[Work]]:
-    """Put the longest first, each into the first part that has room for it."""
+    """Pack pieces of work into jobs: the longest first, each into the first job with room."""
     parts: list[list[Work]] = []
-    characters: list[int] = []  # of each part's settings
+    seconds: list[float] = []  # of each part
     for piece in sorted(work, key=lambda piece: -piece.cost.seconds):
-        length = len(json.dumps(piece.settings))
-        for k, part in enumerate(parts):
-            is_short = characters[k] + length <= MOST_CHARACTERS
-            if is_short and _seconds([*part, piece]) <= job_seconds:
-                part.append(piece)
-                characters[k] += length
-                break
-        else:
-            parts.append([piece])
-            characters.append(length)
+        fitting = (k for k, used in enumerate(seconds) if used + piece.cost.seconds <= job_seconds)
+        if (k := next(fitting, len(parts))) == len(parts):
+            parts.append([])
+            seconds.append(0.0)
+        parts[k].append(piece)
+        seconds[k] += piece.cost.seconds
     return parts
 
 
 def parts_of(
     trials: Iterable[Trial], job_seconds: float, earlier: Iterable[EarlierPart]
 ) -> list[list[Work]]:
-    """Give each replicate of each point to one part. A point that comes twice is run once."""
-    largest = {t.point.identity(): t for t in sorted(trials, key=lambda t: t.point.replicates)}
+    """Share the points' replicates out among jobs. A point that is listed twice is run once."""
+    largest = distinct_points(trials)
     waiting = {key: set(range(trial.point.replicates)) for key, trial in largest.items()}
     kept = []
     for part in earlier:
@@ -64,7 +68,7 @@ def parts_of(
         work = [_block(largest[key], replicates) for key, replicates in blocks]
         (key, replicates), *others = blocks
         is_one_block = not others and len(replicates) <= block_size(largest[key], job_seconds)
-        if part.is_run or is_one_block or _seconds(work) <= job_seconds:
+        if part.is_run or is_one_block or sum(piece.cost.seconds for piece in work) <= job_seconds:
             kept.append(work)
             for key, replicates in blocks:
                 waiting[key].difference_update(replicates)
@@ -84,7 +88,3 @@ def _block(trial: Trial, replicates: range) -> Work:
     point = replace(trial.point, replicates=replicates.stop, variant="")
     settings = {"point": point.given(), "first": replicates.start}
     return Work(settings, cost_of(trial, len(replicates)), [point.method, point.problem])
-
-
-def _seconds(part: list[Work]) -> float:
-    return sum(work.cost.seconds for work in part)

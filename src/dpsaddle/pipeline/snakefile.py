@@ -1,5 +1,7 @@
-"""What the rules ask of a study. It gets plain values from the Snakefile, and none of Snakemake's
-objects but the wildcards."""
+"""The answers to what the workflow's rules ask about a study.
+
+This module gets plain values from the Snakefile, and none of Snakemake's objects but wildcards.
+"""
 
 import json
 import math
@@ -8,7 +10,6 @@ import re
 import shutil
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,85 +19,93 @@ from dpsaddle.errors import InputError
 from dpsaddle.pipeline import messages
 from dpsaddle.pipeline.job import Job
 from dpsaddle.pipeline.loading import files_and_overrides, plan_study
-from dpsaddle.study.run.stamps import stamp_on
+from dpsaddle.pipeline.workflow import ask_for_upgrade
+from dpsaddle.study.tables.folder import edited_tables
 from dpsaddle.support.files import workflow_home
 
 ByWildcards = Callable[[Any], Any]
+PlannedStudy = ask_for_upgrade  # the name that the Snakefile of version 0.4 imports
 
 
-class PlannedStudy:
-    def __init__(self, rules: Any, config_files: Sequence[Any], config: Mapping[str, Any]) -> None:
-        root = Path(str(rules)).parent
+class StudyForRules:
+    """This class plans a study when Snakemake starts, and gives the rules its names and files."""
+
+    def __init__(self, home: Any, config_files: Sequence[Any], config: Mapping[str, Any]) -> None:
+        """Plan the study. `home` is the study folder or checkout, or the address of a checkout."""
+        root = Path(str(home))
         if set("{}") & set(str(root)):
             sys.exit(f"Snakemake takes the braces in {root} for wildcards: rename that folder.")
-        root = root if (root / "workflow").is_dir() else workflow_home()  # it may be a URL
+        root = root if root.is_dir() else workflow_home()
         try:
             self._plan = plan_study(root, *files_and_overrides(config_files, config, sys.argv))
         except InputError as error:
             print(f"Error in the config: {error}", file=sys.stderr)
             sys.exit(2)
         self.config = self._plan.study
-        self._jobs = {(job.step, *job.wildcards.values()): job for job in self._plan.jobs}
-        self._needed: set[Job] = set()  # for Snakemake's targets
+        self._jobs = {job.settings_file.parts[-3:]: job for job in self._plan.jobs}
+        self._fixed = {key[:2]: job for key, job in self._jobs.items() if key[0] != "parts"}
+        self._needed: set[Path] = set()  # the settings of the jobs that Snakemake's targets need
         self._home, self._prefix = Path.cwd(), Path()
         self._lock: FileLock | None = None
 
     def locations(self) -> dict[str, str]:
-        """Give the variables that tell a job where Python, the package and users' files are."""
+        """Give the environment variables that tell a job where Python and all files are."""
         return _python() | {
             "DPSADDLE_LAUNCH": str(Path(__file__).with_name("launch.py")),
             "DPSADDLE_ROOTS": json.dumps(self._plan.design.catalog.roots, default=str),
         }
 
-    def names(self, wildcard: str) -> list[str]:
-        """List this study's tables, documents or figures."""
-        return [job.wildcards[wildcard] for job in self._plan.jobs if wildcard in job.wildcards]
+    def names(self, rule: str) -> list[str]:
+        """List the tables, documents or figures that a rule makes for this study."""
+        return [name for own, name in self._fixed if own == rule]
 
-    def pattern(self, wildcard: str) -> str:
-        """Give a constraint that admits only those names."""
-        return "|".join(map(re.escape, self.names(wildcard))) or "(?!)"
+    def pattern(self, rule: str) -> str:
+        """Give a wildcard constraint that admits only the names of a rule's outputs."""
+        return "|".join(map(re.escape, self.names(rule))) or "(?!)"
 
-    def work_files(self) -> list[Path]:
+    def settings_files(self, *rules: str) -> list[Path]:
+        """List the settings files of these rules' jobs."""
+        return [job.settings_file for job in self._fixed.values() if job.rule in rules]
+
+    def settings_file(self, rule: str) -> ByWildcards:
+        """Look up the settings file of the job of this rule that has the given wildcards."""
+        return lambda wildcards: self._job_of(rule, wildcards).settings_file
+
+    def rows(self, rule: str) -> ByWildcards:
+        """Look up the files with the rows that a table, document or figure is made from."""
         work = self._plan.folder.work
-        return [path for job in self._plan.jobs for path in job.outputs if work in path.parents]
-
-    def setting(self, step: str, key: str) -> ByWildcards:
-        """Look up a part of a job's slice of the config, as JSON."""
-        return lambda wildcards: json.dumps(self._job(step, wildcards).settings[key])
-
-    def parts(self, wildcards: Any) -> list[str]:
-        """Name the jobs in which an entry's points are run."""
-        return [path.stem for path in self._job("tabulate", wildcards).inputs]
-
-    def inputs(self, step: str) -> ByWildcards:
-        """Look up the files whose rows a job reads, which depend on the study's experiments."""
-        tidied = self._plan.folder.tidied
-        return lambda wildcards: [p for p in self._job(step, wildcards).inputs if p != tidied]
+        return lambda wildcards: [work / f for f in self._job_of(rule, wildcards).settings["files"]]
 
     def caption(self, wildcards: Any) -> str:
-        return self._job("draw_figure", wildcards).settings["plot"]["caption"]
+        return self._job_of("draw_figure", wildcards).settings["plot"]["caption"]
 
-    def code(self, step: str) -> ByWildcards:
-        return lambda wildcards: json.dumps(self._job(step, wildcards).code._asdict())
+    def settings_text(self, wildcards: Any) -> str:
+        """Give a settings file's text, with `<` escaped as Snakemake's report embeds the text."""
+        job = self._job_named(wildcards)
+        self._needed.add(job.settings_file)
+        return json.dumps(job.settings).replace("<", r"\u003c")
 
-    def stamp(self, step: str) -> ByWildcards:
-        return lambda wildcards: self._job(step, wildcards).stamp
+    def parts(self, wildcards: Any) -> list[str]:
+        """Name the parts in which the points of a fit's entry are run."""
+        return self._job_named(wildcards).settings["parts"]
 
-    def minutes(self, step: str) -> ByWildcards:
-        return lambda wildcards: self._job(step, wildcards).minutes
+    def minutes(self, wildcards: Any) -> int:
+        return self._job_named(wildcards).minutes
 
-    def megabytes(self, step: str) -> ByWildcards:
-        return lambda wildcards: math.ceil(self._job(step, wildcards).cost.memory_mb)
+    def megabytes(self, wildcards: Any) -> int:
+        return math.ceil(self._job_named(wildcards).cost.memory_mb)
 
-    def _job(self, step: str, wildcards: Any) -> Job:
-        names = [value for name, value in wildcards.items() if name != "study"]
-        if (job := self._jobs.get((step, *names))) is None:
+    def _job_of(self, rule: str, wildcards: Any) -> Job:
+        return self._fixed[rule, wildcards.get("name", "all")]
+
+    def _job_named(self, wildcards: Any) -> Job:
+        key = wildcards.get("job", "parts"), wildcards.name, f"{wildcards.key}.json"
+        if key not in self._jobs:
             raise InputError(f"the study {self.config.name!r} has no such file")
-        self._needed.add(job)
-        return job
+        return self._jobs[key]
 
     def place(self, page: Any) -> None:
-        """Learn from the page's path which prefix a module has put before all paths."""
+        """Learn from the page's path which prefix an importing workflow puts before our paths."""
         self._prefix = Path(str(page)).parents[2]
 
     def warnings(self) -> list[str]:
@@ -107,7 +116,7 @@ class PlannedStudy:
         ]
 
     def lock(self) -> None:
-        """Let the study run once at a time. The lock dies with its process, even by `kill -9`."""
+        """Stop if the study is already running in this folder. Even `kill -9` frees the lock."""
         self._lock = FileLock(self._on_disk(self._plan.folder.work) / "lock")
         try:
             self._lock.acquire(blocking=False)
@@ -115,51 +124,48 @@ class PlannedStudy:
             sys.exit(f"The study {self.config.name!r} is already running in this folder.")
 
     def jobs_to_run(self) -> list[Job]:
-        """List the jobs that the targets need and that are not current, or else are forced."""
-        needed = [job for job in self._plan.jobs if job in self._needed]
-        return [job for job in needed if not all(self._current(job))] or needed
+        """List the jobs that the targets need and that are not done, for the estimate of time."""
+        needed = [job for job in self._plan.jobs if job.settings_file in self._needed]
+        return [job for job in needed if not self._is_done(job)] or needed
 
     def job_writing(self, output: str) -> Job | None:
         jobs = self._plan.jobs
-        return next((job for job in jobs if self._prefix / job.outputs[0] == Path(output)), None)
+        return next((job for job in jobs if self._prefix / job.output == Path(output)), None)
 
     def say_last_words(self) -> None:
         """Warn of results that are out of date, or else sum up a study that is complete."""
         if not self._needed:
             return
         folder = self._plan.folder
-        results_jobs = [j for j in self._plan.jobs if folder.work not in j.outputs[0].parents]
-        if stale := self._stale(results_jobs):
-            shown = ([self._prefix / path for path in own] for own in (stale, self._causes()))
-            print(messages.out_of_date(*shown), file=sys.stderr)
-        elif self._on_disk(folder.page).exists():
-            results, page = self._on_disk(folder.results), self._prefix / folder.page
-            with suppress(InputError):  # a table was deleted
-                print(messages.result(self.config, results, page), file=sys.stderr)
-
-    def _stale(self, jobs: list[Job]) -> list[Path]:
-        return [
-            path
-            for job in jobs
-            for path, is_current in zip(job.outputs, self._current(job), strict=True)
-            if not is_current and self._on_disk(path).exists()
+        results, jobs = self._on_disk(folder.results), self._fixed.values()
+        shown = [job for job in jobs if folder.work not in job.output.parents]
+        stale = [
+            self._prefix / job.output
+            for job in shown
+            if self._on_disk(job.output).exists() and not self._on_disk(job.settings_file).exists()
         ]
+        edited = [self._prefix / folder.results / table.name for table in edited_tables(results)]
+        if stale or edited:
+            print(messages.out_of_date(stale, edited), file=sys.stderr)
+        elif all(map(self._is_done, shown)):
+            print(
+                messages.result(self.config, results, self._prefix / folder.page), file=sys.stderr
+            )
 
-    def _causes(self) -> list[Path]:
-        stale = set(self._stale(self._plan.jobs))
-        first = (job for job in self._plan.jobs if stale.isdisjoint(job.inputs))
-        return [path for job in first for path in job.outputs if path in stale]
-
-    def _current(self, job: Job) -> list[bool]:
-        results = self._on_disk(self._plan.folder.results)
-        return [stamp_on(results, self._on_disk(path)) == job.stamp for path in job.outputs]
+    def _is_done(self, job: Job) -> bool:
+        output, settings = self._on_disk(job.output), self._on_disk(job.settings_file)
+        return (
+            output.exists()
+            and settings.exists()
+            and output.stat().st_mtime >= settings.stat().st_mtime
+        )
 
     def _on_disk(self, path: Path) -> Path:
         return self._home / self._prefix / path
 
 
 def _python() -> dict[str, str]:
-    """Name this Python so that a shell finds it, unless a conda environment puts its own first."""
+    """Give the variables by which a job's shell finds this Python, unless conda supplies one."""
     ours, path = Path(sys.executable), os.environ.get("PATH", "")
     twins = (ours.with_name(name) for name in ("python", "python3"))
     ours = next((twin for twin in twins if twin.resolve() == ours.resolve()), ours)

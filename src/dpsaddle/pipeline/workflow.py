@@ -1,10 +1,18 @@
-"""What the Snakefiles of versions 0.1 and 0.2 call first. Study folders hold copies of them."""
+"""What the Snakefile of a folder from `dpsaddle init` calls first, in this and earlier versions."""
 
 import sys
 from typing import NoReturn
 
+from dpsaddle.support.files import workflow_home
+
+
+def installed_workflow() -> str:
+    """Give the path of the Snakefile that comes with this installation."""
+    return str(workflow_home() / "workflow" / "Snakefile")
+
 
 def ask_for_upgrade(*_: object, **__: object) -> NoReturn:
+    """Stop a folder that holds its own copy of an earlier version's rules."""
     sys.exit(
         "This workflow is from an earlier dpsaddle. Run `dpsaddle init --upgrade .` in its "
         "folder: that keeps your configs, profiles, plug-ins and results."

@@ -3,9 +3,9 @@
 A figure takes these steps:
 
     grid = facets(rows, by=["experiment"])
-    draw_means(grid, "gap")
-    draw_guides(grid, "bound", "explicit bound", linestyle="--")
-    for ax, panel in panels(grid):
+    grid.draw_means("gap")
+    grid.draw_guides("bound", "explicit bound", linestyle="--")
+    for ax, panel in grid.panels():
         label_panel(ax, panel, "gap", heading=panel["problem"].iloc[0])
         log_y(ax, panel["gap"])
     add_legend(grid.figure, rows["method"])
@@ -45,6 +45,7 @@ from dpsaddle.plotting.style import (
     look,
     palette,
 )
+from dpsaddle.support.names import LEAST_GAP
 
 ARROW: Style = {"marker": CARETDOWN, "linestyle": "none"}
 CURVE_KEYS = ("experiment", "method", "series")  # rows that differ in one are never joined
@@ -52,10 +53,8 @@ TITLE_INCHES = 0.5
 LINE_POINTS = 1.25 * SMALL_TEXT
 NOTE_CHARACTERS = {1: 105, 2: 50, 3: 32}  # by the number of columns
 NOTE_MARGIN = 12  # the characters that the y axis takes, at any width
-LEGEND_CHARACTERS = 110
 MOST_X_TICKS, MOST_PLAIN_NS = 6, 4
 LEAST_PANEL_WIDTH, LEAST_PANEL_HEIGHT, LEAST_ROW_CHART_WIDTH = 2.0, 2.3, 7.0  # inches
-LEAST_GAP = 1e-9  # a smaller one is rounding error, which a logarithmic axis must not show
 LOWEST_BAR = 0.2  # of its mean, on a logarithmic axis
 
 
@@ -63,6 +62,49 @@ class Grid(sns.FacetGrid):
     def tight_layout(self, *args: Any, **kwargs: Any) -> Self:
         """Seaborn would lay the figure out after every layer. It is done once, on writing."""
         return self
+
+    def panels(self) -> Iterator[tuple[Axes, pd.DataFrame]]:
+        for panel, rows in self.data.groupby("panel"):
+            yield self.axes_dict[panel], rows
+
+    def draw_means(self, y: str, series: Mapping[str, Style] | None = None, **style: Any) -> None:
+        """Draw each method's `y`, with bars from `ci_low` to `ci_high` if the rows have them.
+
+        Where a method has several curves in a panel, the rows' column `series` names them, and
+        `series` gives the style of each name.
+        """
+
+        def draw(data: pd.DataFrame, color: str, label: str) -> None:
+            for curve in curves(data):
+                own = series.get(curve["series"].iloc[0], {}) if series else {}
+                bars = _bars(curve, y) if "ci_low" in curve else None
+                line: Style = look(label) | {"capsize": 2, "elinewidth": 0.8} | style | own
+                plt.errorbar(curve["x"], curve[y], bars, **line)
+
+        self.map_dataframe(draw)
+        for name, own in (series or {}).items():
+            if (self.data["series"] == name).any():
+                add_key(self.axes[0], name, **({"marker": "o"} | style | own))
+
+    def draw_guides(self, y: str, name: str, **style: Any) -> None:
+        """Draw a thin line through `y` for each curve, in its method's colour unless `style` has
+        one."""
+        style = {"linewidth": 1.0} | style
+
+        def draw(data: pd.DataFrame, color: str, label: str) -> None:
+            for curve in curves(data):
+                guide(plt.gca(), curve["x"], curve[y], **({"color": color} | style))
+
+        if np.isfinite(self.data[y]).any():
+            self.map_dataframe(draw)
+            add_key(self.axes[0], name, **style)
+
+    def draw_start(self) -> None:
+        """Draw the column `start_gap` as a line, in each panel where that gap is above 0."""
+        for ax, panel in self.panels() if "start_gap" in self.data else ():
+            rows = panel[panel["start_gap"] > LEAST_GAP]
+            starts = rows.groupby("x")["start_gap"].mean()
+            guide(ax, starts.index, starts, label="gap at the start", **START)
 
 
 def facets(
@@ -95,62 +137,15 @@ def facets(
     return grid
 
 
-def panels(grid: Grid) -> Iterator[tuple[Axes, pd.DataFrame]]:
-    for panel, rows in grid.data.groupby("panel"):
-        yield grid.axes_dict[panel], rows
-
-
 def curves(rows: pd.DataFrame) -> list[pd.DataFrame]:
     """Split a panel's rows into those that one line joins."""
     keys = [key for key in CURVE_KEYS if key in rows]
     return [curve.sort_values("x") for _, curve in rows.groupby(keys, sort=False)]
 
 
-def draw_means(grid: Grid, y: str, series: Mapping[str, Style] | None = None, **style: Any) -> None:
-    """Draw each method's `y`, with bars from `ci_low` to `ci_high` if the rows have them.
-
-    Where a method has several curves in a panel, the rows' column `series` names them, and
-    `series` gives the style of each name.
-    """
-
-    def draw(data: pd.DataFrame, color: str, label: str) -> None:
-        for curve in curves(data):
-            own = series.get(curve["series"].iloc[0], {}) if series else {}
-            bars = _bars(curve, y) if "ci_low" in curve else None
-            line: Style = look(label) | {"capsize": 2, "elinewidth": 0.8} | style | own
-            plt.errorbar(curve["x"], curve[y], bars, **line)
-
-    grid.map_dataframe(draw)
-    for name, own in (series or {}).items():
-        if (grid.data["series"] == name).any():
-            add_key(grid.axes[0], name, **({"marker": "o"} | style | own))
-
-
 def _bars(curve: pd.DataFrame, y: str) -> np.ndarray:
     lengths = np.abs([curve[y] - curve["ci_low"], curve["ci_high"] - curve[y]])
     return np.where(np.isfinite(lengths), lengths, np.nan)
-
-
-def draw_guides(grid: Grid, y: str, name: str, **style: Any) -> None:
-    """Draw a thin line through `y` for each curve, in its method's colour unless `style` has
-    one."""
-    style = {"linewidth": 1.0} | style
-
-    def draw(data: pd.DataFrame, color: str, label: str) -> None:
-        for curve in curves(data):
-            guide(plt.gca(), curve["x"], curve[y], **({"color": color} | style))
-
-    if np.isfinite(grid.data[y]).any():
-        grid.map_dataframe(draw)
-        add_key(grid.axes[0], name, **style)
-
-
-def draw_start(grid: Grid) -> None:
-    """Draw the gap at the start, from the column `start_gap`, in each panel where it is above 0."""
-    for ax, panel in panels(grid) if "start_gap" in grid.data else ():
-        rows = panel[panel["start_gap"] > LEAST_GAP]
-        starts = rows.groupby("x")["start_gap"].mean()
-        guide(ax, starts.index, starts, label="gap at the start", **START)
 
 
 def guide(ax: Axes, x: Iterable[float], y: Iterable[float], **style: Any) -> None:
@@ -166,14 +161,16 @@ def guide(ax: Axes, x: Iterable[float], y: Iterable[float], **style: Any) -> Non
         ax.plot(xs, ys, **(GUIDE | style))
 
 
-def slope_guide(ax: Axes, curve: pd.DataFrame, y: str, slope: float) -> None:
+def slope_guide(
+    ax: Axes, curve: pd.DataFrame, y: str, slope: float, name: str = "the theory's slope"
+) -> None:
     """Draw a line of this slope just below the points, where they do not hide it."""
     x, values = curve["x"].to_numpy(), curve[y].to_numpy()
     if (values > 0).all():
         level = 0.8 * np.exp(np.mean(np.log(values) - slope * np.log(x)))
         colour = look(curve["method"].iloc[0])["color"]
         guide(ax, x, level * x**slope, linestyle=":", color=colour, linewidth=1.3)
-        add_key(ax, "the theory's slope", linestyle=":")
+        add_key(ax, name, linestyle=":")
 
 
 def label_panel(
@@ -193,7 +190,7 @@ def set_heading(ax: Axes, heading: str, notes: Sequence[str] = ()) -> None:
     for note in notes:
         lines += textwrap.wrap(note, width, subsequent_indent="   ", break_on_hyphens=False)
     heading = textwrap.fill(heading, int(0.9 * width), break_on_hyphens=False)
-    ax.set_title(heading, pad=5 + LINE_POINTS * len(lines))
+    ax.set_title(heading, loc="left", pad=5 + LINE_POINTS * len(lines))
     # The heading's padding has made room for them.
     text = ax.annotate(
         "\n".join(lines), (0, 1), (0, 3), "axes fraction", "offset points", in_layout=False
@@ -342,17 +339,17 @@ def add_legend(
         wrapped = [textwrap.fill(label, width, break_on_hyphens=False) for label in labels]
         spare.legend(handles, wrapped, loc="center").set_in_layout(False)
     else:
-        figure.legend(handles, labels, loc="lower center", ncols=_legend_columns(labels))
+        fit_legend(figure, handles, labels)
 
 
-def _legend_columns(labels: list[str]) -> int:
-    """Use as many columns as fit, so that the legend has few rows."""
-    widths = np.array([len(label) + 9 for label in labels])  # with the handle and the spacing
-    for rows in range(1, len(labels)):
-        columns = np.array_split(widths, math.ceil(len(labels) / rows))
-        if sum(column.max() for column in columns) <= characters(LEGEND_CHARACTERS):
-            return len(columns)
-    return 1
+def fit_legend(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> None:
+    """Put a legend below the panels, with the fewest rows that fit the figure's width."""
+    for rows in range(1, len(labels) + 1):
+        columns = math.ceil(len(labels) / rows)
+        legend = figure.legend(handles, labels, loc="lower center", ncols=columns)
+        if columns == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            return
+        legend.remove()
 
 
 def _shape(ax: Axes) -> tuple[int, int]:

@@ -2,12 +2,12 @@
 
 import math
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dpsaddle.study.analyse.evidence import signed
+from dpsaddle.support.phrases import signed
+from dpsaddle.support.verdicts import Verdict
 
 AXIS_LABELS = {"n": "rows n", "d": "dimension d", "epsilon": "privacy ε", "log": "ln(1/η)"}
 SYMBOLS = {"n": "n", "d": "d", "epsilon": "ε"}
@@ -43,12 +43,10 @@ def fraction(exponent: float) -> str:
     return signed(str(near) if abs(float(near) - exponent) < 1e-6 else f"{exponent:.3g}")
 
 
-def fitted(fit: Any, digits: int = 3) -> str:
-    """Give the slope in a row of the table `rates`, with its interval."""
-    if not math.isfinite(fit.fitted):
-        return "not fitted"
-    slope, low, high = (f"{value:.{digits}f}" for value in (fit.fitted, fit.ci_low, fit.ci_high))
-    return signed(f"{slope} [{low}, {high}]")
+def plus_minus(value: float, high: float, digits: int = 2) -> str:
+    """Write a fitted slope with the reach of its interval, whose upper end is `high`."""
+    reach = f" ± {high - value:.{digits}f}" if math.isfinite(high) else ""
+    return signed(f"{value:.{digits}f}{reach}") if math.isfinite(value) else "not fitted"
 
 
 def finite(values: pd.Series) -> pd.Series:
@@ -71,21 +69,22 @@ def percent_up(share: float) -> str:
 
 def reproduced(fits: pd.DataFrame, noun: str) -> str:
     """Say how many rows of the table `rates` have that verdict, as in "5 of 6 windows"."""
-    count = sum(fits["verdict"] == "reproduced")
+    count = sum(fits["verdict"] == Verdict.REPRODUCED)
     text = f"{count} of {len(fits)} {noun}{'' if len(fits) == 1 else 's'}"
     # Or a study that is too small would seem to speak against the theory.
-    undecided = sum(fits["verdict"] == "inconclusive")
+    undecided = sum(fits["verdict"] == Verdict.INCONCLUSIVE)
     return f"{text} ({undecided} inconclusive)" if undecided else text
 
 
 def held_fixed(rows: pd.DataFrame) -> str:
     """Give those of n, d and epsilon that all these rows share."""
     first = rows.iloc[0]
-    shared = [axis for axis in SYMBOLS if axis != first["axis"] and rows[axis].nunique() == 1]
-    if (rows["noise"] == "non-private").all() and "epsilon" in shared:
+    shared = [a for a in SYMBOLS if a in rows and a != first["axis"] and rows[a].nunique() == 1]
+    noises = set(rows.get("noise", ()))
+    if noises == {"non-private"} and "epsilon" in shared:
         shared.remove("epsilon")
     parts = [f"{SYMBOLS[axis]} = {axis_value(axis, first[axis])}" for axis in shared]
-    if (rows["noise"] == "zero").all():
+    if noises == {"zero"}:
         parts.append("no\N{NO-BREAK SPACE}noise")
     return ", ".join(parts)
 

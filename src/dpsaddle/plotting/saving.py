@@ -10,13 +10,16 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 
+from dpsaddle.plotting.facets import fit_legend
 from dpsaddle.plotting.plot import Plot
 from dpsaddle.plotting.relabelling import relabel
 from dpsaddle.plotting.style import INK, SMALL_TEXT, characters, in_order, set_title, use_theme
-from dpsaddle.study.analyse.evidence import rounded_up
-from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.tables import Tables
+from dpsaddle.study.tables.files import select
 from dpsaddle.support.files import atomic
 from dpsaddle.support.names import NOISELESS
+from dpsaddle.support.phrases import rounded_up
+from dpsaddle.support.verdicts import Verdict
 
 FOOTER_CHARACTERS = 120
 FOOTER_LINE_INCHES = 0.16
@@ -32,17 +35,17 @@ def write_figure(
     figure_width: float | None = None,
     plain_figures: bool = False,
 ) -> None:
-    """Draw it from tables that hold only the rows of its experiments, in the study's look.
+    """Draw a plot from the tables of its experiments, in the study's look, and save the figure.
 
-    A title that `plot.draw` sets is a finding. The PNG keeps it as its description, for the page.
+    A title that the drawing function sets is a finding, which the PNG keeps for the page to read.
     """
     use_theme(figure_width)
-    footer = (
-        _accounted_epsilon(tables, plot.method) if plot.states_epsilon and not plain_figures else ""
-    )
+    states_epsilon = plot.states_epsilon and not plain_figures
+    footer = _accounted_epsilon(tables, plot.settings.get("method", "")) if states_epsilon else ""
     already_open = set(plt.get_fignums())
     try:
         figure = plot.draw(tables, **plot.settings)
+        figure.set_layout_engine("none")  # `_lay_out` takes its place
         finding = " ".join(figure.get_suptitle().split())
         if plain_figures:
             figure.suptitle("").set_visible(False)
@@ -51,7 +54,10 @@ def write_figure(
         note = figure.text(0.5, 0, footer, ha="center", va="bottom", fontsize=SMALL_TEXT, color=INK)
         if labels:
             relabel(figure, labels)
-        _narrow_legends(figure)
+            for legend in list(figure.legends):  # the labels may be longer than the names
+                legend.remove()
+                handles = [handle for handle in legend.legend_handles if handle]
+                fit_legend(figure, handles, [text.get_text() for text in legend.texts])
         _lay_out(figure, note)
         with atomic(png) as partial:
             figure.savefig(partial, format="png", metadata={"Description": finding})
@@ -60,18 +66,6 @@ def write_figure(
     finally:
         for opened in set(plt.get_fignums()) - already_open:
             plt.close(opened)
-
-
-def _narrow_legends(figure: Figure) -> None:
-    """Give a legend more rows until it fits, which its first layout only estimated."""
-    for legend in list(figure.legends):
-        handles = [handle for handle in legend.legend_handles if handle]
-        names = [text.get_text() for text in legend.texts]
-        for columns in range(len(names) - 1, 0, -1):
-            if legend.get_window_extent().width <= figure.bbox.width:
-                break
-            legend.remove()
-            legend = figure.legend(handles, names, loc="lower center", ncols=columns)
 
 
 def _lay_out(figure: Figure, footer: Text) -> None:
@@ -94,11 +88,9 @@ def _lay_out(figure: Figure, footer: Text) -> None:
 
 def _accounted_epsilon(tables: Tables, method: str) -> str:
     rows = select(tables, "gaps", method=method) if method else select(tables, "gaps")
-    if rows.empty:
-        return ""
     rows = rows[~rows["noise"].isin(NOISELESS)]
     shares = rows["epsilon_upper_sharp"] / rows["epsilon"]
-    leaky = in_order(select(tables, "replay", verdict="fails").get("method", ()))
+    leaky = in_order(select(tables, "replay", verdict=Verdict.FAILS)["method"])
     parts = []
     for name in in_order(set(rows["method"]) - set(leaky)):
         largest = shares[rows["method"] == name].max(skipna=False)

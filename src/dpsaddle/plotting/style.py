@@ -50,7 +50,7 @@ THIRD: Style = {"linestyle": ":", "fillstyle": "left", "markerfacecoloralt": "wh
 GUIDE: Style = {"color": INK, "linewidth": 1.0}
 # The trivial answer. It lies over the runs, as some of them never leave it.
 START: Style = {"color": INK, "linewidth": 1.3, "linestyle": "-.", "zorder": 4}
-LIMIT: Style = {"color": "black", "linewidth": 1.8}  # what no method can pass
+LIMIT: Style = {"color": "black", "linewidth": 1.8}  # what no method can beat
 
 
 def use_theme(width: float | None = None) -> None:

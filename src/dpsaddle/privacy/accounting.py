@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dpsaddle.errors import InputError
+from dpsaddle.support.verdicts import Verdict
 
 if TYPE_CHECKING:
     from dp_accounting.pld.pld_pmf import DensePLDPmf
@@ -71,8 +72,8 @@ def delta_upper(releases: Releases, eta: float, epsilons: np.ndarray) -> np.ndar
 
 def privacy_verdict(claimed: float, lower: float, upper: float) -> str:
     if upper <= claimed:
-        return "holds"
-    return "fails" if lower > claimed else "undecided"
+        return Verdict.HOLDS
+    return Verdict.FAILS if lower > claimed else Verdict.UNDECIDED
 
 
 def _gaussian_epsilon(releases: Releases, eta: float) -> float:

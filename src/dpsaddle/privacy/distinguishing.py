@@ -1,6 +1,6 @@
 """What a test that tells two datasets apart proves about epsilon.
 
-Scores are large on the second dataset. A test says "second" when the score passes a threshold.
+Scores are large on the second dataset. A test says "second" when the score exceeds a threshold.
 """
 
 import numpy as np

@@ -31,6 +31,10 @@ class Problem(ABC):
     # If the solution is a corner of a box: sqrt(d) times the operator's entries there, one for each
     # equal share of the coordinates. Theory then sizes a study; for built-in problems only.
     corner_pulls: tuple[float, ...] = ()
+    # What theory offers, for built-in problems only: whether the prediction from `corner_pulls` is
+    # exact, whether `proofs/law.py` gives the output's law, and whether the empirical gap is the
+    # one that matters.
+    has_exact_prediction = has_exact_law = is_about_its_rows = False
     # Options that pick a member of a class. All members meet the same rows and noise.
     member_options: ClassVar[tuple[str, ...]] = ()
 

@@ -44,7 +44,7 @@ class CentredGame(SignProblem):
     """
 
     name = "centred-game"
-    saddle = True
+    saddle = has_exact_law = True
 
     def __init__(self, d: int, offset: float = 0.0, mirrored: bool = True) -> None:
         require_count("d", d, least=2)

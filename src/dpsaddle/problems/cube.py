@@ -19,7 +19,7 @@ class Cube(SignProblem):
     """
 
     name = CUBE
-    weak_equals_strong = has_identical_rows = True
+    weak_equals_strong = has_identical_rows = has_exact_prediction = True
     corner_pulls = (1.0,)
 
     def __init__(self, d: int) -> None:

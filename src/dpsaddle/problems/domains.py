@@ -115,7 +115,7 @@ class Box(Domain):
         if not np.isfinite(upper - lower).all():
             raise InputError("lower and upper must be finite, as the methods need a bounded domain")
         if (lower > upper).any() or (lower == upper).all():
-            raise InputError("no lower bound may pass its upper one, and some must be below it")
+            raise InputError("no lower bound may exceed its upper one, and some must be below it")
         self.dimension = size
         self.centre, self.half_width = (lower + upper) / 2, (upper - lower) / 2
         self.reach = math.hypot(*self.half_width)

@@ -13,6 +13,7 @@ class RepeatedRows(Constant):
 
     name = "constant-repeated"
     independent_signs = False
+    is_about_its_rows = True
 
     def __init__(self, d: int, distinct: int = 1, repeats: int = 1) -> None:
         require_count("distinct", distinct)

@@ -20,6 +20,7 @@ import numpy as np
 from dpsaddle.proofs import random_steps, witnesses
 from dpsaddle.proofs.gram import ORIGIN, Monotone, Program, Projection
 from dpsaddle.proofs.linear import Form, Vector, inner
+from dpsaddle.support.verdicts import Verdict
 
 Grid = dict[str, tuple[float, ...]]
 COUNTS = ("s", "batch", "iterations")  # the parameters that are whole numbers
@@ -222,9 +223,9 @@ def label(point: dict[str, float]) -> str:
 def certificate_verdict(attained: float, certified: float) -> str:
     """A bound above 1 refutes nothing until an instance attains it."""
     if attained > 1 + TOLERANCE:
-        return "fails"
+        return Verdict.FAILS
     is_sound = not math.isnan(certified) and attained <= max(certified, 0) + TOLERANCE
-    return "holds" if is_sound and certified <= 1 + TOLERANCE else "inconclusive"
+    return Verdict.HOLDS if is_sound and certified <= 1 + TOLERANCE else Verdict.INCONCLUSIVE
 
 
 _STEPS: Grid = {"gamma": (0.1, 0.2, 0.4, 0.6, 0.8, 0.99)}

@@ -9,6 +9,7 @@ from dpsaddle.engine.streams import derive_key
 from dpsaddle.errors import RunError
 from dpsaddle.proofs.instances import GENES, Instances
 from dpsaddle.proofs.lemmas import INEQUALITIES
+from dpsaddle.support.verdicts import Verdict
 
 ROUNDING = 1e-12  # taken off each left side, so that a tight inequality does not fail by rounding
 
@@ -50,7 +51,7 @@ def replay(name: str, genes: list[float]) -> dict[str, Any]:
     worst, instance = float(ratios(name, np.array([genes]))[0]), Instances(np.array([genes]))
     left, right = INEQUALITIES[name].sides(instance)
     sides = {"left": left[0].tolist(), "right": right[0].tolist()}
-    verdict = "holds" if worst <= 1 else "fails"
+    verdict = Verdict.HOLDS if worst <= 1 else Verdict.FAILS
     return {
         "worst_ratio": worst,
         "verdict": verdict,

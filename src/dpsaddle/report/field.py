@@ -1,10 +1,14 @@
-"""All methods at one size and one accounted epsilon: their theorems, costs and worst gaps."""
+"""The page's tables of worst gaps over the lower bound: for the paper's methods, and for all."""
 
-from dpsaddle.experiments.worst_case.selections import compared, hardest
+import pandas as pd
+
 from dpsaddle.paper.rates import OPTIMAL_LATEX, RATES
 from dpsaddle.plotting.labels import held_fixed, number
 from dpsaddle.plotting.style import in_order
-from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.analyse.selections import MOST_TELLING_GAP, compared, hardest, papers_cases
+from dpsaddle.study.tables import Tables
+from dpsaddle.study.tables.files import select
+from dpsaddle.support.names import CUBE, IN_WORDS, PAPER_METHODS, WORST_CLASS
 
 # What is proved of each method's gap, and its evaluations.
 THEOREMS = {
@@ -45,3 +49,26 @@ def table(tables: Tables) -> tuple[list[str], list[list[str]]] | None:
         for method, row in cells.items():
             row.append(number(float(f"{over_floor[method]:.2g}")) if method in over_floor else "")
     return headings, list(cells.values())
+
+
+HEADINGS = ("method", "where 1/√n leads", "where P/n leads")
+
+
+def above_floor(tables: Tables) -> list[tuple[str, ...]]:
+    """Give a row under `HEADINGS` for each method: its gap on the cube over the floor."""
+    found = []
+    for method in PAPER_METHODS:
+        own = papers_cases(tables, method=method, problem=CUBE, start="far")
+        own = own if len(own) else papers_cases(tables, method=method, problem=WORST_CLASS)
+        if len(own):
+            telling = own[own["gap"] <= MOST_TELLING_GAP * own["largest_gap"]]
+            over_floor = (telling["gap"] / telling["floor"]).dropna()
+            spans = [_span(over_floor[telling["regime"] == r]) for r in ("statistical", "privacy")]
+            found.append((IN_WORDS[method], *spans))
+    return found
+
+
+def _span(values: pd.Series) -> str:
+    if values.empty:
+        return "not reached"
+    return f"{float(f'{values.min():.2g}'):,g} to {float(f'{values.max():.2g}'):,g} times"

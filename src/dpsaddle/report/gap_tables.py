@@ -8,7 +8,8 @@ import pandas as pd
 
 from dpsaddle.plotting.labels import SYMBOLS
 from dpsaddle.report.latex import as_text, ragged
-from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.tables import Tables
+from dpsaddle.study.tables.files import select
 
 SIZES = SYMBOLS | {"eta": "η"}
 MOST_METHODS, MOST_ROWS = 3, 30  # of one table in an article
@@ -23,7 +24,7 @@ class GapTable(NamedTuple):
 def measured_gaps(tables: Tables) -> pd.DataFrame:
     """Give each experiment's worst cases, or else its gaps, with the weak ones if they differ."""
     worst, gaps = select(tables, "worst"), select(tables, "gaps")
-    gaps = gaps[~gaps["experiment"].isin(worst.get("experiment", ()))]
+    gaps = gaps[~gaps["experiment"].isin(worst["experiment"])]
     differs = gaps.groupby(["experiment"])["gap"].transform(
         lambda own: not own.duplicated(False).all()
     )

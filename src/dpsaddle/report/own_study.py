@@ -4,20 +4,22 @@ from typing import Any
 
 import pandas as pd
 
-from dpsaddle.plotting.labels import SYMBOLS, fraction
+from dpsaddle.experiments.design import Design
+from dpsaddle.plotting.labels import SYMBOLS, fraction, plus_minus
 from dpsaddle.report.gap_tables import measured_gaps, with_interval
 from dpsaddle.report.pictures import Picture
-from dpsaddle.study.analyse.evidence import rounded_down, rounded_up, signed, tally
-from dpsaddle.study.analyse.table_files import Tables, select
-from dpsaddle.study.config.design import Design
+from dpsaddle.study.tables import Tables
+from dpsaddle.study.tables.files import select
 from dpsaddle.support.names import NOISELESS
+from dpsaddle.support.phrases import rounded_down, rounded_up, tally
+from dpsaddle.support.verdicts import Verdict
 
 MOST_SLOPES = 4
 NOT_AUDITED = "Its noise was not tested, which takes an experiment of the kind audit."
 REPLAYED = {
-    "fails": "It failed the replay.",
-    "inconclusive": "It could not be replayed; the command dpsaddle contract says why.",
-    "holds": "It passed the replay.",
+    Verdict.FAILS: "It failed the replay.",
+    Verdict.INCONCLUSIVE: "It could not be replayed; the command dpsaddle contract says why.",
+    Verdict.HOLDS: "It passed the replay.",
 }
 
 
@@ -70,7 +72,7 @@ def by_figure(design: Design, pictures: list[Picture], has_methods: bool) -> lis
         picture
         for picture in pictures
         if picture.finding and (picture.plot.section == "more" or not has_methods)
-        if set(picture.plot.experiments).isdisjoint(design.names_of("audit"))
+        if set(picture.plot.experiments).isdisjoint(design.of_kind("audit"))
     ]
 
 
@@ -116,7 +118,7 @@ def _choice(method: str, tables: Tables) -> str:
         for row in chosen.to_dict("records")
     ]
     is_one = chosen["variant"].nunique() == 1
-    text = f"Tuning chose {chosen['variant'].iloc[0] if is_one else '; '.join(choices)}."
+    text = f"The grid search chose {chosen['variant'].iloc[0] if is_one else '; '.join(choices)}."
     if edges := chosen["is_at_edge"].sum():
         text += f" At {edges} of {len(chosen)} sizes that is an end of the grid,"
         text += " so a wider one may do better."
@@ -133,22 +135,20 @@ def _slopes(method: str, tables: Tables) -> str:
 
 
 def _slope(fit: Any) -> str:
-    slope = (
-        signed(f"{fit.fitted:.3f} ± {fit.ci_high - fit.fitted:.3f}")
-        if pd.notna(fit.fitted)
-        else "not fitted"
-    )
+    slope = plus_minus(fit.fitted, fit.ci_high, 3)
     claim = f"the {fit.regime} term's {fraction(fit.theory)}"
     return f"{slope} in {SYMBOLS[fit.axis]}, for {claim} ({fit.verdict})"
 
 
 def _privacy(method: str, tables: Tables) -> str:
-    verdicts = set(select(tables, "replay", method=method).get("verdict", ()))
+    verdicts = set(select(tables, "replay", method=method)["verdict"])
     replay = next((text for verdict, text in REPLAYED.items() if verdict in verdicts), "")
     if (audits := select(tables, "audit", method=method)).empty:
         return replay and f"{replay} {NOT_AUDITED}"
     row = audits.loc[(audits["audit_lower_bound"] / audits["epsilon_upper_sharp"]).idxmax()]
-    outcome = "so it fails the audit" if row.verdict == "fails" else "so the audit found no fault"
+    outcome = (
+        "so it fails the audit" if row.verdict == Verdict.FAILS else "so the audit found no fault"
+    )
     if row.audit_lower_bound == 0:
         outcome = "so they test nothing: give more runs, or a larger epsilon"
     return (

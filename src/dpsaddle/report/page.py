@@ -11,22 +11,23 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
-from dpsaddle.experiments.registry import kinds, plots_of
-from dpsaddle.report import field, own_study, table_one, table_one_sizes, worst_case
+from dpsaddle.evidence.failures import failures
+from dpsaddle.evidence.findings import Finding, findings
+from dpsaddle.experiments.design import Design
+from dpsaddle.experiments.sweep import Sweep
+from dpsaddle.figures.listing import plots_of
+from dpsaddle.report import field, own_study, table_one, table_one_sizes
 from dpsaddle.report.gap_tables import gap_tables
 from dpsaddle.report.page_tables import page_table
 from dpsaddle.report.pictures import pictures
 from dpsaddle.report.provenance import provenance
 from dpsaddle.report.summary import corrections, group_of, summary
 from dpsaddle.report.wrong_methods import matrix
-from dpsaddle.study.analyse.failures import failures
-from dpsaddle.study.analyse.table_files import read_tables, select
-from dpsaddle.study.analyse.verdicts import Finding, findings
-from dpsaddle.study.config.design import Design
-from dpsaddle.study.config.sweep import Sweep
-from dpsaddle.study.run.folder import StudyFolder
+from dpsaddle.study.tables.files import read_tables, select
+from dpsaddle.study.tables.folder import StudyFolder
 from dpsaddle.support.files import write_text
 from dpsaddle.support.names import PAPER_METHODS
+from dpsaddle.support.verdicts import Verdict
 
 OTHER_ROLES = ["sampling", "term", "strong-gap", "control", "other"]  # than that of Table 1
 
@@ -38,12 +39,12 @@ class Origin(NamedTuple):
 
 def write_page(design: Design, folder: StudyFolder, origin: Origin, root: str) -> None:
     tables, plots = read_tables(folder.results), plots_of(design)
-    found, shown = findings(tables, kinds().values()), pictures(plots, folder)
+    found, shown = findings(tables), pictures(plots, folder)
     sweeps = [e for e in design.experiments.values() if isinstance(e, Sweep)]
     points, errata = select(tables, "laws"), Path(root) / "docs" / "errata.md"
     has_errata = errata.exists() and folder.results.resolve().is_relative_to(root)
     exponents, sampling = table_one.exponent_table(tables), table_one.sampling_fits(tables)
-    has_table_one = (exponents["verdict"] != table_one.NOT_MEASURED).all()
+    has_table_one = (exponents["verdict"] != Verdict.NOT_MEASURED).all()
     numbers = summary(tables, found)
     by_method = own_study.by_method(design, tables)
     tuned = select(tables, "tuning")
@@ -65,7 +66,7 @@ def write_page(design: Design, folder: StudyFolder, origin: Origin, root: str) -
         papers_methods=[name for name in own_study.methods_of(design) if name in PAPER_METHODS],
         gap_tables=gap_tables(tables, design.study.labels),
         tuning=page_table("tuning", tuned, len(tuned)) if len(tuned) else None,
-        audited=set(select(tables, "audit").get("method", ())),
+        audited=set(select(tables, "audit")["method"]),
         has_surveys="shares" in tables or "401ksubs" in design.study.model_dump_json(),
         numbers=numbers,
         claims={finding.claim.name: _claim(finding, design, folder, origin) for finding in found},
@@ -77,7 +78,7 @@ def write_page(design: Design, folder: StudyFolder, origin: Origin, root: str) -
         table_one_notes=table_one.notes(exponents, sampling),
         sizes=(table_one_sizes.HEADINGS, table_one_sizes.size_rows(tables, exponents, sampling)),
         other_fits=page_table("rates", fits, len(fits)) if len(fits) else None,
-        above_floor=(worst_case.HEADINGS, worst_case.above_floor(tables)),
+        above_floor=(field.HEADINGS, field.above_floor(tables)),
         field=field.table(tables),
         law_points=page_table("laws", points, len(points)) if len(points) else None,
         wrong=matrix(tables, PAPER_METHODS),

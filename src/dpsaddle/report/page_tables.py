@@ -4,31 +4,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from dpsaddle.study.tables.declarations import TABLES
+
 MOST_ROWS = 8
-PLACE = "method variant problem n d epsilon"
-COLUMNS = {
-    "rates": "method variant problem noise quantity axis regime window fixed "
-    "term theory law predicted fitted interval verdict ratio_growth ratio_verdict largest_epsilon "
-    "epsilon_upper",
-    "laws": "method gap_kind n d epsilon measured law over_law interval projected verdict",
-    "overfitting": "method problem n overfit interval limit verdict",
-    "gaps": f"{PLACE} gap interval bound certified_strong ratio bound_verdict "
-    "certified_strong_verdict",
-    "privacy": "method n epsilon eta epsilon_lower epsilon_upper verdict epsilon_upper_sharp",
-    "cost": "method variant n evaluations batch_evaluations_per_step gap",
-    "stability": "method problem n distance interval limit verdict largest tail_limit tail_verdict",
-    "generalisation": "method problem n excess interval limit limit_from_measured verdict",
-    "worst": "method start n d epsilon eta gap interval predicted worst_instance floor certified "
-    "bound ratio",
-    "floor": "method n gap interval floor gap_over_floor bound_over_floor verdict",
-    "fingerprint": "method n d epsilon statistic interval limit verdict",
-    "reduction": "method n empirical_gap_of_b weak_gap_of_a difference interval verdict",
-    "lemmas": "inequality instances random_ratio worst_ratio verdict",
-    "audit": "method view n d epsilon runs audit_lower_bound epsilon_if_gaussian "
-    "epsilon_upper epsilon_upper_sharp verdict",
-    "tuning": "method n d epsilon variant gap interval chosen",
-    "sensitivity": "method problem pairs distance assumed ratio verdict",
-}
 GREEK = {"epsilon": "ε", "eta": "η"}
 HIDDEN = ("experiment", "command", "ci_low", "ci_high", "standard_error", "dof", "axis")
 HEADINGS = {
@@ -67,8 +45,7 @@ def page_table(name: str, rows: pd.DataFrame, most: int = MOST_ROWS) -> PageTabl
         ]
     if "fixed" in cells:
         cells["fixed"] = [text.replace("epsilon", "ε") for text in cells["fixed"]]
-    # A kind need not list its table here: all but the bookkeeping is then shown.
-    wanted = COLUMNS[name].split() if name in COLUMNS else [c for c in cells if c not in HIDDEN]
+    wanted = TABLES[name].on_the_page.split() or [c for c in cells if c not in HIDDEN]
     columns = [column for column in wanted if any(cells.get(column, ()))]
     if "noise" in columns and set(cells["noise"]) == {"paper"}:
         columns.remove("noise")

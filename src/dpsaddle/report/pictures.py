@@ -7,7 +7,7 @@ from typing import NamedTuple
 from PIL import Image
 
 from dpsaddle.plotting.plot import Plot
-from dpsaddle.study.run.folder import StudyFolder
+from dpsaddle.study.tables.folder import StudyFolder
 
 MOST_ON_THE_PAGE = 18
 

@@ -7,10 +7,9 @@ from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from dpsaddle.study.analyse.assembly import TIMINGS
-from dpsaddle.study.analyse.table_files import read_table
-from dpsaddle.study.config.design import Design
-from dpsaddle.study.run.folder import StudyFolder
+from dpsaddle.experiments.design import Design
+from dpsaddle.study.tables.files import read_table
+from dpsaddle.study.tables.folder import StudyFolder
 from dpsaddle.support.progress import duration
 
 PACKAGES = (
@@ -29,7 +28,7 @@ PACKAGES = (
 def provenance(
     design: Design, folder: StudyFolder, configs: list[str], root: str
 ) -> dict[str, str]:
-    seconds = read_table(folder.table(TIMINGS))["all_seconds"].sum()
+    seconds = read_table(folder.work / "timings.csv")["all_seconds"].sum()
     versions = [f"Python {platform.python_version()}", *(f"{p} {_version(p)}" for p in PACKAGES)]
     return {
         "Commit": _commit(root),

@@ -6,7 +6,13 @@ from typing import Any, get_args
 
 import pandas as pd
 
-from dpsaddle.experiments.worst_case.selections import (
+from dpsaddle.evidence.findings import Finding
+from dpsaddle.methods.hidden_constants import proved_constant
+from dpsaddle.paper.claims.claim import Severity
+from dpsaddle.paper.rates import RATES
+from dpsaddle.report.table_one import constant_fits, exponent_table
+from dpsaddle.study.analyse.estimators import TOLERANCE
+from dpsaddle.study.analyse.selections import (
     JUDGED,
     PREDICTED,
     compared,
@@ -14,31 +20,25 @@ from dpsaddle.experiments.worst_case.selections import (
     least_gap_method,
     papers_cases,
 )
-from dpsaddle.methods.hidden_constants import proved_constant
-from dpsaddle.models import learner
-from dpsaddle.models.surveys import TUNED_ON
-from dpsaddle.paper.claims.claim import Severity
-from dpsaddle.paper.rates import RATES
-from dpsaddle.report.table_one import NOT_MEASURED, exponent_table
-from dpsaddle.study.analyse.estimators import TOLERANCE
-from dpsaddle.study.analyse.evidence import (
-    BETWEEN,
-    FAILING,
-    NOT_APPLICABLE,
-    OTHER,
-    PASSING,
-    SATURATED,
-    largest_miss,
-    rounded_down,
-    rounded_up,
+from dpsaddle.study.tables import Tables
+from dpsaddle.study.tables.files import select
+from dpsaddle.support.names import (
+    BOX_GAME,
+    CUBE,
+    IN_WORDS,
+    LATER_METHODS,
+    LEARNER,
+    LEAST_GAP,
+    PAPER_METHODS,
+    TUNED_ON,
+    in_words,
 )
-from dpsaddle.study.analyse.table_files import Tables, select
-from dpsaddle.study.analyse.verdicts import Finding
-from dpsaddle.support.names import BOX_GAME, CUBE, IN_WORDS, LATER_METHODS, PAPER_METHODS, in_words
+from dpsaddle.support.phrases import largest_miss, rounded_down, rounded_up
+from dpsaddle.support.verdicts import FAILING, OUTSIDE_THE_REGIME, PASSING, Verdict
 
 BOUND_VERDICTS = ["certified_verdict", "certified_strong_verdict"]
+AXES_IN_WORDS = {"n": "with n", "d": "with the dimension d", "epsilon": "with ε"}
 NEAR_THE_BEST = 2
-LEAST_GAP = 1e-9  # one long step solves the cube exactly
 
 
 def group_of(finding: Finding) -> str:
@@ -47,7 +47,7 @@ def group_of(finding: Finding) -> str:
         return finding.severity
     if finding.verdict in PASSING:
         return "holds"
-    return "untestable" if finding.verdict == "untestable" else "open"
+    return "untestable" if finding.verdict == Verdict.UNTESTABLE else "open"
 
 
 def corrections(found: list[Finding]) -> list[list[Finding]]:
@@ -69,6 +69,7 @@ def summary(tables: Tables, found: list[Finding]) -> dict[str, Any]:
         "groups": Counter(map(group_of, papers)),
         "severities": Counter(same[0].severity for same in corrections(found)),
         "worst": _worst_case(tables),
+        "constant": _largest_constant(tables),
         "table_one": _table_one(tables),
         "equal_privacy": _equal_privacy(tables),
         "logistic": _logistic(tables),
@@ -78,7 +79,7 @@ def summary(tables: Tables, found: list[Finding]) -> dict[str, Any]:
         "reference": _reference(tables),
         "prediction": _agreement(predicted, "over_predicted", "prediction_verdict"),
         "law": _agreement(select(tables, "laws", method=[*PAPER_METHODS]), "over_law", "verdict"),
-        "replayed": len(set(select(tables, "replay", verdict="holds").get("method", ()))),
+        "replayed": len(set(select(tables, "replay", verdict=Verdict.HOLDS)["method"])),
         "real_epsilon": _real_epsilon(tables),
         "better_pass": _better_pass(tables),
         "best": _best_method(tables),
@@ -88,16 +89,17 @@ def summary(tables: Tables, found: list[Finding]) -> dict[str, Any]:
 
 def _table_one(tables: Tables) -> dict[str, Any] | None:
     table = exponent_table(tables)
-    measured = table[table["verdict"] != NOT_MEASURED]
+    measured = table[table["verdict"] != Verdict.NOT_MEASURED]
     if measured.empty:
         return None
     nispp = measured[(measured["regime"] == "privacy") & measured["method"].str.startswith("nispp")]
     return {
         "claimed": len(table),
         "measured": len(measured),
-        "reproduced": sum(measured["verdict"] == "reproduced"),
+        Verdict.REPRODUCED: sum(measured["verdict"] == Verdict.REPRODUCED),
         "epsilon": measured["largest_epsilon"].max(),
         "problems": set(measured["problem"]),
+        "axes": [words for axis, words in AXES_IN_WORDS.items() if axis in set(measured["axis"])],
         "nispp_epsilon": rounded_up(nispp["largest_epsilon"].max()) if len(nispp) else "",
     }
 
@@ -143,21 +145,28 @@ def _strong_bound(tables: Tables) -> dict[str, str]:
     return {name: rounded_up(proved_constant(name, on_strong_gap=True)) for name in multipass}
 
 
+def _largest_constant(tables: Tables) -> dict[str, str] | None:
+    """Give the largest of the measured constants in Table 1, with the method that has it."""
+    if (fits := constant_fits(tables)).empty:
+        return None
+    fit = fits.iloc[0]
+    return {
+        "measured": f"{fit.largest_ratio:.3g}",
+        "method": IN_WORDS[fit.method],
+        "problem": in_words(fit.problem),
+        "proved": rounded_up(proved_constant(fit.method)),
+    }
+
+
 def _worst_case(tables: Tables) -> dict[str, Any] | None:
     cases = papers_cases(tables)
     if cases.empty:
         return None
-    ratios = cases["gap"] / cases["claimed"]
-    method, problem = cases.loc[ratios.idxmax(), ["method", "problem"]]
     attaining = papers_cases(tables, problem=CUBE, start="far", window="privacy")
     slack = (attaining["certified"] / attaining["gap"]).max() if len(attaining) else None
     return {
         "points": len(cases),
-        "constant": f"{ratios.max():.3g}",
-        "method": IN_WORDS[method],
-        "problem": in_words(problem),
-        "proved": rounded_up(proved_constant(method)),
-        "above_bound": (cases[BOUND_VERDICTS] == "fails").any(axis=1).sum(),
+        "above_bound": (cases[BOUND_VERDICTS] == Verdict.FAILS).any(axis=1).sum(),
         "slack": slack and rounded_up(slack),
         "problems": sorted(set(cases["problem"])),
     }
@@ -165,14 +174,14 @@ def _worst_case(tables: Tables) -> dict[str, Any] | None:
 
 def _outside_regimes(tables: Tables) -> dict[str, int]:
     """Count the slopes that were fitted where theory expects another, by the reason."""
-    return Counter(select(tables, "rates", verdict=[BETWEEN, SATURATED, OTHER]).get("verdict", ()))
+    return Counter(select(tables, "rates", verdict=OUTSIDE_THE_REGIME)["verdict"])
 
 
 def _floors(tables: Tables) -> dict[str, Any] | None:
     rows = select(tables, "worst", floor_verdict=JUDGED)
     if rows.empty:
         return None
-    return {"points": len(rows), "below": sum(rows["floor_verdict"] == "below")}
+    return {"points": len(rows), Verdict.BELOW: sum(rows["floor_verdict"] == Verdict.BELOW)}
 
 
 def _reference(tables: Tables) -> dict[str, Any] | None:
@@ -181,7 +190,7 @@ def _reference(tables: Tables) -> dict[str, Any] | None:
         return None
     return {
         "points": len(rows),
-        "differing": sum(rows["verdict"] == "differs"),
+        "differing": sum(rows["verdict"] == Verdict.DIFFERS),
         "difference": rounded_up(rows["difference"].max(skipna=False)),
     }
 
@@ -190,12 +199,12 @@ def _agreement(rows: pd.DataFrame, ratio: str, verdict: str) -> dict[str, Any] |
     """Sum up every row that has a theoretical value, whatever its precision."""
     if rows.empty:
         return None
-    judged = rows[rows[verdict] != NOT_APPLICABLE]
+    judged = rows[rows[verdict] != Verdict.NOT_APPLICABLE]
     return {
         "points": len(judged),
         "set_aside": len(rows) - len(judged),
-        "differing": sum(judged[verdict] == "differs"),
-        "undecided": sum(judged[verdict] == "inconclusive"),
+        "differing": sum(judged[verdict] == Verdict.DIFFERS),
+        Verdict.UNDECIDED: sum(judged[verdict] == Verdict.INCONCLUSIVE),
         "within": sum((judged[ratio] - 1).abs() <= TOLERANCE),
         "miss": largest_miss(judged[ratio]),
     }
@@ -235,14 +244,14 @@ def _best_method(tables: Tables) -> dict[str, Any] | None:
         "factor": rounded_up(behind[first]),
         "count": gaps.shape[1],
         "others": [method for method in others if behind[method] <= NEAR_THE_BEST],
-        "near": NEAR_THE_BEST,
+        Verdict.NEAR: NEAR_THE_BEST,
     }
 
 
 def _learner(tables: Tables) -> list[dict[str, Any]]:
     """Give at each epsilon the mean share, in per cent, over the tables that it was not tuned
     on."""
-    rows = select(tables, "shares", method=learner.NAME)
+    rows = select(tables, "shares", method=LEARNER)
     if rows.empty:
         return []
     rows = rows[~rows["problem"].isin(TUNED_ON)].dropna(subset="share")

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,11 +12,13 @@ from dpsaddle.paper.rates import RATES
 from dpsaddle.report.latex import ragged
 from dpsaddle.report.table_one_sizes import CAUSES, HEADINGS, size_rows
 from dpsaddle.study.analyse.estimators import exponent_verdict
-from dpsaddle.study.analyse.evidence import rounded_up
-from dpsaddle.study.analyse.table_files import Row, Tables, select, write_table
-from dpsaddle.study.run.folder import StudyFolder
+from dpsaddle.study.tables import Row, Tables
+from dpsaddle.study.tables.declarations import TABLES
+from dpsaddle.study.tables.files import select, write_table
 from dpsaddle.support.files import write_text
 from dpsaddle.support.names import BOX_GAME, CUBE, IN_WORDS, NOISELESS, PAPER_METHODS, in_words
+from dpsaddle.support.phrases import rounded_up
+from dpsaddle.support.verdicts import Verdict
 
 EXPONENTS = {
     ("privacy", "n"): "privacy term, in $n$",
@@ -27,41 +30,27 @@ SAMPLING = {
     True: "sampling error without noise, in $n$",
     False: "sampling error with noise, in $n$",
 }
-FROM_A_FIT = (
-    "fitted",
-    "ci_low",
-    "ci_high",
-    "verdict",
-    "largest_epsilon",
-    "epsilon_upper",
-    "band",
-    "points",
-    "predicted",
-)
-NOT_MEASURED, NO_TERM, TICK = "not measured", "no such term", "✓"
+ON_THE_GAME, LARGEST = "constant, on the game", "constant, largest measured"
+NO_TERM, TICK = "no such term", "✓"
 
 
 def exponent_table(tables: Tables) -> pd.DataFrame:
     """Give a row for each claimed exponent of the gap, whether or not it was measured."""
     rows = []
     for name in PAPER_METHODS:
-        fits = select(tables, "rates", method=name, role="table-1")
-        shared = _constants(tables, name, fits) | _cost(tables, name)
-        further = _further_constants(name, fits)
+        shared = _constants(tables, name) | _cost(tables, name)
         for (regime, axis), claimed in RATES[name].exponents.items():
-            fit = _chosen(select({"fits": fits}, "fits", regime=regime, axis=axis))
+            fit = _chosen(
+                select(tables, "rates", method=name, role="table-1", regime=regime, axis=axis)
+            )
             what = {"method": name, "regime": regime, "axis": axis, "claimed": claimed}
-            where = {key: "" if fit is None else fit[key] for key in ("experiment", "problem")}
-            where["cause"] = CAUSES[regime]
-            rows.append(what | _measured(fit) | shared | where | further)
-    return pd.DataFrame(rows)
+            rows.append(what | _measured(fit) | shared | {"cause": CAUSES[regime]})
+    return TABLES["table1"].frame(rows)
 
 
 def sampling_fits(tables: Tables) -> pd.DataFrame:
     """Give each of the paper's methods' fit of the sampling error, without noise and with it."""
     fits = select(tables, "rates", role="sampling", is_papers_policy=True)
-    if fits.empty:
-        return pd.DataFrame(columns=["experiment", "method", "is_noiseless"])
     fits = fits.assign(is_noiseless=fits["noise"].isin(NOISELESS))
     fits = fits.sort_values(["is_noiseless", "points"], ascending=False, kind="stable")
     return fits.drop_duplicates(["method", "is_noiseless"])
@@ -76,36 +65,41 @@ def _chosen(fits: pd.DataFrame) -> pd.Series | None:
 
 
 def _measured(fit: pd.Series | None) -> Row:
-    row: Row = dict.fromkeys((*FROM_A_FIT, "repaired"), math.nan)
-    row |= {"verdict": NOT_MEASURED, "repaired_verdict": "", "repaired_basis": ""}
     if fit is None:
-        return row
-    row |= fit[list(FROM_A_FIT)].to_dict()
+        return {"verdict": Verdict.NOT_MEASURED}
+    row = {name: fit[name] for name in TABLES["table1"].columns if name in fit}
     if math.isfinite(repaired := fit["predicted_repaired"]):
         verdict = exponent_verdict(fit["theory"], repaired, repaired, fit["band"])
         row |= {"repaired": repaired, "repaired_verdict": verdict, "repaired_basis": "prediction"}
     return row
 
 
-def _constants(tables: Tables, name: str, fits: pd.DataFrame) -> Row:
-    """The measured constant is the largest in these fits, and in any others on the cube."""
-    as_given = {"method": name, "noise": "paper", "is_papers_policy": True}
-    on_the_cube = select(tables, "rates", problem=CUBE, quantity=["gap", "envelope"], **as_given)
-    ratios = [*fits["largest_ratio"], *on_the_cube["largest_ratio"]] if len(fits) else []
+def constant_fits(tables: Tables) -> pd.DataFrame:
+    """Give the fits in which a method's hidden constant is measured, the largest constant first.
+
+    They are the fits of Table 1, and any others of the same methods on the cube.
+    """
+    fits = select(
+        tables, "rates", noise="paper", is_papers_policy=True, quantity=["gap", "envelope"]
+    )
+    is_in_table = fits["role"] == "table-1"
+    fits = fits[
+        is_in_table | (fits["problem"] == CUBE) & fits["method"].isin(fits["method"][is_in_table])
+    ]
+    return fits.dropna(subset="largest_ratio").sort_values("largest_ratio", ascending=False)
+
+
+def _constants(tables: Tables, name: str) -> Row:
+    fits = constant_fits(tables).query("method == @name")
+    is_weak = RATES[name].gap_kind == "weak"
     return {
-        "constant_measured": max(ratios, default=math.nan),
+        "constant_measured": fits["largest_ratio"].max(),
+        "constant_on_the_game": fits.loc[fits["problem"] == BOX_GAME, "largest_ratio"].max(),
         "constant_proved_at_zero_l": proved_constant(name, (0.0,)),
         "constant_proved": proved_constant(name),
-    }
-
-
-def _further_constants(name: str, fits: pd.DataFrame) -> Row:
-    on_the_game = select({"fits": fits}, "fits", problem=BOX_GAME).get("largest_ratio", ())
-    claims_weak = RATES[name].gap_kind == "weak"
-    strong = proved_constant(name, on_strong_gap=True) if claims_weak else proved_constant(name)
-    return {
-        "constant_on_the_game": max(on_the_game, default=math.nan),
-        "constant_proved_strong": strong,
+        "constant_proved_strong": proved_constant(name, on_strong_gap=True)
+        if is_weak
+        else proved_constant(name),
     }
 
 
@@ -113,7 +107,7 @@ def _cost(tables: Tables, name: str) -> Row:
     fits = select(tables, "rates", method=name, quantity="evaluations", variant=["", "oe"])
     row = {"cost_claimed": RATES[name].cost_exponent}
     if fits.empty:
-        return row | {"cost_fitted": math.nan, "cost_verdict": NOT_MEASURED}
+        return row | {"cost_fitted": math.nan, "cost_verdict": Verdict.NOT_MEASURED}
     return row | {"cost_fitted": fits["fitted"].iloc[0], "cost_verdict": fits["verdict"].iloc[0]}
 
 
@@ -122,21 +116,28 @@ def cells(table: pd.DataFrame, sampling: pd.DataFrame) -> list[list[str]]:
 
     Mathematics stands between dollar signs.
     """
-    shown = table.loc[table["verdict"] != NOT_MEASURED, "method"].unique().tolist() or PAPER_METHODS
+    shown = (
+        table.loc[table["verdict"] != Verdict.NOT_MEASURED, "method"].unique().tolist()
+        or PAPER_METHODS
+    )
     columns = [
         _column(name, table[table["method"] == name], sampling[sampling["method"] == name])
         for name in shown
     ]
+    if all(column[ON_THE_GAME] == column[LARGEST] for column in columns):
+        del columns[0][LARGEST]
     rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
     return [
-        row for row in rows if not all(cell.startswith((NOT_MEASURED, NO_TERM)) for cell in row[1:])
+        row
+        for row in rows
+        if not all(cell.startswith((Verdict.NOT_MEASURED, NO_TERM)) for cell in row[1:])
     ]
 
 
 def _column(name: str, rows: pd.DataFrame, sampling: pd.DataFrame) -> dict[str, str]:
     first, exponents = rows.iloc[0], {(row.regime, row.axis): row for row in rows.itertuples()}
     fits = {fit.is_noiseless: _exponent(fit, fit.theory) for fit in sampling.itertuples()}
-    no_fit = NOT_MEASURED if ("statistical", "n") in exponents else NO_TERM
+    no_fit = Verdict.NOT_MEASURED if ("statistical", "n") in exponents else NO_TERM
     return {
         "": IN_WORDS[name],
         "statement": RATES[name].statement,
@@ -148,8 +149,8 @@ def _column(name: str, rows: pd.DataFrame, sampling: pd.DataFrame) -> dict[str, 
             for key, label in EXPONENTS.items()
         },
         **{label: fits.get(is_noiseless, no_fit) for is_noiseless, label in SAMPLING.items()},
-        "constant, on the game": _constant(first.constant_on_the_game),
-        "constant, largest measured": _constant(first.constant_measured),
+        ON_THE_GAME: _constant(first.constant_on_the_game),
+        LARGEST: _constant(first.constant_measured),
         "our bound, for $L = 0$": _at_most(first.constant_proved_at_zero_l),
         "our bound, for any $L$": _at_most(first.constant_proved),
         "the same, strong gap": _at_most(first.constant_proved_strong),
@@ -161,7 +162,7 @@ def _column(name: str, rows: pd.DataFrame, sampling: pd.DataFrame) -> dict[str, 
 
 
 def _constant(value: float) -> str:
-    return f"{value:.3g}" if value > 0 else NOT_MEASURED
+    return f"{value:.3g}" if value > 0 else Verdict.NOT_MEASURED
 
 
 def _exponent(fit: Any, claimed: float) -> str:
@@ -176,12 +177,12 @@ def _against(claimed: float, measured: str, verdict: str) -> str:
 
 
 def _at_most(value: float) -> str:
-    return rounded_up(value) if math.isfinite(value) else NOT_MEASURED
+    return rounded_up(value) if math.isfinite(value) else Verdict.NOT_MEASURED
 
 
 def notes(table: pd.DataFrame, sampling: pd.DataFrame) -> list[str]:
     """Say how to read the cells, what they cannot show, and what the repaired noise changes."""
-    measured = table[table["verdict"] != NOT_MEASURED]
+    measured = table[table["verdict"] != Verdict.NOT_MEASURED]
     if measured.empty:
         return ["This study measures no exponent of the table. The claimed ones are in brackets."]
     problems = " or ".join(in_words(problem) for problem in measured["problem"].unique())
@@ -249,7 +250,7 @@ def _repaired_note(rows: pd.DataFrame) -> str:
         f"{', '.join(map(rounded_up, constants))}. Its exponents at the same points are then, by "
         f"theory and not by runs: {'; '.join(slopes)}."
     )
-    if (rows["repaired_verdict"] != "reproduced").any():
+    if (rows["repaired_verdict"] != Verdict.REPRODUCED).any():
         text += (
             " These sizes do not suit that noise: it adds to the start-up's gap, and brings the "
             "privacy term's gap near its value at the start."
@@ -261,9 +262,8 @@ def _markdown(header: list[str], rows: list[list[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
 
 
-def write_table_one(tables: Tables, folder: StudyFolder) -> None:
+def write_table_one(tables: Tables, markdown_file: Path, latex_file: Path, csv_file: Path) -> None:
     table, sampling = exponent_table(tables), sampling_fits(tables)
-    markdown_file, latex_file, csv_file = folder.table_one
     (header, *rows), paragraphs = cells(table, sampling), notes(table, sampling)
     write_table(csv_file, table)
     parts, text = [_markdown(header, rows), *paragraphs], " ".join(paragraphs)
@@ -289,5 +289,5 @@ def write_table_one(tables: Tables, folder: StudyFolder) -> None:
 
 
 def _latex(cell: str) -> str:
-    """Its cells are ours, and hold mathematics already."""
+    """Set one of our own cells in LaTeX. The cell's mathematics is LaTeX already."""
     return ragged(cell.replace("%", r"\%").replace(TICK, r"$\surd$"))

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from dpsaddle.plotting.labels import axis_value, number
-from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.tables import Tables
+from dpsaddle.study.tables.files import select
 from dpsaddle.support.names import IN_WORDS, NOISELESS
 
 HEADINGS = ["cause", "method", "n", "d", "ε", "η", "points", "replicates at a point"]

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from dpsaddle.methods.wrong import FAULTS, RIGHT
-from dpsaddle.study.analyse.table_files import Tables, select
+from dpsaddle.study.tables import Tables
+from dpsaddle.study.tables.files import select
 
 # The page's columns, each with a word by which its checks are known in faults.csv.
 CHECKS = {

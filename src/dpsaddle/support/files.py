@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from dpsaddle.errors import InputError
 
@@ -18,6 +19,14 @@ PACKAGE = Path(__file__).parents[1]
 def workflow_home() -> Path:
     """A wheel carries the workflow; an editable installation finds it in the checkout."""
     return PACKAGE / "template" if (PACKAGE / "template").exists() else PACKAGE.parents[1]
+
+
+def read_data(module_file: str) -> Any:
+    """Read the YAML file that lies beside one of our modules, and has the module's name."""
+    import yaml
+
+    text = Path(module_file).with_suffix(".yaml").read_text("utf-8")
+    return yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
 def locate(name: str, roots: Iterable[str | Path]) -> Path:

@@ -4,6 +4,8 @@ import math
 import re
 from typing import Any
 
+AXES = ("n", "d", "epsilon")  # the sizes in which a gap has exponents
+LEAST_GAP = 1e-9  # a smaller gap is rounding error
 PAPER_METHODS = ("nseg-single", "nseg-multi", "nispp-single", "nispp-multi")
 IN_WORDS = {
     "nseg-single": "single-pass NSEG",
@@ -14,6 +16,7 @@ IN_WORDS = {
 BOX_GAME = "box-game"  # the problem on which Table 1 is measured
 CUBE = "cube"  # the problem that attains the proved bounds
 LEARNER = "whitened-descent"
+TUNED_ON = ("401ksubs", "labsup", "twoyear", "fertil2", "happiness")  # the learner's first surveys
 WORST_CLASS = "drift-rotation"  # the problem over whose members a worst case is sought
 LATER_METHODS = (
     "nseg-certified",

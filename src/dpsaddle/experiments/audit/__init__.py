@@ -1,1 +1,1 @@
-"""The kind `audit`."""
+"""The empirical audit of privacy: the kind `audit`, and the attacks that it runs."""

@@ -17,6 +17,7 @@ from dpsaddle.experiments.audit.weakness import LANES, Weakness, run_on_rows, we
 from dpsaddle.methods.base import Method, Plan, Setting
 from dpsaddle.privacy import distinguishing as tests
 from dpsaddle.privacy.accounting import delta_upper
+from dpsaddle.support.verdicts import Verdict
 
 QUIET_SHARE = 0.7  # of the planned noise; a release with less is also tried for the canary
 CHOOSING_SHARE = 0.25  # extra runs, on which the test is chosen
@@ -174,7 +175,7 @@ def audit(
                 "audit_lower_bound": proven,
                 "epsilon_if_gaussian": _gaussian_epsilon(shift, eta),
                 **accounted,
-                "verdict": "holds" if proven <= limit else "fails",
+                "verdict": Verdict.HOLDS if proven <= limit else Verdict.FAILS,
                 "curves": {key: values.tolist() for key, values in curves.items()},
             }
         )

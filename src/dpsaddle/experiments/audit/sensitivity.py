@@ -10,13 +10,13 @@ from dpsaddle.methods.driver import drive
 from dpsaddle.problems.affine import Affine, Bilinear
 from dpsaddle.problems.constant import Constant
 from dpsaddle.problems.datasets import Rows
+from dpsaddle.support.verdicts import Verdict
 
 PAIRS = 512
 
 
 def step_sensitivity(method: Method, setting: Setting, seed: int) -> list[dict]:
-    """Give the largest distance between first releases, over the sensitivity that the plan
-    assumes."""
+    """Measure how far one changed row moves a first release, against the plan's sensitivity."""
     results = []
     for problem in (Constant(4), Bilinear(4), Affine(4)):
         s = replace(setting, d=4, M=problem.M, L=problem.L, D=problem.domain.diameter)
@@ -28,22 +28,13 @@ def step_sensitivity(method: Method, setting: Setting, seed: int) -> list[dict]:
         neighbours[:, 0] *= -1
         seen: list[np.ndarray] = []
         dataset = Rows(np.concatenate([rows, neighbours]))
-        drive(
-            method,
-            s,
-            plan,
-            problem.operator(),
-            problem.domain,
-            dataset,
-            key[None],
-            None,
-            seen.append,
-        )
+        run = (method, s, plan, problem.operator(), problem.domain, dataset)
+        drive(*run, key[None], observer=seen.append)
         distance = float(
             np.linalg.norm(seen[0][0, :, :PAIRS] - seen[0][0, :, PAIRS:], axis=0).max()
         )
         ratio = distance / plan.sensitivity
-        verdict = "holds" if ratio <= 1 + 1e-9 else "fails"
+        verdict = Verdict.HOLDS if ratio <= 1 + 1e-9 else Verdict.FAILS
         row = {"d": s.d, "problem": problem.name, "pairs": PAIRS, "distance": distance}
         results.append(row | {"assumed": plan.sensitivity, "ratio": ratio, "verdict": verdict})
     return results

@@ -19,8 +19,9 @@ from dpsaddle.paper import bounds
 from dpsaddle.privacy.accounting import Releases, epsilon_lower
 from dpsaddle.proofs import certified, witnesses
 from dpsaddle.proofs.floor import highest_floor
-from dpsaddle.study.analyse.evidence import rounded_down
-from dpsaddle.study.analyse.table_files import Row
+from dpsaddle.study.tables import Row
+from dpsaddle.support.phrases import rounded_down
+from dpsaddle.support.verdicts import Verdict
 
 ROWS = 1024
 
@@ -399,6 +400,6 @@ def work_out(name: str) -> Row:
         "left": float(left),
         "right": float(right),
         "ratio": float(left / right) if right else math.inf,
-        "verdict": "fails" if left > right else "undecided",
+        "verdict": Verdict.FAILS if left > right else Verdict.UNDECIDED,
         "finding": finding,
     }

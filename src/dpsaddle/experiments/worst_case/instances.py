@@ -8,7 +8,8 @@ from dpsaddle.problems.constant import Constant
 from dpsaddle.problems.drift import DriftRotation
 from dpsaddle.problems.repeated_rows import RepeatedRows
 from dpsaddle.proofs.floor import best_repetition, hardest_signal, private_floor
-from dpsaddle.study.config.sweep import Variants, with_options
+from dpsaddle.study.analyse.worst import PRIOR
+from dpsaddle.study.config.sweep_keys import Variants, with_options
 from dpsaddle.study.config.trial import Trial
 
 # In units of one over the length of a run's path. Slower members hardly move the gap, and faster
@@ -17,13 +18,16 @@ ROTATIONS = (5, 10, 25, math.inf)
 DRIFTS = (4, 32, math.inf)
 # The path says less about other methods, so they also meet these, as (drift, rotation).
 FURTHER = ((0, 2), (0, 100), (0.25, 0), (0.5, 0), (1, 0), (2, 0), (2, 2), (8, 16))
-PRIOR = "floor's prior"  # the variant on which a floor binds
+CLASS = "class"  # the variant that holds all those members
 BAYES_FLOOR = 0.29  # about; times 1 / sqrt(n)
 
 
 def instances_for(trial: Trial, signals: list[float]) -> Variants:
-    """Give the signals, the class's members or a floor's instances. Any other problem, and one
-    whose options are given, is run as it is."""
+    """Give the instances to try at a point, as variants of the point.
+
+    They are the problem at each signal, or the members of the class `drift-rotation`, or the prior
+    on which a lower bound binds. Any other problem is run as it is, and so is one with options.
+    """
     point = trial.point
     if signals:
         return {f"signal {s:.6g}": with_options(point, signal=s) for s in signals}
@@ -33,7 +37,7 @@ def instances_for(trial: Trial, signals: list[float]) -> Variants:
         floor: dict[str, Any] = {"problem": Constant.name, "options": _prior_of_floor(trial)}
         # It is seldom the worst, and costs as much as all the members.
         floor["replicates"] = max(min(point.replicates, 4), point.replicates // 4)
-        return {"class": {"options": _members(trial)}, PRIOR: floor}
+        return {CLASS: {"options": _members(trial)}, PRIOR: floor}
     if isinstance(trial.problem, RepeatedRows):
         s = trial.setting
         distinct, repeats = best_repetition(s.n, s.d, s.epsilon, s.eta)
@@ -44,13 +48,12 @@ def instances_for(trial: Trial, signals: list[float]) -> Variants:
 
 
 def has_hardest_rotation(trial: Trial) -> bool:
-    """Say whether a run's path is long enough for the slowest listed rotation to be in the
-    class."""
+    """Say whether a run's steps add up to enough for its hardest rotation to be in the class."""
     return ROTATIONS[0] / (trial.plan.step * trial.plan.iterations) <= DriftRotation.L
 
 
 def _members(trial: Trial) -> dict[str, list[float]]:
-    """Set by the plan of what is really run, so that a wrong policy meets its own worst case."""
+    """Give the drifts and rotations to try, scaled by the steps of the method that really runs."""
     plan = trial.plan_of(trial.runner, provisional(trial.setting))
     path = plan.step * plan.iterations
     unit = 1 / (path if path > 0 else math.sqrt(trial.setting.n))  # NaN if it has no step
@@ -68,7 +71,7 @@ def _members(trial: Trial) -> dict[str, list[float]]:
 
 
 def _prior_of_floor(trial: Trial) -> dict[str, Any]:
-    """Give the constant operators on which the higher floor bounds every algorithm's mean gap."""
+    """Give the options of the problem `constant` on which the higher lower bound binds."""
     s = trial.setting
     floor = private_floor(s.n, s.d, s.epsilon, s.eta)
     if floor.gap > BAYES_FLOOR / math.sqrt(s.n):

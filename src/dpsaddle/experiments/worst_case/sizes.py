@@ -12,20 +12,20 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from dpsaddle.errors import InputError
 from dpsaddle.study.config.fields import NUMBER, ConfigSection, Number, Positives
-from dpsaddle.study.config.sweep import Size
+from dpsaddle.study.config.sweep_keys import Size
 
 LEAST_SEPARATION = 0.02  # of the axes' logarithms, in their least independent direction
 
 
 class Scale(ConfigSection):
-    """P is each of `times`, multiplied by n to this `power`."""
+    """A scale gives values of P: each number in `times`, multiplied by n to the `power`."""
 
     times: Positives
     power: Annotated[float, Field(ge=0, le=1), Number, NUMBER] = 0.0
 
 
 def _scales(value: Any) -> list[Any]:
-    """A number or a range stands for the same P at every n."""
+    """Read the config key `P` as a list of scales. A plain number is the same P at every n."""
     items = value if isinstance(value, list) else [value]
     is_scale = [isinstance(item, dict) and "from" not in item for item in items]
     return [item if flag else {"times": item} for item, flag in zip(items, is_scale, strict=True)]
@@ -45,7 +45,7 @@ Scales = Annotated[
 
 
 def epsilons_for(scales: list[Scale], size: Size) -> list[float]:
-    """Give each to three digits. It is rounded down, so that P is no less than was asked for."""
+    """Give the epsilon for each P at this size, rounded down to three digits so that P is met."""
     if size.n is None or size.d is None:
         raise InputError("P: it needs both n and d")
     epsilons = set()

@@ -1,1 +1,1 @@
-"""What jobs do: each module has the function `run(task)`, which writes the task's outputs."""
+"""What the workflow's jobs do. Each *step* is a function that writes the outputs of a task."""

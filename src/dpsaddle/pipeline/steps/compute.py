@@ -2,16 +2,14 @@
 
 from dpsaddle.experiments.registry import experiment_of
 from dpsaddle.pipeline.execution import Task
-from dpsaddle.study.analyse.assembly import by_table, write_rows
 from dpsaddle.study.config.catalog import Catalog
-from dpsaddle.study.config.experiment import Computation
+from dpsaddle.study.tables.assembly import by_table, write_rows
 
 
 def run(task: Task) -> None:
     catalog, by_source = Catalog(task.settings["plugins"], task.roots), {}
-    for part in task.settings["parts"]:
-        experiment = experiment_of(part["experiment"])
-        assert isinstance(experiment, Computation)
-        rows = experiment.compute(part["part"], catalog, task.settings["seed"])
-        by_source[part["source"]] = by_table(experiment.name, rows)
+    for piece in task.settings["pieces"]:
+        experiment = experiment_of(piece["experiment"])
+        rows = experiment.compute(piece["part"], catalog, task.settings["seed"])
+        by_source[piece["source"]] = by_table(experiment.name, rows)
     write_rows(task.outputs[0], by_source)

@@ -1,33 +1,26 @@
-"""Delete the tables and figures that this study once had, and has no longer."""
+"""Delete the results of jobs that this study once had and no longer has. Users' files stay."""
 
-from contextlib import suppress
 from pathlib import Path
 
-from dpsaddle.errors import InputError
 from dpsaddle.pipeline.execution import Task
-from dpsaddle.study.run.folder import StudyFolder, read_json
-from dpsaddle.study.run.stamps import stamped_files
 from dpsaddle.support.files import write_text
 
 
 def run(task: Task) -> None:
-    folder, kept = task.folder, task.settings["kept"]
-    wanted = {folder.claims, folder.manifest, *folder.table_one, *map(folder.table, kept["tables"])}
-    wanted |= {folder.results / name for name in kept["documents"]}
-    wanted |= {folder.figure(name, end) for name in kept["figures"] for end in ("png", "pdf")}
-    for path in sorted(_written_by_us(folder) - wanted):
-        if path.suffix in (".csv", ".json", ".png", ".pdf") and path.exists():
-            print(f"removing {path}")
-            path.unlink()
+    folder, work = task.folder, task.folder.work
+    kept = {tuple(parts) for parts in task.settings["kept"]}  # (rule, name, settings file)
+    made = {file.parts[-3:] for file in work.glob("settings/*/*/*.json")}
+    made = {job for job in made if job[0] != "remove_leftovers"}
+    old_parts = {Path(file).stem for rule, _, file in made - kept if rule == "parts"}
+    leftovers = [file for file in work.rglob("*") if file.stem in old_parts]
+    leftovers += work.glob("logs/write_settings/*/*/*.log")
+    for rule, name in {job[:2] for job in made} - {job[:2] for job in kept}:
+        leftovers += work.glob(f"settings/{rule}/{name}/*")
+        leftovers += {
+            "collect_table": [folder.table(name), work / "checksums" / f"{name}.sha256"],
+            "save_evidence": [folder.results / f"{name}.json"],
+            "draw_figure": [folder.figure(name, "png"), folder.figure(name, "pdf")],
+        }.get(rule, [])
+    for path in leftovers:
+        path.unlink(missing_ok=True)
     write_text(task.outputs[0], "")
-
-
-def _written_by_us(folder: StudyFolder) -> set[Path]:
-    """List the files that a study wrote, as a user's own may lie beside them."""
-    files = stamped_files(folder)
-    # Versions before 0.3 left no stamps, but a manifest and a caption for each figure.
-    with suppress(InputError, KeyError):
-        files |= set(map(folder.table, read_json(folder.manifest)["tables"]))
-    for caption in folder.work.glob("captions/*.rst"):
-        files |= {folder.figure(caption.stem, end) for end in ("png", "pdf")}
-    return files

@@ -1,58 +1,37 @@
-"""From sweeps' runs to their rows: accounted privacy, means with intervals, and fitted slopes."""
+"""Make the table `runs` of one entry's sweeps, and compute their other tables from that."""
 
 import json
-import math
-from itertools import chain
 from pathlib import Path
 
-from dpsaddle.errors import RunError
+import pandas as pd
+
 from dpsaddle.experiments.registry import experiment_of
+from dpsaddle.experiments.tabulating import sweep_rows, timing_rows
 from dpsaddle.pipeline.execution import Task
-from dpsaddle.privacy.accounting import CannotAccountError
-from dpsaddle.study.analyse.assembly import by_table, write_rows
-from dpsaddle.study.analyse.point_tables import point_rows
-from dpsaddle.study.analyse.results import Measured, Results
 from dpsaddle.study.config.catalog import Catalog
-from dpsaddle.study.config.sweep import Sweep
-from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run.simulate import Arrays, joined
+from dpsaddle.study.tables.assembly import by_table, write_rows
+from dpsaddle.study.tables.declarations import TABLES
+from dpsaddle.study.tables.files import write_table
 
 
 def run(task: Task) -> None:
-    catalog, by_source = Catalog(task.settings["plugins"], task.roots), {}
-    runs = _runs_by_point(task.inputs)
+    catalog, samples = Catalog(task.settings["plugins"], task.roots), _samples_by_point(task.inputs)
+    by_source, all_runs = {}, []
     for sweep in map(experiment_of, task.settings["experiments"]):
-        assert isinstance(sweep, Sweep)
-        points = [_measured(sweep, t, runs) for t in sweep.trials(catalog, task.settings["seed"])]
-        rows = chain(
-            point_rows(sweep.reported(points), points),
-            sweep.rows(Results(points, task.settings["band"])),
-        )
+        trials = sweep.trials(catalog, task.settings["seed"])
+        runs = sweep.runs(trials, samples) if sweep.is_run else TABLES["runs"].frame()
+        timings = timing_rows(trials, samples) if sweep.is_run else ()
+        rows = [*sweep_rows(sweep, trials, runs, task.settings["band"]), *timings]
         by_source[sweep.name] = by_table(sweep.name, rows)
+        all_runs.append(runs)
     write_rows(task.outputs[0], by_source)
+    write_table(task.outputs[1], pd.concat(all_runs))
 
 
-def _runs_by_point(paths: list[Path]) -> dict[str, Arrays]:
+def _samples_by_point(paths: list[Path]) -> dict[str, Arrays]:
     blocks = [block for path in paths for block in json.loads(path.read_bytes())]
     by_point: dict[str, list[Arrays]] = {}
     for block in sorted(blocks, key=lambda block: block["first"]):
         by_point.setdefault(block["point"], []).append(block["samples"])
     return {point: joined(parts) for point, parts in by_point.items()}
-
-
-def _measured(sweep: Sweep, trial: Trial, runs: dict[str, Arrays]) -> Measured:
-    """Take the trial's own replicates, as another experiment may have asked for more."""
-    found, count = runs.get(trial.point.identity(), {}), trial.point.replicates
-    samples = {name: values[:count] for name, values in found.items()}
-    if sweep.is_run and len(samples.get("seconds", ())) != count:
-        raise RunError(f"the results of experiment {sweep.name!r} do not match its points")
-    gap_kind = sweep.gap_kind(trial.method)
-    return Measured(sweep.name, sweep.axis, gap_kind, trial, samples, **_account(trial))
-
-
-def _account(trial: Trial) -> dict[str, float]:
-    plan = trial.plan
-    try:
-        return trial.method.accounted(trial.setting, plan)
-    except CannotAccountError:
-        return dict.fromkeys(("epsilon_lower", "epsilon_upper", "epsilon_upper_sharp"), math.nan)

@@ -1,1 +1,1 @@
-"""From measured gaps to estimates, exponents, tables and verdicts."""
+"""From the tables `runs` and `theory` to mean gaps, exponents and their verdicts."""

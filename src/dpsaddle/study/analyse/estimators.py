@@ -1,13 +1,14 @@
 """Means and power-law exponents with 95 % intervals, and the rules for verdicts."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import stdtrit
 
-DEFAULT_BAND = 0.2  # of the theory's exponent; it tells 1/3 from 1/2
+from dpsaddle.support.verdicts import DEFAULT_BAND, Verdict
+
 # A study tries many points, and none should contradict a true claim by chance. So a pass takes
 # the 95 % interval, and a failure this one.
 LEVEL = 0.999
@@ -26,7 +27,7 @@ class Estimate:
         return self.value - reach, self.value + reach
 
     def widest_interval(self, least_error: float) -> tuple[float, float]:
-        """Give the interval for a failure, with a standard error of at least `least_error`."""
+        """Give the 99.9 % interval, which can refute a claim, with at least this standard error."""
         return replace(self, standard_error=max(self.standard_error, least_error)).interval(LEVEL)
 
     def columns(self, name: str) -> dict[str, float]:
@@ -41,7 +42,7 @@ UNKNOWN = Estimate(math.nan, math.nan, math.nan)
 def mean_of(sample: np.ndarray) -> Estimate:
     """Estimate the mean, with Student's interval.
 
-    Unlike a percentile bootstrap, that is not too narrow on few values.
+    Unlike a percentile bootstrap, Student's interval is not too narrow on few values.
     """
     if len(sample) < 2:
         return Estimate(float(sample[0]), math.nan, math.nan)
@@ -63,7 +64,7 @@ def weighted_sum(weights: Iterable[float], estimates: Sequence[Estimate]) -> Est
 def fit_exponent(
     xs: Sequence[float], means: Sequence[Estimate], others: Sequence[Sequence[float]] = ()
 ) -> Estimate:
-    """Fit the slope of ln(mean) in ln(x). It is unknown unless every mean is positive.
+    """Fit the slope of ln(mean) in ln(x). The slope is unknown unless every mean is positive.
 
     `others` are further quantities that vary between the points, and get exponents of their own.
     Points are independent and weigh the same, so the slope is a weighted sum of their logarithms,
@@ -79,43 +80,58 @@ def fit_exponent(
     return weighted_sum(np.linalg.pinv(centred)[0], logs)
 
 
-def exponent_verdict(theory: float, low: float, high: float, band: float = DEFAULT_BAND) -> str:
+def exact_exponent(
+    sizes: Mapping[str, Sequence[float]], axis: str, values: Iterable[float]
+) -> float:
+    """Fit the exponent in `axis` of values that have no error, such as predicted gaps.
+
+    Any other of the `sizes` that varies gets an exponent of its own in the same fit.
+    """
+    others = [own for name, own in sizes.items() if name != axis and len(set(own)) > 1]
+    return fit_exponent(sizes[axis], [Estimate(value, 0.0, 1) for value in values], others).value
+
+
+def exponent_verdict(theory: float, low: float, high: float, band: float = DEFAULT_BAND) -> Verdict:
     if not all(map(math.isfinite, (theory, low, high))):
-        return "inconclusive"
+        return Verdict.INCONCLUSIVE
     least, most = sorted((low / theory, high / theory))
     if least >= 1 - band and most <= 1 + band:
-        return "reproduced"
+        return Verdict.REPRODUCED
     if least > 1 + band:
-        return "steeper"
-    return "flatter" if most < 1 - band else "inconclusive"
+        return Verdict.STEEPER
+    return Verdict.FLATTER if most < 1 - band else Verdict.INCONCLUSIVE
 
 
-def inequality_verdict(value: Estimate, limit: float, ceiling: float = math.inf) -> str:
+def inequality_verdict(value: Estimate, limit: float, ceiling: float = math.inf) -> Verdict:
     """Say whether a quantity, which cannot exceed `ceiling`, is at most `limit`."""
     if not all(map(math.isfinite, (*value.interval(), limit))):
-        return "inconclusive"
+        return Verdict.INCONCLUSIVE
     if limit >= ceiling:
-        return "vacuous"
+        return Verdict.VACUOUS
     if value.interval()[1] <= limit:
-        return "holds"
-    return "fails" if value.interval(LEVEL)[0] > limit else "inconclusive"
+        return Verdict.HOLDS
+    return Verdict.FAILS if value.interval(LEVEL)[0] > limit else Verdict.INCONCLUSIVE
 
 
-def agreement_verdict(ratio: Estimate, least_error: float = 0.0) -> str:
-    """Judge a measured gap over the one that theory gives."""
+def agreement_verdict(ratio: Estimate, least_error: float = 0.0) -> Verdict:
+    """Judge whether the ratio of a measured gap to theory's gap is within 5 % of 1."""
     (low, high), (lowest, highest) = ratio.interval(), ratio.widest_interval(least_error)
     if low >= 1 - TOLERANCE and high <= 1 + TOLERANCE:
-        return "agrees"
-    return "differs" if lowest > 1 + TOLERANCE or highest < 1 - TOLERANCE else "inconclusive"
+        return Verdict.AGREES
+    return (
+        Verdict.DIFFERS
+        if lowest > 1 + TOLERANCE or highest < 1 - TOLERANCE
+        else Verdict.INCONCLUSIVE
+    )
 
 
-def floor_verdict(gap: Estimate, floor: float, d: int) -> str:
-    """Judge the mean gap on a lower bound's own instances: `above`, `near` or `below`.
+def floor_verdict(gap: Estimate, floor: float, d: int) -> Verdict:
+    """Say whether a mean gap is `above`, `near` or `below` the lower bound `floor`.
 
     In few dimensions most runs find the solution and a few miss it by far. A small sample may hold
-    none of those, so its spread is not trusted to be less than such runs have.
+    none of those misses, so the standard error is taken to be at least what they would cause.
     """
     least_error = SKEWED_SPREAD * floor / math.sqrt(d * (gap.dof + 1))
     if gap.widest_interval(least_error)[1] < floor:
-        return "below"
-    return "above" if gap.interval()[0] >= floor else "near"
+        return Verdict.BELOW
+    return Verdict.ABOVE if gap.interval()[0] >= floor else Verdict.NEAR

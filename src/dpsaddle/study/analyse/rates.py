@@ -1,175 +1,177 @@
-"""A row of the table of fitted exponents."""
+"""Fitted exponents beside the claimed ones, for the table `rates`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from dpsaddle.errors import InputError
 from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.study.analyse.estimators import (
     LEVEL,
+    UNKNOWN,
     Estimate,
+    exact_exponent,
     exponent_verdict,
-    fit_exponent,
     weighted_sum,
 )
-from dpsaddle.study.analyse.results import Measured
-from dpsaddle.study.analyse.table_files import Row
-from dpsaddle.study.analyse.windows import why_outside
-from dpsaddle.study.config.point import AXES
+from dpsaddle.study.analyse.fitting import fit_rates
+from dpsaddle.study.analyse.measured import Measured
+from dpsaddle.study.tables import Row
+from dpsaddle.support.names import AXES
+from dpsaddle.support.verdicts import OUTSIDE_THE_REGIME, Verdict
+
+LEAST_FITTED_POINTS = 3
 
 
-def exponent_of(curve: Sequence[Measured], means: Sequence[Estimate]) -> Estimate:
-    """Fit the exponent in the curve's axis, together with those of any other axes that vary."""
-    others = [_values(curve, axis) for axis in AXES if axis != curve[0].axis]
-    return fit_exponent([p.x for p in curve], means, [xs for xs in others if len(set(xs)) > 1])
+@dataclass(frozen=True)
+class Fit:
+    """A fit sets the exponent of one column of some points' runs against a claimed exponent."""
+
+    points: Sequence[Measured]
+    column: str
+    axis: str
+    regime: str
+    claimed: float
+
+    def values(self, name: str) -> list[Any]:
+        """List each point's value in this column of the table `theory`."""
+        return [getattr(point.theory, name) for point in self.points]
+
+    def exponent(self, divisors: Sequence[float] | None = None) -> Estimate:
+        """Fit the exponent, after dividing each point's runs by its divisor if any are given."""
+        pairs = zip(self.points, divisors or [1.0] * len(self.points), strict=True)
+        runs = pd.concat(
+            p.runs[list(AXES)].assign(value=p.runs[self.column] / by) for p, by in pairs
+        )
+        try:
+            rates = fit_rates(runs, gap="value").set_index("axis")
+            return Estimate(*rates.loc[self.axis, ["fitted", "standard_error", "dof"]])
+        except (InputError, KeyError):  # a mean is 0, or these points do not vary along the axis
+            return UNKNOWN
+
+    def theorys_exponent(self, gaps: Iterable[float]) -> float:
+        """Fit the exponent of gaps that theory gives at the points; NaN if theory lacks any."""
+        return exact_exponent({axis: self.values(axis) for axis in AXES}, self.axis, gaps)
+
+    def growth(self, formulas: Sequence[float]) -> Estimate:
+        """Fit the exponent, in n, d or 1/epsilon, of the ratio to each point's claimed formula."""
+        growth = self.exponent(formulas)
+        return weighted_sum([-1], [growth]) if self.axis == "epsilon" else growth
+
+    def why_outside(self) -> str:
+        return why_outside(self.values("regime"), self.regime)
 
 
-def predicted_exponent(curve: Sequence[Measured], gaps: Sequence[float]) -> float:
-    """Fit gaps that theory gives at the curve's points; NaN if it lacks any."""
-    return exponent_of(curve, [Estimate(gap, 0.0, 1) for gap in gaps]).value
+def why_outside(regimes: Iterable[str], claimed: str) -> str:
+    """Say why a slope over points in these regimes need not be the claimed regime's exponent.
+
+    The result is empty if the slope should be that exponent. An empty regime is no objection.
+    """
+    found = set(regimes) - {claimed, ""}
+    return next(
+        (r for r in OUTSIDE_THE_REGIME if r in found), Verdict.OTHER_REGIME if found else ""
+    )
 
 
-def rate_row(
-    curve: list[Measured],
-    quantity: str,
-    means: list[Estimate],
-    claim: tuple[str, float],
-    band: float,
-    **columns: object,
-) -> Row:
-    """Set the slope of `means` along the curve against the claimed (regime, exponent)."""
-    first, point = curve[0], curve[0].trial.point
-    regime, theory = claim
-    fit = exponent_of(curve, means)
-    fixed = (_span(axis, _values(curve, axis)) for axis in AXES if axis != first.axis)
+def rate_row(fit: Fit, quantity: str, band: float, divisors: Sequence[float] | None = None) -> Row:
+    """Make a fit's row of the table `rates`. `band` is the share by which the slope may miss."""
+    first, exponent = fit.points[0].theory, fit.exponent(divisors)
+    sizes, replicates = {axis: fit.values(axis) for axis in AXES}, [len(p.runs) for p in fit.points]
+    # These columns of the table `theory` mean the same in `rates`.
+    copied = ("method", "problem", "role", "noise", "full_batch", "start", "is_papers_policy")
     return {
-        "experiment": first.experiment,
-        "method": point.method,
-        "problem": point.problem,
-        "quantity": quantity,
-        "axis": first.axis,
-        "regime": regime,
-        "theory": theory,
-        **fit.columns("fitted"),
-        "verdict": exponent_verdict(theory, *fit.interval(), band),
-        "role": "control" if point.noise == "printed" else "other",
-        "noise": point.noise,
-        "full_batch": point.full_batch,
-        "variant": "",
-        "window_low": min(p.x for p in curve),
-        "window_high": max(p.x for p in curve),
-        "points": len(curve),
-        "fixed": ", ".join(fixed),
-        "eta": max(p.trial.setting.eta for p in curve),
-        "largest_epsilon": max(p.trial.setting.epsilon for p in curve),
-        "epsilon_upper": np.max([p.epsilon_upper_sharp for p in curve]),
+        **{name: getattr(first, name) for name in copied},
+        **{"quantity": quantity, "axis": fit.axis, "regime": fit.regime, "theory": fit.claimed},
+        **exponent.columns("fitted"),
+        "verdict": exponent_verdict(fit.claimed, *exponent.interval(), band),
+        "window_low": min(sizes[fit.axis]),
+        "window_high": max(sizes[fit.axis]),
+        "points": len(fit.points),
+        "fixed": ", ".join(_span(axis, sizes[axis]) for axis in AXES if axis != fit.axis),
+        "eta": max(fit.values("eta")),
+        "epsilon_upper": np.max(fit.values("epsilon_upper_sharp")),
         "band": band,
         "gap_kind": first.gap_kind if quantity == "gap" else "",
-        "law": math.nan,
-        "term": "",
         "over_log_n": False,
-        "start": point.start,
-        "is_papers_policy": first.trial.is_papers_policy,
-        "predicted": math.nan,
-        "predicted_repaired": math.nan,
-        "largest_ratio": math.nan,
-        "ratio_growth": math.nan,
-        "ratio_verdict": "",
-        **_sizes(curve),
-    } | columns
-
-
-def _sizes(curve: Sequence[Measured]) -> Row:
-    replicates = [p.trial.point.replicates for p in curve]
-    return {
-        **{f"smallest_{axis}": min(_values(curve, axis)) for axis in AXES},
-        **{f"largest_{axis}": max(_values(curve, axis)) for axis in AXES},
+        **{f"smallest_{axis}": min(sizes[axis]) for axis in AXES},
+        **{f"largest_{axis}": max(sizes[axis]) for axis in AXES},
         "fewest_replicates": min(replicates),
         "most_replicates": max(replicates),
-        "datasets": curve[0].trial.datasets,
+        "datasets": first.datasets,
     }
 
 
-def gap_rate_row(
-    curve: list[Measured],
-    quantity: str,
-    gaps: list[Estimate],
-    claim: tuple[str, float],
-    band: float,
-    **columns: object,
-) -> Row:
-    """Add what is special to a gap: its predicted slope, and its ratio to the claimed formula."""
-    row = rate_row(curve, quantity, gaps, claim, band, **columns)
-    trials = [p.trial for p in curve]
-    predicted = [trial.predicted_with_noise(trial.setting.noise) for trial in trials]
-    row["predicted"] = predicted_exponent(curve, predicted)
-    if trials[0].method.implements == "nseg-multi":
-        repaired = [trial.predicted_with_noise("repaired") for trial in trials]
-        row["predicted_repaired"] = predicted_exponent(curve, repaired)
-    if math.isfinite(trials[0].claimed):
-        ratios = gap_ratios(curve, gaps)
-        row["largest_ratio"] = max(ratio.value for ratio in ratios)
-        row |= growth_columns(curve, ratios, passes_proved_bound(curve, gaps), band * abs(claim[1]))
-    has_start_up = row["role"] != "sampling"  # which the rule for regimes assumes
-    if row["verdict"] != "reproduced" and row["ratio_verdict"] != "grows" and has_start_up:
-        row["verdict"] = why_outside(trials, claim[0]) or row["verdict"]
+def gap_rate_row(fit: Fit, quantity: str, band: float) -> Row:
+    """Make the row of a gap's fit, which adds theory's slopes and the ratio to the formula."""
+    row, first = rate_row(fit, quantity, band), fit.points[0].theory
+    row |= {
+        name: fit.theorys_exponent(fit.values(name)) for name in ("predicted", "predicted_repaired")
+    }
+    if math.isfinite(first.claimed):
+        formulas = claimed_formulas(fit)
+        pairs = zip(fit.points, formulas, strict=True)
+        row["largest_ratio"] = max(point.mean_gap.value / formula for point, formula in pairs)
+        exceeds = any(map(_may_exceed_our_bound, fit.points))
+        row |= growth_columns(fit, formulas, exceeds, band * abs(fit.claimed))
+    is_explained = row["verdict"] == Verdict.REPRODUCED or row.get("ratio_verdict") == Verdict.GROWS
+    if not is_explained and first.role != "sampling":  # the rule for regimes assumes a start-up
+        row["verdict"] = fit.why_outside() or row["verdict"]
     return row
 
 
-def gap_ratios(curve: Sequence[Measured], gaps: Sequence[Estimate]) -> list[Estimate]:
-    """Divide each gap by its claimed formula. Without privacy that is Remark 5.2's."""
-    settings = [p.trial.setting for p in curve]
-    formulas = [
-        p.trial.claimed if s.P else s.M * s.D / math.sqrt(s.n)
-        for p, s in zip(curve, settings, strict=True)
-    ]
-    return [weighted_sum([1 / formula], [gap]) for formula, gap in zip(formulas, gaps, strict=True)]
+def law_columns(fit: Fit) -> Row:
+    """Give the exact law's slope over a fit's points, and the terms of the law that lead there."""
+    kind = fit.points[0].theory.gap_kind
+    if not all(point.law(kind) > 0 for point in fit.points):
+        return {}
+    terms = [point.law_terms(kind) for point in fit.points]
+    leading = sorted({max(own, key=own.__getitem__) for own in terms})
+    slope = fit.theorys_exponent(point.law(kind) for point in fit.points)
+    return {"law": slope, "term": " and ".join(leading)}
 
 
-def ratio_growth(curve: Sequence[Measured], ratios: Sequence[Estimate]) -> Estimate:
-    """Fit the exponent of a ratio to the claimed formula, in n, d or 1 / epsilon."""
-    growth = exponent_of(curve, ratios)
-    return weighted_sum([-1], [growth]) if curve[0].axis == "epsilon" else growth
+def claimed_formulas(fit: Fit) -> list[float]:
+    """Give the claimed formula at each point. Without privacy that is Remark 5.2's MD / sqrt(n)."""
+    theories = (point.theory for point in fit.points)
+    return [t.claimed if t.P else t.largest_gap / math.sqrt(t.n) for t in theories]
 
 
-def growth_columns(
-    curve: Sequence[Measured], ratios: Sequence[Estimate], passes_bound: bool, limit: float
-) -> Row:
-    """Say whether the ratio keeps growing, by an exponent above `limit`.
+def growth_columns(fit: Fit, formulas: Sequence[float], exceeds_bound: bool, limit: float) -> Row:
+    """Say whether the ratio to the claimed formulas keeps growing, by an exponent above `limit`.
 
-    It may rise steeply over some sizes and then level off. So the quantity must also have passed
-    a bound with a constant, if one is known.
+    A ratio may rise steeply over some sizes and then level off. So the verdict `grows` needs growth
+    over both halves of the points, and also `exceeds_bound`: a mean above a bound with a constant.
     """
-    order = sorted(range(len(curve)), key=lambda k: curve[k].x)
+    order = np.argsort(fit.values(fit.axis), kind="stable")
     halves = order[: len(order) // 2 + 1], order[(len(order) - 1) // 2 :]
-    parts = [ratio_growth([curve[k] for k in half], [ratios[k] for k in half]) for half in halves]
-    whole = ratio_growth(curve, ratios)
-    if not passes_bound or whole.interval()[1] <= limit:
-        verdict = "bounded"
-    elif all(part.interval(LEVEL)[0] > limit for part in parts):
-        verdict = "grows"
+    growths = (
+        replace(fit, points=[fit.points[k] for k in half]).growth([formulas[k] for k in half])
+        for half in halves
+    )
+    whole = fit.growth(formulas)
+    if not exceeds_bound or whole.interval()[1] <= limit:
+        verdict = Verdict.BOUNDED
+    elif all(growth.interval(LEVEL)[0] > limit for growth in growths):
+        verdict = Verdict.GROWS
     else:
-        verdict = "inconclusive"
+        verdict = Verdict.INCONCLUSIVE
     return {"ratio_growth": whole.value, "ratio_verdict": verdict}
 
 
-def passes_proved_bound(curve: Sequence[Measured], gaps: Sequence[Estimate]) -> bool:
-    """Say whether some gap is above our bound, or there is no such bound."""
-    pairs = zip(gaps, map(_most_that_is_proved, curve), strict=True)
-    return any(math.isnan(most) or gap.interval(LEVEL)[0] > most for gap, most in pairs)
-
-
-def _most_that_is_proved(p: Measured) -> float:
-    """Give our bound for the paper's method, if that bound has the order of the formula."""
-    implements = p.trial.method.implements
-    if not implements or math.isnan(constant := proved_constant(implements)):
-        return math.nan
-    return p.trial.papers_bound if p.trial.is_bounded(p.gap_kind) else constant * p.trial.claimed
-
-
-def _values(curve: Sequence[Measured], axis: str) -> list[float]:
-    return [getattr(p.trial.setting, axis) for p in curve]
+def _may_exceed_our_bound(point: Measured) -> bool:
+    """Say whether a mean gap is above our bound for the paper's method, or no bound is known."""
+    theory = point.theory
+    if not theory.implements or math.isnan(constant := proved_constant(theory.implements)):
+        return True
+    is_covered = theory.gap_kind == "weak" or (
+        theory.gap_kind == "strong" and theory.claims_strong_gap
+    )
+    bound = theory.certified_as_papers if is_covered else constant * theory.claimed
+    return math.isnan(bound) or point.mean_gap.interval(LEVEL)[0] > bound
 
 
 def _span(axis: str, values: list[float]) -> str:

@@ -9,56 +9,21 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from dpsaddle.errors import InputError
-from dpsaddle.study.analyse.evidence import BETWEEN, NOT_APPLICABLE, OTHER, SATURATED
-from dpsaddle.study.analyse.table_files import Tables, read_table, read_tables, select
-from dpsaddle.study.run.folder import read_json
-from dpsaddle.study.run.stamps import stamp_on
+from dpsaddle.study.tables.declarations import TABLES, TOLERANCES, Table
+from dpsaddle.study.tables.files import read_table, read_tables, select
+from dpsaddle.study.tables.folder import edited_tables, read_json
 from dpsaddle.support.files import file_hash
+from dpsaddle.support.verdicts import OUTSIDE_THE_REGIME, Verdict
 
 FALSE_ALARM = 0.001  # for a table as a whole; a study has some twenty
 # An estimate from few values that happen to agree has too small a standard error.
 LEAST_TOLERANCE = 0.03
-KEYS = (
-    *("claim", "experiment", "method", "problem", "variant", "noise", "full_batch", "n", "d"),
-    *("epsilon", "eta", "gap_kind", "axis", "regime", "quantity", "measure", "inequality", "view"),
-    *("parameters", "case", "start"),
-)
-# Relative tolerances of what has no standard error. No seed changes these:
-COMPUTED = (
-    *(
-        "theory",
-        "bound",
-        "limit",
-        "floor",
-        "claimed",
-        "law",
-        "predicted",
-        "predicted_repaired",
-        "replicates",
-        "strong_law",
-        "weak_law",
-        "crossover",
-    ),
-    *(
-        "epsilon_lower",
-        "epsilon_upper",
-        "epsilon_upper_sharp",
-        "attained",
-        "certified",
-        "certified_strong",
-        "left",
-        "right",
-    ),
-)
-# An audit's bound is not here. The seed chooses its test, so only its verdict must agree.
-TOLERANCES = dict.fromkeys(COMPUTED, 0.01) | {"ratio": 0.1}
-SLACKS = {"attained": 1e-3, "certified": 1e-3}  # absolute
 # An interval near an edge may cross it under another seed, and its estimate is compared too.
-UNDECIDED = ["inconclusive", "near", NOT_APPLICABLE, BETWEEN, SATURATED, OTHER]
-NOT_COMPARED = ("tradeoff", "faults")  # curves that audit.csv sums up, and each check's worst point
+OPEN_VERDICTS = [Verdict.INCONCLUSIVE, Verdict.NEAR, Verdict.NOT_APPLICABLE, *OUTSIDE_THE_REGIME]
 
 
 def compare(results: Path, reference: Path) -> dict[str, Any]:
+    """List the differences between two folders of results, as the tables' declarations ask."""
     if results.resolve() == reference.resolve():
         raise InputError("the results and the reference are the same folder")
     _require_run(results)
@@ -67,11 +32,11 @@ def compare(results: Path, reference: Path) -> dict[str, Any]:
         for folder in (results, reference)
     )
     found = [f"{name}.csv is on one side only" for name in sorted(new.keys() ^ old.keys())]
-    compared = sorted((new.keys() & old.keys()) - set(NOT_COMPARED))
+    compared = sorted(name for name in new.keys() & old.keys() if TABLES[name].is_compared)
     for name in compared:
-        found += [f"{name}.csv, {line}" for line in _compare(new[name], old[name])]
-    changed = _caught(new) ^ _caught(old)
-    found += [f"faults.csv, {fault} is caught on one side only" for fault in sorted(changed)]
+        found += [f"{name}.csv, {line}" for line in _compare(TABLES[name], new[name], old[name])]
+    now, was = (set(select(tables, "faults", caught=True)["fault"]) for tables in (new, old))
+    found += [f"faults.csv, {fault} is caught on one side only" for fault in sorted(now ^ was)]
     return {
         "seed": read_json(results / "manifest.json").get("seed"),
         "reference_seed": read_json(reference / "manifest.json").get("seed"),
@@ -81,33 +46,25 @@ def compare(results: Path, reference: Path) -> dict[str, Any]:
     }
 
 
-def _caught(tables: Tables) -> set[str]:
-    return set(select(tables, "faults", caught=True).get("fault", ()))
-
-
 def _require_run(results: Path) -> None:
-    """Refuse copied or committed tables, which are not a run."""
-    manifest, work = results / "manifest.json", results / "work"
-    if not (manifest.exists() and work.exists()):
+    """Refuse a folder whose tables were copied or edited, and not written by a finished run."""
+    manifest = results / "manifest.json"
+    if not (manifest.exists() and (results / "work").exists()):
         raise InputError(f"{results} holds no finished run: run the study first")
-    hashes = read_json(manifest).get("sha256", {})
-    # Versions before 0.3 left no stamps, and wrote their timings along with the tables.
-    if not hashes and (work / "timings.csv").exists() and not (work / "stamps").exists():
-        return
-    foreign = [] if stamp_on(results, manifest) else [manifest.name]
-    foreign += [name for name in hashes if file_hash(results / name) != hashes[name]]
-    if foreign:
+    hashes = read_json(manifest).get("sha256", {})  # versions before 0.3 kept none
+    foreign = [results / name for name in hashes if file_hash(results / name) != hashes[name]]
+    if foreign := foreign + edited_tables(results):
         raise InputError(
-            f"{results / foreign[0]} is not what the last finished run wrote: run the study again"
+            f"{foreign[0]} is not what the last finished run wrote: run the study again"
         )
 
 
-def _compare(new: pd.DataFrame, old: pd.DataFrame) -> Iterator[str]:
+def _compare(table: Table, new: pd.DataFrame, old: pd.DataFrame) -> Iterator[str]:
     if lost := old.columns.difference(new.columns).tolist():
         yield f"columns {', '.join(lost)} are missing"
         return
-    keys = [key for key in KEYS if key in old]
-    new, old = (_numbered(table, keys) for table in (new, old))
+    keys = [key for key in table.keys if key in old]
+    new, old = (_numbered(rows, keys) for rows in (new, old))
     both = old.merge(new, "outer", [*keys, "_place"], suffixes=("", "_new"), indicator=True)
 
     def lines(rows: pd.Series, message: str) -> Iterator[str]:
@@ -118,33 +75,33 @@ def _compare(new: pd.DataFrame, old: pd.DataFrame) -> Iterator[str]:
     yield from lines(both["_merge"] == "left_only", "missing from the run")
     yield from lines(both["_merge"] == "right_only", "not in the reference")
     both = both[both["_merge"] == "both"]
-    estimate = old.columns[list(old).index("ci_low") - 1] if "dof" in old else None
-    for column in old.columns.difference([*keys, "_place"]):
-        was, now = both[column], both[f"{column}_new"]
-        if column.endswith("verdict"):
-            changed = was != now
-            if estimate:
-                changed &= ~was.isin(UNDECIDED) & ~now.isin(UNDECIDED)
-            yield from lines(changed, f"{column} is {{{column}_new}}, was {{{column}}}")
-        elif column == estimate or column in TOLERANCES:
-            allowed = TOLERANCES.get(column, 0) * was.abs() + SLACKS.get(column, 0)
-            if column == estimate:
-                allowed = np.maximum(_chance_reach(both), LEAST_TOLERANCE * was.abs())
+    has_errors = "dof" in old
+    for name in (name for name in table.columns if name in old and name not in keys):
+        was, now, kind = both[name], both[f"{name}_new"], table.columns[name].kind
+        if kind == "verdict":
+            is_open = was.isin(OPEN_VERDICTS) | now.isin(OPEN_VERDICTS)
+            changed = (was != now) & ~(is_open & has_errors)
+            yield from lines(changed, f"{name} is {{{name}_new}}, was {{{name}}}")
+        elif kind in TOLERANCES or (kind == "estimate" and has_errors):
+            share, slack = TOLERANCES.get(kind, (LEAST_TOLERANCE, 0.0))
+            allowed = share * was.abs() + slack
+            if kind == "estimate":
+                allowed = np.maximum(_chance_reach(both), allowed)
             close = (now - was).abs() <= allowed + 1e-12
             same = close | (was == now) | (was.isna() & now.isna())
-            yield from lines(~same, f"{column} is {{{column}_new:.4g}}, was {{{column}:.4g}}")
+            yield from lines(~same, f"{name} is {{{name}_new:.4g}}, was {{{name}:.4g}}")
 
 
 def _numbered(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """Rows with the same keys are told apart by their order."""
+    """Number the rows that have the same keys, so that their order can tell them apart."""
     table = table.astype({"epsilon": float}) if "epsilon" in keys else table
     return table.assign(_place=table.groupby(keys, dropna=False).cumcount())
 
 
 def _chance_reach(both: pd.DataFrame) -> np.ndarray:
-    """Give how far two independent runs may differ, with Bonferroni's correction for the table.
+    """Give how far two runs' estimates may differ by chance, with Bonferroni's correction.
 
-    One run's degrees of freedom are taken, as the other may show no spread by chance.
+    The degrees of freedom are those of one run alone, as the other may show no spread by chance.
     """
     error = np.hypot(both["standard_error"], both["standard_error_new"])
     level = 1 - FALSE_ALARM / (2 * max(len(both), 1))

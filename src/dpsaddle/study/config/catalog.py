@@ -51,7 +51,7 @@ NEWER_NAMES = (
 
 
 class Catalog:
-    """The catalog finds methods and problems by name, and files in each of `roots` in turn."""
+    """A catalog finds methods and problems by name. It looks for users' files in `roots`."""
 
     def __init__(
         self,
@@ -70,7 +70,7 @@ class Catalog:
         return look_up("method", name, self.methods)
 
     def plugins_for(self, names: Iterable[str]) -> list[str]:
-        """List the files that define any of these methods and problems."""
+        """List the plug-in files that define any of the methods and problems with these names."""
         return list(dict.fromkeys(self.plugin_of[n] for n in names if n in self.plugin_of))
 
     def options(self, name: str, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -119,7 +119,7 @@ class Catalog:
         return self._made[identity]
 
     def data_file(self, name: str, options: Mapping[str, Any]) -> str | None:
-        """Name the user's file that a problem reads, as the options do."""
+        """Give the name of the user's data file in a problem's options, or None."""
         data = options.get("data", BUILT_IN_DATA[0])
         return str(data) if self._takes_table(name) and data not in BUILT_IN_DATA else None
 
@@ -137,19 +137,23 @@ class Catalog:
         if not found:
             raise InputError(f"{plugin} defines no Method or Problem with a `name`")
         for item in found:
-            name = canonical(item.name)
-            if not SAFE_NAME.fullmatch(str(item.name)):
-                raise InputError(f"{plugin}: name {item.name!r}: {SAFE_NAME_RULE}")
-            is_free = name in NEWER_NAMES and name not in self.plugin_of
-            if (name in self.methods or name in self.problems) and not is_free:
-                raise InputError(f"{plugin}: the name {name!r} is taken")
-            if issubclass(item, Method):
-                try:
-                    self.methods[name] = plugged_in(item)
-                except InputError as error:
-                    raise InputError(f"{plugin}: {error}") from None
-            elif lacking := sorted(item.__abstractmethods__):
-                raise InputError(f"{plugin}: {item.__name__} lacks {', '.join(lacking)}")
-            else:
-                self.problems[name] = item
-            self.plugin_of[name] = plugin
+            try:
+                self.plugin_of[self.add(item)] = plugin
+            except InputError as error:
+                raise InputError(f"{plugin}: {error}") from None
+
+    def add(self, item: type[Method] | Method | type[Problem]) -> str:
+        """Add a user's method or problem class to the catalog, and give its name."""
+        if not SAFE_NAME.fullmatch(str(typed := getattr(item, "name", ""))):
+            raise InputError(f"name {typed!r}: {SAFE_NAME_RULE}")
+        name = canonical(typed)
+        is_free = name in NEWER_NAMES and name not in self.plugin_of
+        if (name in self.methods or name in self.problems) and not is_free:
+            raise InputError(f"the name {name!r} is taken")
+        if isinstance(item, Method) or issubclass(item, Method):
+            self.methods[name] = plugged_in(item)
+        elif lacking := sorted(item.__abstractmethods__):
+            raise InputError(f"{item.__name__} lacks {', '.join(lacking)}")
+        else:
+            self.problems[name] = item
+        return name

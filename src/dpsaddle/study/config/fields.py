@@ -36,7 +36,7 @@ def _name(value: Any) -> str:
 
 
 def _grid(value: Any, parse: Callable[[object], float] = parse_number) -> list[float]:
-    """Read a number, a list, or {from, to, factor}."""
+    """Read a grid of values, which is typed as a number, a list, or {from, to, factor}."""
     if not isinstance(value, dict):
         values = [parse(item) for item in (value if isinstance(value, list) else [value])]
         if not values or len(set(values)) < len(values):
@@ -65,7 +65,7 @@ def _inches(value: Any) -> float:
 
 
 def _text(value: Any) -> Any:
-    """Put it on one line. Snakemake's command line may have made a number of it."""
+    """Put a text on one line. A number becomes text, as `--config` turns digits into numbers."""
     return value if isinstance(value, bool | list | dict | None) else " ".join(str(value).split())
 
 
@@ -101,7 +101,7 @@ def _problem(value: Any) -> dict[str, Any]:
 
 
 def _shown(kinds: list[str], description: str) -> WithJsonSchema:
-    """Describe a key for the config's schema, which sees it as it is typed."""
+    """Describe a key for the config's JSON schema, by the JSON types in which people type it."""
     return WithJsonSchema({"type": kinds, "description": description})
 
 
@@ -144,7 +144,7 @@ ProblemKeys = Annotated[
 
 
 def spelt(key: Any) -> Any:
-    """Give a key in the spelling of its field."""
+    """Give a key's main spelling: `delta` is `eta`, and `method` is `methods`."""
     return next((name for name, other in SPELLINGS.items() if other == key), key)
 
 

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Collection, Iterator, Mapping
+from pkgutil import resolve_name
 from typing import Any, get_args
 
 from pydantic import ValidationError
@@ -12,12 +13,16 @@ from dpsaddle.study.config.fields import ConfigSection, spelt
 from dpsaddle.study.config.top_level import SHARED_KEYS, Entry, Study
 from dpsaddle.support.names import canonical
 
-Kinds = Mapping[str, type[Experiment]]
+Kinds = Mapping[str, str]  # by a kind's name, its class as "module:Class"
 EARLIER_NAMES = {"envelope": "worst-case"}  # of kinds, which configs may still use
 
 
 def parse_config(content: Mapping[str, Any], kinds: Kinds, forced: Collection[str] = ()) -> Study:
-    """Make a study, whose shared keys are its experiments' defaults unless they are `forced`."""
+    """Check a config, and make its study.
+
+    A top-level `epsilon`, `eta` or `replicates` is the default of each experiment. If `forced`
+    names the key, the top-level value also replaces each experiment's own.
+    """
     if isinstance(entries := content.get("experiments"), list):
         numbered = enumerate(entries, start=1)
         experiments = [e for k, entry in numbered for e in _entry(entry, f"number {k}", kinds)]
@@ -33,7 +38,7 @@ def parse_config(content: Mapping[str, Any], kinds: Kinds, forced: Collection[st
 
 
 def _handed_down(study: Study, key: str, is_forced: bool) -> Study:
-    """Move a key from the study to the experiments that take it."""
+    """Move a top-level key of the study into each experiment to which the key applies."""
     value, experiments = getattr(study, key), list(study.experiments)
     takers = [
         place
@@ -51,7 +56,10 @@ def _handed_down(study: Study, key: str, is_forced: bool) -> Study:
 
 
 def _entry(entry: Any, place: str, kinds: Kinds) -> list[Experiment]:
-    """Give its experiment, or one for each of its `cases`, whose defaults are its other keys."""
+    """Make the experiment of one item of the list `experiments`, or one for each of its `cases`.
+
+    The item's other keys are the defaults of those cases.
+    """
     if not (isinstance(entry, Mapping) and "cases" in entry):
         return [_experiment(entry, place, kinds, {})]
     defaults = dict(entry)
@@ -68,16 +76,17 @@ def _entry(entry: Any, place: str, kinds: Kinds) -> list[Experiment]:
 
 
 def _experiment(entry: Any, place: str, kinds: Kinds, defaults: Mapping[str, Any]) -> Experiment:
-    """A default counts where the experiment's kind has that key."""
+    """Make one experiment from its keys, and from those `defaults` that its kind has."""
     if not isinstance(entry, Mapping):
         raise InputError(f"experiment {place}: must be a mapping of keys, not {entry!r:.60}")
     kind = canonical({**defaults, **entry}.get("kind", Experiment.model_fields["kind"].default))
     kind, where = EARLIER_NAMES.get(kind, kind), _at(entry, place)
     if kind not in kinds:
         raise InputError(f"{where}, key 'kind': must be one of {', '.join(kinds)}, not {kind!r}")
-    open_keys = kinds[kind].model_fields.keys() - set(map(spelt, entry))
+    model = resolve_name(kinds[kind])
+    open_keys = model.model_fields.keys() - set(map(spelt, entry))
     inherited = {key: value for key, value in defaults.items() if spelt(key) in open_keys}
-    return _validated(kinds[kind], {**inherited, **entry, "kind": kind}, [where])
+    return _validated(model, {**inherited, **entry, "kind": kind}, [where])
 
 
 def _at(entry: Mapping[str, Any], place: str) -> str:

@@ -1,4 +1,4 @@
-"""Load a plug-in's file, with the user's own modules that it imports."""
+"""Load a plug-in's file, together with any of the user's own modules that the file imports."""
 
 import hashlib
 import sys
@@ -34,7 +34,7 @@ def load_plugin(path: Path) -> ModuleType:
 
 
 def helpers_of(plugin: Path) -> dict[Path, str]:
-    """Give the user's files that it imports, directly or not, each with its top-level name."""
+    """Give the user's files that a plug-in imports, directly or not, with their modules' names."""
     helpers: dict[Path, str] = {}
     waiting = [plugin]
     while waiting:
@@ -50,7 +50,7 @@ def _folders_of(plugin: Path) -> list[Path]:
 
 
 def _files_of(name: str, folders: Iterable[Path]) -> list[Path]:
-    """A package counts whole, so its relative imports need not be followed."""
+    """Find the user's files behind an imported name. For a package, give all of its files."""
     top = name.split(".")[0]
     if top == "dpsaddle":
         return []
@@ -64,7 +64,7 @@ def _files_of(name: str, folders: Iterable[Path]) -> list[Path]:
 
 @contextmanager
 def _imported_afresh(names: set[str], folders: list[Path]) -> Iterator[None]:
-    """Give one plug-in its own copy of these modules, as another's may have the same names."""
+    """Import these modules anew for one plug-in, as another plug-in's may have the same names."""
 
     def take_out() -> dict[str, ModuleType]:
         loaded = [name for name in sys.modules if name.split(".")[0] in names]

@@ -6,7 +6,6 @@ from typing import Any, Literal
 
 from dpsaddle.methods.base import DEFAULT_ETA, InnerSolver, Noise, Tuning
 
-AXES = ("n", "d", "epsilon")
 Start = Literal["centre", "far"]
 Data = Literal["sample", "population", "neighbours", "training"]
 
@@ -34,7 +33,7 @@ class Point:
     variant: str = ""  # tells the curves of one method apart
 
     def identity(self) -> str:
-        """Spell out all that its replicates' results depend on, beside the seed."""
+        """Give a text that two points share exactly if, under one seed, their runs are the same."""
         given = {
             k: value for k, value in self.given().items() if k not in ("replicates", "variant")
         }
@@ -44,3 +43,9 @@ class Point:
         """Give the fields that differ from their defaults."""
         values = {f.name: (getattr(self, f.name), f.default) for f in fields(self)}
         return {name: value for name, (value, default) in values.items() if value != default}
+
+
+def blocks_of(settings: dict[str, Any]) -> list[tuple[Point, range]]:
+    """Give the points in a job's settings, each with the replicates that the job runs."""
+    points = [(Point(**block["point"]), block["first"]) for block in settings["blocks"]]
+    return [(point, range(first, point.replicates)) for point, first in points]

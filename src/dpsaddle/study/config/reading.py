@@ -76,7 +76,7 @@ def read_config(paths: Sequence[Path]) -> dict[str, Any]:
 
 
 def _children(node: yaml.Node) -> list[tuple[str, yaml.Node]]:
-    """Give what a node holds, each with its key if it has one."""
+    """List the children of a YAML node, each with its key if the node is a mapping."""
     if isinstance(node, yaml.MappingNode):
         return [(key.value if isinstance(key.value, str) else "", own) for key, own in node.value]
     return [("", item) for item in node.value] if isinstance(node, yaml.SequenceNode) else []
@@ -88,7 +88,7 @@ def _size(node: yaml.Node) -> int:
 
 
 def _innermost_large(name: str, node: yaml.Node) -> str:
-    """Name the key of a config, and not of its own mappings, under which the aliases multiply."""
+    """Name the key to blame for too many YAML aliases, looking inside experiments and cases."""
     for key, child in _children(node):
         if _size(child) > MOST_VALUES and name in ("experiments", "cases"):
             return _innermost_large(key or name, child)
@@ -103,9 +103,9 @@ def _number(node: yaml.Node) -> float | None:
 
 
 def _split_number(key: str, items: list[yaml.Node]) -> str:
-    """Find two items that may be one number, as 16,384 or 1,5; empty if there are none.
+    """Find two items of a YAML list that may be one number with a comma, as 16,384 or 1,5.
 
-    A list such as [128,256,512] is taken as it stands.
+    The result is empty if there are none. A list such as [128,256,512] is taken as it stands.
     """
     numbers = [number for number in map(_number, items) if number is not None]
     is_ordered = numbers in (sorted(numbers), sorted(numbers, reverse=True))

@@ -5,7 +5,6 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, AliasChoices, Field, SerializeAsAny
 
 from dpsaddle.methods.cost import DEFAULT_MAX_MEMORY_MB, DEFAULT_MAX_MINUTES
-from dpsaddle.study.analyse.estimators import DEFAULT_BAND
 from dpsaddle.study.config.experiment import Experiment
 from dpsaddle.study.config.fields import (
     NUMBER,
@@ -20,6 +19,7 @@ from dpsaddle.study.config.fields import (
     Text,
     Word,
 )
+from dpsaddle.support.verdicts import DEFAULT_BAND
 
 SHARED_KEYS = ("epsilon", "eta", "replicates")  # which a study hands to its experiments
 
@@ -31,7 +31,7 @@ def _version(value: int) -> int:
 
 
 class Entry(ConfigSection):
-    """An entry with `cases` is several experiments. Its other keys are their defaults."""
+    """An entry is an item of the list `experiments` that has `cases`, one for each experiment."""
 
     name: Name
     cases: list[Any] = Field(min_length=1)

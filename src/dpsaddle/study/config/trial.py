@@ -1,6 +1,6 @@
-"""A point with its method and problem looked up and checked, and what theory says of it."""
+"""A point whose method and problem have been looked up, and whose settings have been checked."""
 
-import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import get_args
@@ -8,24 +8,21 @@ from typing import get_args
 import numpy as np
 
 from dpsaddle.errors import InputError, require_count, require_positive
-from dpsaddle.methods.base import Method, Noise, Plan, Setting, provisional
-from dpsaddle.methods.builtin import METHODS
-from dpsaddle.methods.nseg import Nseg
+from dpsaddle.methods.base import Method, Plan, Setting, provisional
 from dpsaddle.methods.wrong import with_fault
-from dpsaddle.problems.cube import Cube
 from dpsaddle.problems.groups import WorstGroup
 from dpsaddle.problems.signs import SignProblem
-from dpsaddle.proofs.law import Law
-from dpsaddle.study.analyse.laws import has_law, law_of
-from dpsaddle.study.analyse.predictions import corner_gap, corner_spread
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.point import Point, Start
-from dpsaddle.support.names import PAPER_METHODS
+from dpsaddle.study.tables import Row
+from dpsaddle.support.names import AXES, PAPER_METHODS
 
 DEFAULT_DATASETS = 8
 
 
 class Trial:
+    """A trial is a point that is ready to run, with its method, problem, plan and seed."""
+
     def __init__(self, point: Point, catalog: Catalog, seed: int) -> None:
         self.point, self.catalog, self.seed = point, catalog, seed
         self.method = catalog.method(point.method).with_options(**point.method_options or {})
@@ -54,7 +51,7 @@ class Trial:
         require_positive("step_factor", point.step_factor)
         if point.step_factor != 1 and not self.method.can_retune(self.outline):
             raise InputError(f"step_factor does not apply to {point.method}")
-        # What is run. It is judged by `method` and `plan`, which are what it claims to be.
+        # A wrong method runs in place of `method`, and is judged by the claims of `method`.
         self.runner = with_fault(self.method, point.fault)
 
     def _datasets(self) -> int:
@@ -87,7 +84,7 @@ class Trial:
 
     @property
     def lanes(self) -> int:
-        """Count the lanes that one replicate takes."""
+        """Count the runs in one replicate: one for each dataset and each member of a class."""
         return self.datasets * self.members
 
     @property
@@ -101,7 +98,7 @@ class Trial:
 
     @property
     def is_papers_policy(self) -> bool:
-        """Say whether it is one of the paper's methods with the paper's steps and batches."""
+        """Say whether one of the paper's methods runs, with the paper's steps and batches."""
         point = self.point
         is_changed = point.full_batch or point.fault or point.step_factor != 1
         return point.method in PAPER_METHODS and point.tuning == "paper" and not is_changed
@@ -121,106 +118,33 @@ class Trial:
 
     @cached_property
     def rough_plan(self) -> Plan:
-        """Give the plan with calibrated noise only estimated, which takes no accountant."""
+        """Give the plan without calling the accountant, so that calibrated noise is estimated."""
         return self.plan_of(self.method, provisional(self.setting))
 
     def plan_of(self, method: Method, setting: Setting) -> Plan:
         plan, factor = method.plan(setting), self.point.step_factor
         return plan if factor == 1 else method.retuned(setting, plan, factor)
 
-    @cached_property
-    def law(self) -> Law | None:
-        return self.law_at(self.setting)
+    def member_trials(self) -> list["Trial"]:
+        """Give a trial for each member of the problem's class, or this trial if there is no class.
 
-    def law_at(self, setting: Setting) -> Law | None:
-        # Remark 5.2's steps are too inexact for a law of exact ones.
-        is_inexact = (self.method.implements, self.point.noise) == ("nispp-single", "non-private")
-        if self.point.data != "sample" or is_inexact or not has_law(self.method, self.problem):
-            return None
-        if self.point.start != "centre":
-            return None
-        return law_of(self.problem, setting, self._judged_plan(setting))
-
-    def _judged_plan(self, setting: Setting) -> Plan:
-        """A plug-in is judged by the plan of the paper's method that it implements."""
-        return self.plan_of(METHODS.get(self.method.implements, self.method), setting)
-
-    def law_gap(self, gap_kind: str) -> float:
-        """Give the exact law's mean gap, or NaN.
-
-        Only mirrored datasets have a law for the weak gap.
+        A member that is run alone gets the same numbers as it does beside the other members.
         """
-        if self.law is None or (gap_kind == "weak" and not self.is_mirrored):
-            return math.nan
-        return self.law.of(gap_kind).gap
+        if self.members == 1:
+            return [self]
+        options = self.point.options
+        columns = [np.broadcast_to(values, self.members).tolist() for values in options.values()]
+        chosen = (dict(zip(options, values, strict=True)) for values in zip(*columns, strict=True))
+        points = (replace(self.point, options=own, datasets=1) for own in chosen)
+        return [Trial(point, self.catalog, self.seed) for point in points]
 
-    @property
-    def has_corner_theory(self) -> bool:
-        """Say whether theory gives about the mean gap, as the solution is a corner of a box."""
-        runs_papers_loop = bool(self.method.implements) or isinstance(self.method, Nseg)
-        has_corner = bool(self.problem.corner_pulls) and self.point.data != "neighbours"
-        return runs_papers_loop and has_corner
+    def columns(self) -> Row:
+        """Give the columns by which the tables describe this point."""
+        names = ("method", "problem", "noise", "full_batch", "variant", "start", "fault")
+        sizes = {name: getattr(self.setting, name) for name in (*AXES, "eta")}
+        return {name: getattr(self.point, name) for name in names} | sizes
 
-    @property
-    def has_prediction(self) -> bool:
-        """Say whether that theory is exact, so that runs can be judged by it."""
-        return self.has_corner_theory and isinstance(self.problem, Cube)
 
-    @cached_property
-    def predicted(self) -> float:
-        """Give the mean gap on the cube, by theory; NaN elsewhere."""
-        return self.predicted_with_noise(self.setting.noise) if self.has_prediction else math.nan
-
-    def predicted_with_noise(self, noise: Noise) -> float:
-        if not self.has_corner_theory:
-            return math.nan
-        return self.predicted_with(self._judged_plan(replace(self.setting, noise=noise)))
-
-    def predicted_with(self, plan: Plan) -> float:
-        if not self.has_corner_theory:
-            return math.nan
-        return corner_gap(self.setting, plan, self.reach, self.problem.corner_pulls)
-
-    def spread(self, gap_kind: str) -> float:
-        """Give one run's standard deviation over its mean, by theory; NaN if there is none."""
-        setting = provisional(self.setting)
-        if self.has_corner_theory:
-            pulls = self.problem.corner_pulls
-            return corner_spread(setting, self._judged_plan(setting), self.reach, pulls)
-        law = self.law_at(setting)
-        return law.of(gap_kind).spread if law else math.nan
-
-    @property
-    def claimed(self) -> float:
-        """Evaluate the formula inside the claimed O(...), with this problem's own M, L and D."""
-        return self.method.claimed_gap(self.setting)
-
-    def is_bounded(self, gap_kind: str) -> bool:
-        """Say whether the method's bounds speak of this kind of gap."""
-        if gap_kind == "strong":
-            return self.method.gap_kind == "strong" or self.problem.weak_equals_strong
-        return gap_kind == "weak"
-
-    def bound(self, gap_kind: str) -> float:
-        """Give the theorem's explicit bound, where it speaks of this kind of gap."""
-        if not self.is_bounded(gap_kind):
-            return math.nan
-        return self.method.bound(self.setting, self.plan, self.problem.saddle)
-
-    @property
-    def certified(self) -> float:
-        """Give our own bound, on the kind of gap that the method's claims name."""
-        where = self.reach, self.problem.saddle
-        return self.method.certified_weak_gap(self.setting, self.plan, *where)
-
-    @property
-    def certified_strong(self) -> float:
-        """Give our own bound on the mean strong gap."""
-        return self.method.certified_gap(self.setting, self.plan, self.reach)
-
-    @property
-    def papers_bound(self) -> float:
-        """Give our bound for the paper's method that this one implements, with no misprint."""
-        s = replace(self.setting, noise="paper") if self.point.noise == "printed" else self.setting
-        papers, where = METHODS[self.method.implements], (self.reach, self.problem.saddle)
-        return papers.certified_weak_gap(s, self._judged_plan(s), *where)
+def distinct_points(trials: Iterable[Trial]) -> dict[str, Trial]:
+    """Give the trials that must be run, by identity: of equal points, that with most replicates."""
+    return {t.point.identity(): t for t in sorted(trials, key=lambda t: t.point.replicates)}

@@ -1,1 +1,1 @@
-"""Draw a point's datasets, run it and measure it, and keep track of the files."""
+"""Draw a point's datasets, run its replicates, and measure their gaps."""

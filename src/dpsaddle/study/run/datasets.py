@@ -18,7 +18,7 @@ MOST_SIGNS_READ_BY_ROW = 2**17  # a longer single pass is streamed
 
 @dataclass(frozen=True)
 class PointData:
-    """Both arrays of some replicates' datasets start with the axes (replicate, dataset)."""
+    """These are a point's datasets. Both arrays start with the axes (replicate, dataset)."""
 
     keys: np.ndarray
     rows: np.ndarray | None = None  # as `Problem.draw` gives them; None if left to the run
@@ -53,7 +53,7 @@ def dataset_bytes(trial: Trial) -> int:
 
 
 def generate(trial: Trial, most_bytes: int = 0) -> PointData:
-    """Draw all replicates' keys, and their rows if they are a sample that fits in `most_bytes`."""
+    """Derive the random key of each dataset, and draw the rows too if they fit in `most_bytes`."""
     data = PointData(data_keys(trial, range(trial.point.replicates)))
     size = dataset_bytes(trial) * data.keys.shape[0] * data.keys.shape[1]
     if trial.point.data != "sample" or not 0 < size <= most_bytes:
@@ -70,9 +70,10 @@ def rows_of(trial: Trial, data: PointData) -> list[np.ndarray]:
 
 
 def make_dataset(trial: Trial, data: PointData) -> Dataset:
-    """Give each dataset of each replicate a lane. Mirror images follow all the others.
+    """Lay out some replicates' datasets for a compiled loop, which runs each in its own *lane*.
 
-    Several members share the one dataset of one replicate, and have a lane each.
+    The mirror images -S follow all the datasets S. If the problem is a class, each of its members
+    gets a lane with a copy of the one dataset.
     """
     drawn = unmirrored_dataset(trial, data)
     if trial.members > 1:
@@ -96,7 +97,7 @@ def unmirrored_dataset(trial: Trial, data: PointData) -> Dataset:
 
 
 def hard_neighbours(problem: SignProblem, n: int) -> np.ndarray:
-    """Make rows that cancel in pairs, and the same with the first row turned into its opposite.
+    """Make two neighbouring datasets: rows that cancel in pairs, and those with row 0 negated.
 
     The two operators differ as much as the family allows. Their mean is near zero, so the runs stay
     inside the domain, where no projection pulls them together.

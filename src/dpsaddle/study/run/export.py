@@ -10,9 +10,9 @@ from dpsaddle.methods.driver import make_draws
 from dpsaddle.problems.datasets import Rows
 from dpsaddle.problems.sign_data import SignRows
 from dpsaddle.problems.signs import SignProblem
+from dpsaddle.study.config.command import command_of
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run.datasets import PointData, is_streamed, unmirrored_dataset
-from dpsaddle.study.run.rerun import command_of
 from dpsaddle.study.run.seeds import algorithm_keys
 from dpsaddle.study.run.simulate import Arrays
 from dpsaddle.support.files import atomic, require_writable
@@ -47,13 +47,13 @@ def write_export(
     arrays |= {"sampling": plan.sampling, **plan.parameters(), **_draws(trial)}
     arrays["rows"] = np.stack([_rows(trial, data[r : r + 1]) for r in range(len(data.keys))])
     arrays["outputs"] = outputs
-    arrays |= {f"{kind}_gap": samples[kind] for kind in ("strong", "weak") if kind in samples}
+    arrays |= {name: samples[name] for name in ("strong_gap", "weak_gap") if name in samples}
     with atomic(path) as partial, partial.open("wb") as file:
         np.savez(file, **arrays)
 
 
 def _draws(trial: Trial) -> dict[str, np.ndarray]:
-    """Draw each replicate's standard normals and, if they are sampled, its batches."""
+    """Draw each replicate's standard normals, and its batches if the method samples them."""
     plan, keys = trial.plan, algorithm_keys(trial, range(trial.point.replicates))
     sampler, normals = make_draws(trial.setting, plan, keys)
     draws = {"normals": normals.draw(0, plan.release_count).transpose(2, 0, 1)}
@@ -77,10 +77,10 @@ def _rows(trial: Trial, data: PointData) -> np.ndarray:
 
 
 def _rows_of_stream(trial: Trial, data: PointData) -> np.ndarray:
-    """Draw signs that have the stream's batch means.
+    """Draw rows of signs whose batch means are those that a streamed pass read.
 
-    Given those, each order is equally likely, so these are independent rows. The few that no batch
-    reads are left out.
+    Given the means, each order of a batch's signs is equally likely, so the rows are independent.
+    The few rows that no batch reads are left out.
     """
     plan, rng = trial.plan, np.random.default_rng(data.keys.ravel())
     sampler, _ = make_draws(trial.setting, plan, data.keys[0])

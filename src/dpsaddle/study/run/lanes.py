@@ -1,4 +1,7 @@
-"""How a point's runs share a compiled loop, and what that costs. No result depends on the lanes."""
+"""How many replicates one compiled loop runs side by side, and what a point's runs cost.
+
+No result depends on which replicates share a loop.
+"""
 
 import math
 from dataclasses import replace
@@ -44,7 +47,7 @@ def cost_of(trial: Trial, replicates: int, speeds: Speeds = USUAL) -> Cost:
 
 
 def block_size(trial: Trial, job_seconds: float) -> int:
-    """Count the replicates that one job takes at most."""
+    """Count the most replicates of a point that one job of about `job_seconds` should run."""
     group = side_by_side(trial)
     if (seconds := cost_of(trial, group).seconds) <= job_seconds:
         return group * math.floor(job_seconds / seconds)
@@ -54,7 +57,7 @@ def block_size(trial: Trial, job_seconds: float) -> int:
 
 
 def require_affordable(trial: Trial) -> None:
-    """Refuse a point that passes its catalog's limits, and name the key that is most to blame."""
+    """Refuse a point that exceeds the limits on time or memory, and name the key to lower."""
     point, limits, s = trial.point, trial.catalog.limits, trial.setting
     if limits.admit(cost_of(trial, 2, QUICK)):
         to_lower = "replicates"

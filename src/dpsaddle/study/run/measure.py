@@ -1,32 +1,43 @@
 """From the outputs of a point's runs to one value of each measure for each replicate."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from dpsaddle.errors import RunError
 from dpsaddle.problems.base import Problem
 from dpsaddle.problems.constant import Constant
 from dpsaddle.problems.groups import WorstGroup
-from dpsaddle.study.analyse.laws import has_law
+from dpsaddle.study.config.command import command_of
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run.datasets import PointData, rows_of
-from dpsaddle.study.run.rerun import command_of
-from dpsaddle.study.run.simulate import Arrays
+from dpsaddle.study.run.simulate import Arrays, simulate
+
+
+def run_point(
+    trial: Trial,
+    data: PointData,
+    replicates: range,
+    progress: Callable[[int], object] | None = None,
+) -> Arrays:
+    """Run some replicates of a point, and give an array of their values for each measure."""
+    return measure(trial, data, simulate(trial, data, replicates, progress), replicates.start)
 
 
 def measure(trial: Trial, data: PointData, runs: Arrays, first: int = 0) -> Arrays:
-    """Measure the replicates from `first` on. They are independent, so each array is a sample."""
+    """Give an array for each measure, with a value for each replicate from number `first` on."""
     pairs = zip(runs["outputs"], runs["mean_rows"], strict=True)
     rows = [_measure_replicate(trial, data[r : r + 1], *p) for r, p in enumerate(pairs, first)]
     measures = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     if broken := [name for name, values in measures.items() if not np.isfinite(values).all()]:
         raise RunError(f"{broken[0]} is not finite at: {command_of(trial)}")
-    if has_law(trial.method, trial.problem) and "projected" in runs:
+    if trial.method.implements and trial.problem.has_exact_law and "projected" in runs:
         measures["projected"] = runs["projected"].mean(axis=1)
     return measures | {name: runs[name].mean(axis=1) for name in ("evaluations", "seconds")}
 
 
 def member_gap(member: int) -> str:
-    """Name the measure that is this member's strong gap."""
+    """Name the measure that holds the strong gap on this member of a class of problems."""
     return f"gap_of_member_{member}"
 
 
@@ -34,17 +45,18 @@ def grid_gaps(problem: Problem, outputs: np.ndarray, is_mirrored: bool = False) 
     """Measure the gaps of one algorithm seed, from its outputs on several datasets.
 
     The weak gap takes the supremum after the mean over datasets, so it is biased upwards.
-    `weak_bias` is how much it falls from half the datasets to all: the bias, if that is 1/count.
+    `weak_bias` is the fall in the weak gap from half the datasets to all of them, which equals the
+    bias if the bias is proportional to one over the count of datasets.
     The mean over mirrored datasets has no sampling error, and so no such bias.
     """
     strong = float(np.mean([problem.gap(output[None]) for output in outputs]))
     if len(outputs) == 1:
-        return {"strong": strong, "weak": strong}
+        return {"strong_gap": strong, "weak_gap": strong}
     weak = problem.gap(outputs)
     if is_mirrored:
-        return {"strong": strong, "weak": weak}
+        return {"strong_gap": strong, "weak_gap": weak}
     halves = np.mean([problem.gap(half) for half in np.array_split(outputs, 2)])
-    return {"strong": strong, "weak": weak, "weak_bias": float(halves - weak)}
+    return {"strong_gap": strong, "weak_gap": weak, "weak_bias": float(halves - weak)}
 
 
 def _measure_replicate(
@@ -64,8 +76,7 @@ def _measure_replicate(
     measures = grid_gaps(population, outputs, trial.is_mirrored)
     datasets = mean_rows[:, None] if mean_rows.size else rows_of(trial, data)
     empirical = [problem.gap(z[None], rows) for z, rows in zip(outputs, datasets, strict=True)]
-    measures["empirical"] = float(np.mean(empirical))
-    measures["weak_minus_empirical"] = measures["weak"] - measures["empirical"]
+    measures["empirical_gap"] = float(np.mean(empirical))
     if isinstance(population, Constant):
         # <F - F_S, A(S) - w>, whose term in w has mean 0
         deviations = population.coefficients(mean_rows - population.means)[1]

@@ -1,6 +1,6 @@
 """Run a point through the plain algorithms of `paper/`, on the rows and noise of the compiled ones.
 
-The two share the problem's operator and projection, and nothing of the algorithm.
+The plain and the compiled code share the problem's operator and projection, and nothing else.
 """
 
 import time
@@ -22,7 +22,7 @@ from dpsaddle.study.run.simulate import Arrays, joined
 
 
 class ReferenceRun:
-    """This run gives `paper.algorithms` a replicate's noise, and one of its datasets."""
+    """A reference run feeds one replicate's noise and one dataset to `paper.algorithms`."""
 
     def __init__(self, trial: Trial, dataset: Dataset, keys: np.ndarray, lane: int) -> None:
         s, self._plan = trial.setting, trial.plan
@@ -56,7 +56,7 @@ class ReferenceRun:
 
 
 def fixed_point(
-    run: algorithms.Run, F_B: algorithms.Operator, w: np.ndarray, lam: float, nu: float
+    run: algorithms.Inputs, F_B: algorithms.Operator, w: np.ndarray, lam: float, nu: float
 ) -> np.ndarray:
     """Solve NISPP's step with our cheaper inner solver, in place of Algorithm 3."""
     value = F_B(run.project(w))
@@ -69,7 +69,7 @@ def fixed_point(
 
 
 def reference_cost(trial: Trial) -> cost.Cost:
-    """Estimate all replicates, and refuse a point that the paper's algorithms do not cover."""
+    """Estimate the cost of running a point in plain code; refuse methods that have none."""
     point, plan = trial.point, trial.outline
     if not trial.method.implements or point.fault:
         raise InputError(
@@ -87,7 +87,7 @@ def simulate_plainly(
     replicates: range,
     progress: Callable[[int], object] | None = None,
 ) -> Arrays:
-    """Give what `simulate` gives, but for which runs were projected."""
+    """Run replicates in plain code, and give the arrays of `simulate` except `projected`."""
     parts = []
     for r in replicates:
         keys, started = algorithm_keys(trial, range(r, r + 1)), time.process_time()

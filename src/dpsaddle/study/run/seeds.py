@@ -1,5 +1,7 @@
-"""A point's random numbers. They depend on the seed and on what the point is, never on its place
-in a study."""
+"""The keys of a point's random numbers.
+
+The keys depend on the seed and on the point's settings, and never on the point's place in a study.
+"""
 
 import json
 
@@ -16,7 +18,7 @@ def algorithm_keys(trial: Trial, replicates: range) -> np.ndarray:
 
 
 def data_keys(trial: Trial, replicates: range) -> np.ndarray:
-    """Derive the key of each dataset of each replicate. A mirror image has none of its own."""
+    """Derive the key of each dataset of each replicate. A mirror image -S uses the key of S."""
     identity = _identity(trial)
     drawn = range(trial.datasets // 2 if trial.is_mirrored else trial.datasets)
     return np.array(
@@ -25,7 +27,10 @@ def data_keys(trial: Trial, replicates: range) -> np.ndarray:
 
 
 def _identity(trial: Trial) -> str:
-    """Name a point without its noise, step, start, solver, fault and member, which share keys."""
+    """Describe a point by the settings on which its random numbers depend.
+
+    Points that differ only in noise, step, start, solver, fault or member get the same numbers.
+    """
     point, s = trial.point, trial.setting
     options = trial.catalog.options(point.problem, point.options)
     options = {k: v for k, v in options.items() if k not in trial.problem.member_options}

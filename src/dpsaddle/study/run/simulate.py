@@ -19,9 +19,10 @@ def simulate(
     replicates: range,
     progress: Callable[[int], object] | None = None,
 ) -> Arrays:
-    """Run these replicates, and give each lane's results, with axes (replicate, dataset, ...).
+    """Run these replicates, and give their results as arrays with axes (replicate, dataset, ...).
 
-    `data` is for all replicates. `progress` is told of iterations times datasets.
+    `data` holds the datasets of all the point's replicates. `progress` is called with the number
+    of iterations just done, summed over datasets.
     """
     problem, plan = trial.problem, trial.plan_of(trial.runner, trial.setting)
     run = (trial.runner, trial.setting, plan, problem.operator(), problem.domain)
@@ -48,7 +49,7 @@ def simulate(
 
 
 def joined(parts: list[Arrays]) -> Arrays:
-    """Join the parts in one memory order, on which the rounding of later sums depends."""
+    """Concatenate the parts' arrays by name, in C order, so that later sums always round alike."""
     return {
         name: np.ascontiguousarray(np.concatenate([p[name] for p in parts])) for name in parts[0]
     }

@@ -1,0 +1,1 @@
+"""What a study's tables say about each claim of the paper. Nothing here reads a config."""

@@ -1,0 +1,14 @@
+"""The kind `accounting`: the accounted epsilon of a method's releases, with no runs."""
+
+from dpsaddle.errors import InputError
+from dpsaddle.experiments.sweep import Sweep
+from dpsaddle.study.config.catalog import Catalog
+
+
+class Accounting(Sweep):
+    rule = "account_privacy"
+    is_run = False
+
+    def check(self, method: str, catalog: Catalog) -> None:
+        if self.axis == "d" or self.noise in ("zero", "non-private"):
+            raise InputError("d or noise: kind accounting needs noise, and sweeps epsilon or n")

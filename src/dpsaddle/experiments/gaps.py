@@ -1,0 +1,139 @@
+"""The kinds that measure the gap along one axis: `comparison`, `rate`, `parting` and `sweep`.
+
+They run the same points, and differ in their defaults and in the tables that they add.
+"""
+
+import itertools
+from collections.abc import Mapping
+from typing import ClassVar
+
+import pandas as pd
+
+from dpsaddle.errors import InputError
+from dpsaddle.experiments import grid_search
+from dpsaddle.experiments.sweep import FittedSweep, Results, Sweep
+from dpsaddle.problems.box_game import BoxGame
+from dpsaddle.study.analyse.fitting import local_slopes
+from dpsaddle.study.analyse.measured import Measured
+from dpsaddle.study.analyse.point_tables import law_row
+from dpsaddle.study.analyse.rates import gap_rate_row, law_columns
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.fields import ProblemKeys
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.simulate import Arrays
+from dpsaddle.study.tables import RowsByTable
+
+
+class GapFits(FittedSweep):
+    """This is the base of the kinds whose exponents are those of the gap, as in Table 1."""
+
+    def role(self, trial: Trial) -> str:
+        """Tell the fits of Table 1, and those of the sampling error, from any others.
+
+        Table 1 is measured on the box game or the cube, from the corner opposite the solution. The
+        sampling error is measured from the box game's equilibrium, so that runs have no start-up.
+        """
+        problem = trial.problem
+        is_as_given = trial.is_papers_policy and trial.point.noise == "paper"
+        if self.regime and problem.corner_pulls and self.start == "far" and is_as_given:
+            return "table-1"
+        is_at_rest = isinstance(problem, BoxGame) and problem.signal == 0 and self.start == "centre"
+        if self.regime == "statistical" and is_at_rest and self.gap_kind(trial.method) == "strong":
+            return "sampling"
+        return super().role(trial)
+
+
+class Comparison(GapFits):
+    """A comparison sets methods side by side, each at the best of any grid of its settings."""
+
+    tables: ClassVar[tuple[str, ...]] = ("rates", "tuning")
+    has_grid_search = True
+
+    def own_tables(self) -> tuple[str, ...]:
+        has_grid = any(map(self._has_grid, self.methods))
+        return tuple(name for name in super().own_tables() if name != "tuning" or has_grid)
+
+    def _has_grid(self, method: str) -> bool:
+        return len(self.for_method(method).candidates()) > 1
+
+    def trials(self, catalog: Catalog, seed: int) -> list[Trial]:
+        trials = []
+        for trial in super().trials(catalog, seed):
+            is_candidate = self._has_grid(trial.point.method)
+            trials += [trial, grid_search.for_choosing(trial)] if is_candidate else [trial]
+        return trials
+
+    def runs(self, trials: list[Trial], samples: Mapping[str, Arrays]) -> pd.DataFrame:
+        gaps = {trial.point.method: f"{self.gap_kind(trial.method)}_gap" for trial in trials}
+        return grid_search.without_losers(super().runs(trials, samples), gaps)
+
+    def reported(self, points: list[Measured]) -> list[Measured]:
+        return [point for point in points if not point.theory.variant]
+
+    def rows(self, results: Results) -> RowsByTable:
+        yield from grid_search.candidate_rows(results)
+        for fit in self.fits(results, self.reported(results.points)):
+            yield "rates", gap_rate_row(fit, "gap", results.band) | law_columns(fit)
+
+
+class RateInWindow(Comparison):
+    """The kind `rate` is a comparison that must name a regime, and that also reports exact laws."""
+
+    tables = ("laws", "rates")
+    has_grid_search = False
+
+    def check(self, method: str, catalog: Catalog) -> None:
+        self.require_fit(method)
+        if not self.regime:
+            raise InputError("regime: say whether the window is statistical or privacy")
+        super().check(method, catalog)
+
+    def role(self, trial: Trial) -> str:
+        point = trial.point
+        is_unclaimed = (self.gap_kind(trial.method), trial.method.gap_kind) == ("strong", "weak")
+        if trial.is_papers_policy and point.problem == "centred-game" and is_unclaimed:
+            return "strong-gap"
+        has_single_terms = point.problem in ("centred-game", "constant")
+        if trial.is_papers_policy and point.noise == "paper" and has_single_terms:
+            return "term"
+        return super().role(trial)
+
+    def rows(self, results: Results) -> RowsByTable:
+        yield from super().rows(results)
+        for point in results.points:
+            if point.law(point.theory.gap_kind) > 0:
+                yield "laws", law_row(point, point.theory.gap_kind)
+
+
+class Parting(Sweep):
+    """The kind `parting` sets the same runs' strong and weak gaps beside their exact laws."""
+
+    problem: ProblemKeys = {"name": "centred-game"}
+
+    tables = ("laws",)
+
+    def check(self, method: str, catalog: Catalog) -> None:
+        self.require_implemented(catalog.method(method))
+        if self.problem["name"] != "centred-game":
+            raise InputError("problem: kind parting runs on centred-game")
+        if self.start != "centre":
+            raise InputError("start: the exact law is for runs from the centre")
+        if self.problem.get("mirrored") is False or (self.datasets or 2) % 2:
+            raise InputError("datasets: the weak gap's law needs mirrored pairs of them")
+
+    def rows(self, results: Results) -> RowsByTable:
+        for point, gap_kind in itertools.product(results.points, ("strong", "weak")):
+            yield "laws", law_row(point, gap_kind) | {"role": "other"}
+
+
+class WideSweep(Sweep):
+    """The kind `sweep` gives the gap's slope between each two neighbouring points."""
+
+    tables = ("slopes",)
+
+    def check(self, method: str, catalog: Catalog) -> None:
+        self.require_fit(method)
+
+    def rows(self, results: Results) -> RowsByTable:
+        gaps = pd.DataFrame(point.row(**point.mean_gap.columns("gap")) for point in results.points)
+        yield from (("slopes", row) for row in local_slopes(gaps).to_dict("records"))

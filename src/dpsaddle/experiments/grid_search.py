@@ -1,0 +1,70 @@
+"""Choose among a method's candidate settings on some replicates, and measure the winner on others.
+
+Each candidate runs twice the replicates that the config asks for. The second half chooses the
+setting. The first half measures the winner, so that `dpsaddle run` gives the same number.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from dpsaddle.experiments.sweep import Results
+from dpsaddle.study.analyse.measured import grouped
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.tables import RowsByTable
+from dpsaddle.support.names import AXES
+
+
+def for_choosing(trial: Trial) -> Trial:
+    """Give a candidate's trial with twice the replicates, and with its setting as its variant."""
+    point = replace(trial.point, replicates=2 * trial.point.replicates, variant=_name(trial.point))
+    return Trial(point, trial.catalog, trial.seed)
+
+
+def without_losers(runs: pd.DataFrame, gaps: Mapping[str, str]) -> pd.DataFrame:
+    """Keep each candidate's replicates that choose, and the winner's that measure.
+
+    `gaps` names, for each method, the column to minimise. Each point that chooses must directly
+    follow the point that measures the same candidate.
+    """
+    is_candidate, count = (
+        runs["variant"] != "",
+        runs.groupby("point")["replicate"].transform("size"),
+    )
+    choosing = runs[is_candidate & (runs["replicate"] >= count / 2)]
+    is_kept = ~is_candidate & ~runs["method"].isin(choosing["method"])
+    for (method, *_), own in choosing.groupby(["method", *AXES]):
+        winner = own.groupby("point")[gaps[method]].mean().idxmin()
+        is_kept |= (runs["point"] == winner - 1) | runs.index.isin(own.index)
+    return runs[is_kept].reset_index(drop=True)
+
+
+def candidate_rows(results: Results) -> RowsByTable:
+    """Give each candidate's gap on the replicates that choose, for the table `tuning`."""
+    numbers = {point.theory.point for point in results.points}
+    for candidates in grouped((p for p in results.points if p.theory.variant), "method", *AXES):
+        tried = [_settings(results.trial_of(point).point) for point in candidates]
+        for point, settings in zip(candidates, tried, strict=True):
+            ends = (_is_an_end(value, [t[key] for t in tried]) for key, value in settings.items())
+            outcome = {"chosen": point.theory.point - 1 in numbers, "is_at_edge": any(ends)}
+            yield "tuning", point.row("gap_kind", **point.mean_gap.columns("gap"), **outcome)
+
+
+def _settings(point: Point) -> dict[str, object]:
+    return {"step_factor": point.step_factor, **(point.method_options or {})}
+
+
+def _name(point: Point) -> str:
+    settings = _settings(point)
+    if point.step_factor == 1 and point.method_options:
+        del settings["step_factor"]
+    return ", ".join(
+        f"{k} = {f'{v:g}' if isinstance(v, float) else v}" for k, v in settings.items()
+    )
+
+
+def _is_an_end(value: object, grid: list) -> bool:
+    is_numeric = all(isinstance(item, int | float) and not isinstance(item, bool) for item in grid)
+    return is_numeric and len(set(grid)) > 1 and value in (min(grid), max(grid))

@@ -1,0 +1,174 @@
+"""The base of the kinds of experiment that run methods at several sizes."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Annotated, ClassVar, Literal, NamedTuple
+
+import pandas as pd
+
+from dpsaddle.errors import InputError
+from dpsaddle.methods.base import Method
+from dpsaddle.paper import rates
+from dpsaddle.study.analyse.measured import Measured, grouped
+from dpsaddle.study.analyse.rates import LEAST_FITTED_POINTS, Fit
+from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.fields import Word
+from dpsaddle.study.config.point import Point
+from dpsaddle.study.config.sweep_keys import SweepKeys
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.run.simulate import Arrays
+from dpsaddle.study.run.table import runs_table
+from dpsaddle.study.tables import Row, RowsByTable
+from dpsaddle.study.tables.declarations import TABLES
+from dpsaddle.study.theory.predictions import has_corner_theory, spread
+from dpsaddle.study.theory.table import theory_row
+from dpsaddle.support.names import canonical
+
+# `precision` gives a multiple of these, to fill the lanes. A run on a box holds d samples.
+REPLICATE_GROUP, REPLICATE_GROUP_ON_A_BOX = 16, 4
+
+
+class Results(NamedTuple):
+    """These are the results of one sweep, from which its kind makes rows."""
+
+    points: list[Measured]
+    trials: list[Trial]
+    band: float  # the share of a claimed exponent within which a fit reproduces it
+
+    def trial_of(self, point: Measured) -> Trial:
+        return self.trials[point.theory.point]
+
+
+class Sweep(SweepKeys):
+    """A sweep runs some methods along whichever of n, d and epsilon has several values."""
+
+    rule = "run_methods"
+    is_run: ClassVar[bool] = True  # false if only the points' privacy is accounted for
+    has_one_axis: ClassVar[bool] = True
+    has_grid_search: ClassVar[bool] = False  # whether a method's option may have several values
+
+    def trials(self, catalog: Catalog, seed: int) -> list[Trial]:
+        """List the sweep's points, or raise InputError for keys that do not fit together."""
+        if stray := self.by_method.keys() - set(self.methods):
+            raise InputError(f"by_method: {min(stray)!r} is not among the experiment's methods")
+        if self.has_one_axis and len(self.swept) > 1:
+            raise InputError(f"{' and '.join(self.swept)}: only one may have several values")
+        trials = []
+        for name in self.methods:
+            own, method = self.for_method(name), catalog.method(name)
+            if own.noise == "non-private" and "epsilon" in self.swept:
+                raise InputError("epsilon: noise non-private ignores it, so it cannot be the axis")
+            if len(own.candidates()) > 1 and not self.has_grid_search:
+                raise InputError(
+                    "step_factor and options: only the kind comparison takes several values"
+                )
+            self.check(name, catalog)
+            trials += [own._trial(point, catalog, seed) for point in own.points(method)]
+        return trials
+
+    def _trial(self, point: Point, catalog: Catalog, seed: int) -> Trial:
+        """Make a point's trial, with as many replicates as `precision` needs if that key is set."""
+        trial = Trial(point, catalog, seed)
+        if self.precision is None:
+            return trial
+        deviation = spread(trial, self.gap_kind(trial.method))
+        if math.isnan(deviation):
+            raise InputError(
+                "precision: it needs a law, so cube, box-game with a signal above 1/4, or "
+                "centred-game from the centre; and one of the paper's methods, or a plug-in that "
+                "names one as `implements`"
+            )
+        group = REPLICATE_GROUP_ON_A_BOX if has_corner_theory(trial) else REPLICATE_GROUP
+        replicates = group * max(1, math.ceil((deviation / self.precision) ** 2 / group))
+        return Trial(replace(point, replicates=replicates), catalog, seed)
+
+    def check(self, method: str, catalog: Catalog) -> None:
+        """Raise InputError for keys that this kind cannot run with this method."""
+
+    def require_fit(self, method: str) -> None:
+        values = {getattr(size, self.axis) for size in self.for_method(method).sizes()}
+        if len(values) < LEAST_FITTED_POINTS:
+            raise InputError(f"{self.axis}: a fit needs at least three points")
+
+    def require_implemented(self, method: Method) -> None:
+        if not method.implements:
+            raise InputError(
+                f"kind {self.kind} runs the paper's methods, and plug-ins that name one of them "
+                f"as `implements`, not {method.name}"
+            )
+
+    def gap_kind(self, method: Method) -> str:
+        """Name the gap that is fitted and drawn: by default, that of the method's claims."""
+        return self.gap or method.gap_kind
+
+    def role(self, trial: Trial) -> str:
+        """Say what a fit through this point is for, as the column `role` of `rates` does."""
+        return "control" if trial.point.noise == "printed" else "other"
+
+    def runs(self, trials: list[Trial], samples: Mapping[str, Arrays]) -> pd.DataFrame:
+        """Make the sweep's rows of the table `runs`, from what was measured at each point."""
+        return TABLES["runs"].frame(runs_table(self.name, trials, samples))
+
+    def theory_of(self, trial: Trial) -> Row:
+        """Give what theory says of a point. A kind may add columns of the table `theory`."""
+        return theory_row(trial) | {
+            "gap_kind": self.gap_kind(trial.method),
+            "role": self.role(trial),
+        }
+
+    def reported(self, points: list[Measured]) -> list[Measured]:
+        """Pick the points that get rows in the tables `gaps`, `empirical` and `privacy`."""
+        return [point for point in points if not point.theory.fault]
+
+    def rows(self, results: Results) -> RowsByTable:
+        """Make the rows of the tables that `own_tables` names."""
+        return iter(())
+
+
+class FittedSweep(Sweep):
+    """A fitted sweep compares its slope with a claimed exponent, if its keys name a regime."""
+
+    regime: Annotated[Literal["statistical", "privacy"], Word] | None = None
+
+    def own_tables(self) -> tuple[str, ...]:
+        return tuple(name for name in self.tables if name != "rates" or self.regime)
+
+    def check(self, method: str, catalog: Catalog) -> None:
+        if self.regime:
+            self.require_fit(method)
+            if not self.claim_in(self.axis, own := catalog.method(method)):
+                raise InputError(
+                    f"regime: {own.name} claims no {self.regime} exponent in {self.axis}"
+                )
+
+    def exponents(self, method: Method) -> rates.Exponents:
+        """Give the exponents that are claimed for a method, by (regime, axis)."""
+        noise = self.for_method(canonical(method.name)).noise
+        return rates.NON_PRIVATE if noise == "non-private" else method.exponents
+
+    def claim_in(self, axis: str, method: Method) -> tuple[str, float] | None:
+        """Give the regime and the claimed exponent for a method's fit along an axis, or None."""
+        claims = self.exponents(method)
+        by_regime = {regime: value for (regime, own), value in claims.items() if own == axis}
+        if axis == "n" and len(by_regime) == 1:  # one rate for all n, as for single-pass NSEG
+            return by_regime.popitem()
+        regime = self.regime or ""
+        return (regime, by_regime[regime]) if by_regime.get(regime) else None
+
+    def claim_at(self, axis: str, trial: Trial) -> tuple[str, float] | None:
+        """Give the same as `claim_in` for a fit through this point, whose role may change it."""
+        if self.role(trial) == "sampling":
+            return ("statistical", rates.SAMPLING) if axis == "n" else None
+        return self.claim_in(axis, trial.method)
+
+    def fits(self, results: Results, points: Sequence[Measured], column: str = "") -> Iterator[Fit]:
+        """Give a fit for each curve among the points, and each axis with a claimed exponent.
+
+        `column` names what is fitted, and is by default the gap. Without a regime there is no fit.
+        """
+        for curve in grouped(points, "method", "fault", "variant") if self.regime else ():
+            for axis in self.swept:
+                claim = self.claim_at(axis, results.trial_of(curve[0]))
+                if claim and len({getattr(p.theory, axis) for p in curve}) >= LEAST_FITTED_POINTS:
+                    yield Fit(curve, column or curve[0].gap_column, axis, *claim)

@@ -1,0 +1,74 @@
+"""From what was measured at a sweep's points to all of the sweep's rows."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from dpsaddle.experiments.sweep import Results, Sweep
+from dpsaddle.methods.replay import replay_row
+from dpsaddle.study.analyse.measured import measured_points
+from dpsaddle.study.analyse.point_tables import gap_rows, privacy_rows
+from dpsaddle.study.config.command import command_of
+from dpsaddle.study.config.trial import Trial, distinct_points
+from dpsaddle.study.run.simulate import Arrays
+from dpsaddle.study.tables import Row, RowsByTable
+from dpsaddle.study.tables.declarations import TABLES
+from dpsaddle.study.theory.table import privacy_columns
+
+
+def tables_of_sweep(sweep: Sweep, trials: list[Trial]) -> tuple[str, ...]:
+    """Name the tables that a sweep fills whatever its kind."""
+    names = ("runs", "theory", "gaps", "empirical", "timings") if sweep.is_run else ()
+    return (*names, "privacy", *["replay"] * any(trial.is_plug_in for trial in trials))
+
+
+def sweep_rows(sweep: Sweep, trials: list[Trial], runs: pd.DataFrame, band: float) -> RowsByTable:
+    """Work out a sweep's theory, and compute its other tables from that and its runs."""
+    theory = list(_theory_rows(sweep, trials, set(runs["point"])))
+    yield from (("theory", row) for row in theory if sweep.is_run)
+    results = Results(measured_points(runs, TABLES["theory"].frame(theory)), trials, band)
+    reported = sweep.reported(results.points)
+    for point in reported:
+        yield from gap_rows(point)
+        yield from privacy_rows(point)
+    yield from _replays([results.trial_of(point) for point in reported])
+    yield from sweep.rows(results)
+
+
+def _theory_rows(sweep: Sweep, trials: list[Trial], were_run: set[int]) -> Iterator[Row]:
+    for number, trial in enumerate(trials):
+        row = {"experiment": sweep.name, **trial.columns(), "point": number, "axis": sweep.axis}
+        if not sweep.is_run:
+            yield row | privacy_columns(trial)
+        elif number in were_run:
+            row |= sweep.theory_of(trial)
+            for k, member in enumerate(trial.member_trials(), start=1):
+                point, own = member.point, {"member": str(k) if trial.members > 1 else ""}
+                options = (f"{key}={value}" for key, value in point.options.items() if value)
+                own |= {
+                    "instance": " ".join([point.problem, *options]),
+                    "command": command_of(member),
+                }
+                yield row | own
+
+
+def _replays(trials: list[Trial]) -> RowsByTable:
+    """Replay each private plug-in method once for each setting of its options."""
+    private = [trial for trial in trials if trial.is_plug_in and trial.plan.sigma]
+    for trial in {(t.point.method, repr(t.point.method_options)): t for t in private}.values():
+        yield "replay", replay_row(trial.method, trial.setting, trial.seed)
+
+
+def timing_rows(trials: list[Trial], samples: Mapping[str, Arrays]) -> RowsByTable:
+    """Give the processor time of each distinct point's runs, for the table `timings`."""
+    for identity, trial in distinct_points(trials).items():
+        seconds = samples[identity]["seconds"][: trial.point.replicates]  # of one lane
+        row = {
+            name: value
+            for name, value in trial.columns().items()
+            if name in TABLES["timings"].columns
+        }
+        yield (
+            "timings",
+            row | {"seconds": seconds.mean(), "all_seconds": seconds.sum() * trial.lanes},
+        )

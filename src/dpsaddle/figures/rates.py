@@ -1,0 +1,133 @@
+"""The figures that `plot_rates` draws from a study's runs, each with its finding as its title."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from dpsaddle.plotting.labels import SYMBOLS, axis_value, finite, percent_up, reproduced, span
+from dpsaddle.plotting.rates import plot_rates
+from dpsaddle.plotting.style import set_title
+from dpsaddle.study.analyse.selections import gaps_behind
+from dpsaddle.study.tables import Tables
+from dpsaddle.study.tables.files import select
+from dpsaddle.support.phrases import largest_miss
+
+GUIDES = ["strong_bound", "weak_bound", "strong_law", "weak_law", "floor", "gap_kind"]
+
+
+def _runs_with_theory(tables: Tables, **wanted: object) -> pd.DataFrame:
+    """Select runs, and add the columns of the table `theory` that `plot_rates` draws."""
+    theory = tables["theory"][["experiment", "point", "member", *GUIDES]]
+    return select(tables, "runs", **wanted).merge(theory)
+
+
+def fitted_gaps(tables: Tables, **wanted: object) -> Figure:
+    """Draw the runs that have the wanted values, each in the kind of gap that its sweep fits."""
+    runs = _runs_with_theory(tables, **wanted)
+    is_fitted = {f"{kind}_gap": runs["gap_kind"] == kind for kind in runs["gap_kind"].unique()}
+    runs = runs.assign(**{name: runs[name].where(is_fitted[name]) for name in is_fitted})
+    return plot_rates(runs, list(is_fitted), rates=tables["rates"])
+
+
+def laws(tables: Tables) -> Figure:
+    figure, rows = fitted_gaps(tables), gaps_behind(tables, tables["rates"]).dropna(subset="law")
+    if math.isfinite(miss := largest_miss(rows["gap"] / rows["law"])):
+        set_title(figure, f"All {len(rows)} points with an exact law lie within {miss:.1f} % of it")
+    return figure
+
+
+def comparison(tables: Tables, gap_kinds: list[str]) -> Figure:
+    runs, fits = _runs_with_theory(tables, variant=""), tables["rates"]
+    shown = fits.assign(gap_kind=gap_kinds[0]) if len(gap_kinds) == 1 else fits
+    figure = plot_rates(runs, [f"{kind}_gap" for kind in gap_kinds], rates=shown)
+    rows = select(tables, "gaps", gap_kind=gap_kinds)
+    if len(rows) and (finding := _slopes(fits) or _share_of_bound(rows) or _least_gap(rows)):
+        set_title(figure, f"On {rows['problem'].iloc[0]}, {finding}")
+    return figure
+
+
+def windows(tables: Tables, method: str) -> Figure:
+    figure, fits = fitted_gaps(tables, method=method), select(tables, "rates", method=method)
+    # The printed noise is a control, which should not count against the method.
+    is_printed, counts = fits["noise"] == "printed", []
+    if not is_printed.all():
+        counts.append(reproduced(fits[~is_printed], "window"))
+    if is_printed.any():
+        counts.append(f"{reproduced(fits[is_printed], 'window')} with the printed noise")
+    title = f"{method} reproduces the theory's exponent in {', and in '.join(counts)}"
+    set_title(figure, title)
+    return figure
+
+
+def _slopes(fits: pd.DataFrame) -> str:
+    if fits.empty or fits["fitted"].isna().any():
+        return ""
+    axis = SYMBOLS[fits["axis"].iloc[0]]
+    return f"the gap's fitted exponent in {axis} is {span(fits['fitted'], '.2f')}"
+
+
+def _share_of_bound(rows: pd.DataFrame) -> str:
+    shares = finite(rows["gap"] / rows["bound"])
+    if rows["method"].nunique() > 1 or shares.empty:
+        return ""
+    method = rows["method"].iloc[0]
+    return f"the gap of {method} is at most {percent_up(shares.max())} of its explicit bound"
+
+
+def _least_gap(rows: pd.DataFrame) -> str:
+    """Name any method whose interval is below all the others' at the last size."""
+    axis = rows["axis"].iloc[0]
+    last = rows[(rows["gap_kind"] == "strong") & (rows[axis] == rows[axis].max())].sort_values(
+        "gap"
+    )
+    are_alike = len(last[["n", "d", "epsilon", "eta", "noise"]].drop_duplicates()) == 1
+    if len(last) < max(2, rows["method"].nunique()) or not are_alike:
+        return ""
+    best, others = last.iloc[0], last.iloc[1:]
+    where = f"{SYMBOLS[axis]} = {axis_value(axis, best[axis])}"
+    if (best.ci_high < others["ci_low"]).all():
+        return f"{best.method} has the least strong gap at {where}"
+    return f"no method has clearly the least strong gap at {where}"
+
+
+def _titled(figure: Figure, values: pd.Series, finding: str, form: str) -> Figure:
+    """Set a title in which `{}` stands for the range of the values, if any of them is finite."""
+    if len(values := finite(values)):
+        set_title(figure, finding.format(span(values, form)))
+    return figure
+
+
+def calibration(tables: Tables) -> Figure:
+    ratios = select(tables, "calibration", variant="calibrated")["ratio_to_paper"]
+    finding = "Calibrating the noise multiplies the gap by {}"
+    return _titled(fitted_gaps(tables), ratios, finding, ".2f")
+
+
+def drivers(tables: Tables) -> Figure:
+    last = tables["drivers"].groupby(["experiment", "method"]).tail(1)
+    finding = "At each panel's last point, the start-up alone is {} % of the gap"
+    return _titled(fitted_gaps(tables), 100 * last["start_up"] / last["gap"], finding, ".0f")
+
+
+def reduction(tables: Tables) -> Figure:
+    ratios = tables["reduction"]["empirical_gap_of_b"] / tables["reduction"]["weak_gap_of_a"]
+    finding = "The left side of Lemma 7.1 is {} times the right side"
+    return _titled(plot_rates(tables["runs"], "weak_gap"), ratios, finding, ".2f")
+
+
+def floor(tables: Tables) -> Figure:
+    finding = "The mean gaps are {} times the Bayes floor"
+    return _titled(fitted_gaps(tables), tables["floor"]["gap_over_floor"], finding, ".1f")
+
+
+def cost(tables: Tables) -> Figure:
+    runs, fits = tables["runs"], tables["rates"]
+    counts = runs["evaluations"] / np.log(runs["n"]).where(runs["variant"] == "oe", 1)
+    figure = plot_rates(runs.assign(evaluations=counts), "evaluations", rates=fits)
+    if len(fits):
+        set_title(
+            figure, f"The evaluations reproduce the claimed order in {reproduced(fits, 'fit')}"
+        )
+    return figure

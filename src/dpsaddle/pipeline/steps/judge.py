@@ -1,0 +1,30 @@
+"""The steps that read a study's finished tables."""
+
+from dpsaddle.evidence.findings import claims_table, findings
+from dpsaddle.pipeline.execution import Task
+from dpsaddle.report.gap_tables import gap_tables, in_latex
+from dpsaddle.report.table_one import write_table_one
+from dpsaddle.study.tables.files import read_unedited, write_table
+from dpsaddle.study.tables.folder import write_json
+from dpsaddle.support.files import file_hash, write_text
+
+
+def judge_claims(task: Task) -> None:
+    """Give each claim its verdict, and write the manifest of the tables behind the verdicts."""
+    claims, manifest = task.outputs
+    tables = read_unedited(task.inputs)
+    write_table(claims, claims_table(findings(tables)))
+    study = {"study": task.folder.name, "seed": task.settings["seed"], "tables": list(tables)}
+    hashes = {path.name: file_hash(path) for path in (*task.inputs, claims)}
+    write_json(manifest, study | {"sha256": hashes})
+
+
+def typeset_table_1(task: Task) -> None:
+    """Set the measured exponents beside the paper's Table 1."""
+    write_table_one(read_unedited(task.inputs), *task.outputs)
+
+
+def typeset_gaps(task: Task) -> None:
+    """Set a study's own methods and gaps as LaTeX tables."""
+    tables = gap_tables(read_unedited(task.inputs), task.settings["labels"])
+    write_text(task.outputs[0], in_latex(tables))

@@ -1,0 +1,1 @@
+"""What theory says of a point before it is run: bounds, predicted gaps, and the leading term."""

@@ -1,0 +1,54 @@
+"""Which term of a claimed rate should show at a point.
+
+The rule reads the method's parameters and never a measured gap. docs/measurement.md says why.
+"""
+
+import math
+from dataclasses import replace
+
+from dpsaddle.methods.base import Plan, provisional
+from dpsaddle.paper.rates import crossover_power
+from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.theory.laws import exact_law
+from dpsaddle.study.theory.predictions import corner_gap
+from dpsaddle.support.verdicts import Verdict
+
+MOST_SHARE_OF_THE_START = 0.2
+MOST_RISE_FROM_NOISE = 1.2
+
+
+def regime_of(trial: Trial, is_planning: bool = False) -> str:
+    """Say which claimed term leads at a point, `privacy` or `statistical`, or why neither does.
+
+    `is_planning` estimates calibrated noise, which saves a call to the accountant.
+    """
+    plan = trial.rough_plan if is_planning else trial.plan
+    s, gap = trial.setting, _expected_gap(trial, plan)
+    if not gap <= MOST_SHARE_OF_THE_START * s.M * trial.reach:
+        return Verdict.SATURATED
+    power = crossover_power(trial.method.exponents)
+    if power is None or s.n**power <= s.P:
+        return "privacy"
+    without_noise = _expected_gap(trial, replace(plan, sigma=0.0))
+    return "statistical" if gap <= MOST_RISE_FROM_NOISE * without_noise else Verdict.BETWEEN_REGIMES
+
+
+def has_regimes(trial: Trial) -> bool:
+    """Say whether the rule in `regime_of` applies to a trial.
+
+    The rule is for the paper's methods with privacy. An exact law gives each term alone instead.
+    """
+    has_law = exact_law(trial, provisional(trial.setting))
+    return bool(trial.method.implements and trial.setting.P and not has_law)
+
+
+def _expected_gap(trial: Trial, plan: Plan) -> float:
+    """Give the predicted gap if the solution is a corner, and else the gap of a hard instance."""
+    if math.isfinite(predicted := corner_gap(trial, plan)):
+        return predicted
+    s = trial.setting
+    noise = plan.sigma / (plan.step if trial.method.releases == "iterate" else 1)
+    start_up = trial.reach**2 / (2 * plan.step * plan.iterations)
+    on_a_drift = start_up + plan.step * s.d * noise**2 / 4
+    on_a_rotation = s.D / 2 * math.sqrt(2 * s.M**2 / s.n + 2 * s.d * noise**2 / plan.iterations)
+    return max(on_a_drift, on_a_rotation)
