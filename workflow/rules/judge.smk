@@ -7,9 +7,7 @@ rule collect_table:
         settings=STUDY.settings_file("collect_table"),
         rows=STUDY.rows("collect_table"),
     output:
-        table=report(
-            "results/{study}/{name}.csv", caption="../report/table.rst", category="Tables"
-        ),
+        table=report("results/{study}/{name}.csv", caption="../report/table.rst", category="Tables"),
         checksum="results/{study}/work/checksums/{name}.sha256",
     log:
         "results/{study}/work/logs/collect_table/{name}.log",

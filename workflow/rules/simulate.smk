@@ -65,7 +65,9 @@ use rule run_methods as run_lower_bounds with:
 use rule fit_exponents as fit_worst_case with:
     input:
         settings="results/{study}/work/settings/parts/{name}/{key}.json",
-        runs=expand("results/{{study}}/work/run_lower_bounds/{{name}}/{part}.json", part=STUDY.parts),
+        runs=expand(
+            "results/{{study}}/work/run_lower_bounds/{{name}}/{part}.json", part=STUDY.parts
+        ),
     output:
         multiext("results/{study}/work/fit_worst_case/{name}/{key}", ".json", ".csv"),
     log:

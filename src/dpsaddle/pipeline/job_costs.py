@@ -1,4 +1,4 @@
-"""What the workflow's jobs cost, beside the runs that `methods/cost.py` estimates."""
+"""Estimates of what the workflow's jobs cost apart from simulating: starting, drawing and so on."""
 
 JOB_START_SECONDS = 1.2
 FIGURE_SECONDS = 2.0

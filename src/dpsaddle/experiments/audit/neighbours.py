@@ -33,8 +33,11 @@ class _Neighbours(NamedTuple):
 
 
 def audited_setting(method: Method, setting: Setting) -> Setting:
-    """A step that ends on the boundary hides its operator. A constant operator is L-Lipschitz for
-    every L, and a large one shortens the steps without changing the noise multiplier."""
+    """Give the audit's setting, with an L so large that a method's steps stay off the boundary.
+
+    A step that ends on the boundary hides its row. A constant operator is L-Lipschitz for every L,
+    and L does not change the ratio of noise to sensitivity.
+    """
     if method.releases != "iterate":
         return setting
     return replace(
@@ -52,10 +55,10 @@ def _candidates(plan: Plan, weakness: Weakness) -> list[_Neighbours]:
 
 
 class _Scores:
-    """Scores sum up a transcript, and are gathered block by block.
+    """These are the statistics by which a test tells the two datasets apart from a run's releases.
 
     The likelihood ratio is the best test of a right method on sampled batches. The contrasts with
-    the mean see through noise that is not fresh in every step.
+    the mean detect noise that is reused between steps.
     """
 
     def __init__(
@@ -70,7 +73,7 @@ class _Scores:
         self.middle = pair.other_rows * (plan.batch_size - 1) * shift / 2
 
     def add(self, pushes: np.ndarray) -> None:
-        """Take in a block's releases along the rows' direction, as (releases, runs)."""
+        """Update the scores with more releases, given along the rows as (releases, runs)."""
         if 0 <= self.canary_release - self.count < len(pushes):
             self.canary = pushes[self.canary_release - self.count].copy()
         self.total += pushes.sum(axis=0)
@@ -119,10 +122,7 @@ def _scores(
 def audit(
     method: Method, setting: Setting, runs: int, seed: int, views: tuple[str, ...] = tuple(VIEWS)
 ) -> list[dict[str, Any]]:
-    """Compute a row for the transcript and one for the output alone.
-
-    `runs` are made on each dataset.
-    """
+    """Audit a method by `runs` runs on each dataset: a row for its releases, one for its output."""
     setting = audited_setting(method, setting)
     plan, eta = method.plan(setting), setting.eta
     pilot = np.random.default_rng(derive_key(seed, "audit", method.name, "covariance"))

@@ -1,4 +1,4 @@
-"""How far one replaced row really moves one compiled step."""
+"""Measure the real sensitivity of a compiled method: how far one changed row moves a step."""
 
 from dataclasses import replace
 

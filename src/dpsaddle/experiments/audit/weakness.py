@@ -1,4 +1,4 @@
-"""Where a method's noise is weakest, from the covariance of its releases on rows of zeros."""
+"""Find the release and the direction in which a method's noise has the least variance."""
 
 import math
 from collections.abc import Callable

@@ -33,14 +33,13 @@ class Sides(NamedTuple):
 
 
 def _attained(method: str, epsilon: float, eta: float = DEFAULT_ETA, share: float = 1.0) -> float:
-    """Give the transcript's epsilon on datasets that move a release by this share of the
-    sensitivity."""
+    """Give the epsilon of all releases, if one row moves each by `share` of the sensitivity."""
     plan = METHODS[method].policy(Setting(ROWS, 1, epsilon, eta))
     return epsilon_lower(replace(plan, sensitivity=share * plan.sensitivity).releases(ROWS), eta)
 
 
 def _crossing(attained: Callable[[float], float], low: float, high: float) -> float:
-    """Give the claimed epsilon from which the attained one is larger."""
+    """Find the claimed epsilon above which a method's real epsilon exceeds the claim."""
     from scipy.optimize import brentq
 
     return brentq(lambda epsilon: attained(epsilon) - epsilon, low, high, rtol=1e-4)
@@ -131,7 +130,7 @@ def nseg_average() -> Sides:
 
 
 def exact_average_epsilon(n: int, epsilon: float) -> float:
-    """Say what a threshold on that average proves at this n, from the exact law of the draws."""
+    """Give the lower bound on epsilon that a threshold test on NSEG's average proves at this n."""
     plan = METHODS["nseg-multi"].policy(Setting(n, 1, epsilon))
     weights = np.rint(plan.iterations * _release_weights(plan.iterations)).astype(int)
     chances = np.ones(1)  # of each total weight of the releases that draw the replaced row
@@ -256,7 +255,7 @@ def rising_steps() -> Sides:
 
 
 def _tail_bound(n: int, T: int) -> tuple[float, float]:
-    """Give Theorem 4.3 with replacement at L = 0 and M = 1, over gamma, and its theta."""
+    """Give Theorem 4.3's tail bound at L = 0 and M = 1, in units of the step, and its chance."""
     return bounds.nseg_stability_tail(1, 0, 2, n, 1, T, 1, 0, full=False)
 
 

@@ -21,16 +21,16 @@ FREQUENCIES = np.linspace(0, 10, 41)  # over the sum's standard deviation
 
 
 class Pushes(NamedTuple):
-    """The pushes follow a mixture of unit normals."""
+    """A push is one release's move along the thin side. It follows a mixture of unit normals."""
 
     means: np.ndarray
     chances: np.ndarray
 
 
 def average_epsilon(n: int, iterations: int, row: float, half_width: float, eta: float) -> float:
-    """Say what a threshold on the average proves.
+    """Give the lower bound on epsilon that a threshold test on NSEG's average proves.
 
-    All rows push by -`row`, but for one row of the second dataset, which pushes by `row`.
+    Every row pushes the iterate by -`row`, except one of the second dataset, which pushes by `row`.
     """
     first = Pushes(np.array([-row]), np.array([1.0]))
     second = Pushes(np.array([-row, row]), np.array([1 - 1 / n, 1 / n]))
@@ -41,10 +41,7 @@ def average_epsilon(n: int, iterations: int, row: float, half_width: float, eta:
 
 
 class Sum:
-    """The sum is that of the w_t, from u_0 = 0.
-
-    A point is one of the two ends, or a quadrature node.
-    """
+    """This is the law of the sum of the iterates w_t, on the two ends and quadrature nodes."""
 
     def __init__(
         self, pushes: Pushes, iterations: int, half_width: float, nodes: int = NODES
@@ -66,14 +63,14 @@ class Sum:
         self.mean, self.deviation = (above - below) / (2 * small), math.sqrt(above + below) / small
 
     def _log_transform(self, s: complex) -> complex:
-        """Give ln E exp(s * sum). Given u, w and the next u are independent, with the same law."""
+        """Give ln E exp(s * sum), the log moment-generating function of the iterates' sum."""
         step = (self.moves @ np.exp(s * self.points))[:, None] * self.moves
         radius = np.abs(np.linalg.eigvals(step)).max()  # taken out, or the power would overflow
         power = np.linalg.matrix_power(step / radius, self.iterations)
         return self.iterations * math.log(radius) + np.log(power[0].sum())
 
     def chance_above(self, threshold: float) -> float:
-        """Find it by inverting the transform along a line through the saddle point."""
+        """Give the chance that the sum exceeds a threshold, by inverting its Laplace transform."""
         line = ((threshold - self.mean) / self.deviation + 1j * FREQUENCIES) / self.deviation
         values = [np.exp(self._log_transform(s) - s * threshold) / s for s in line]
         return float(np.trapezoid(np.real(values), line.imag)) / math.pi

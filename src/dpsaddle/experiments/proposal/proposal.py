@@ -122,7 +122,7 @@ def _wall_seconds(chosen: Sequence[Forecast], cores: int) -> float:
 def config_text(
     questions: list[Question], chosen: list[Forecast], budget: Budget, keys: dict[str, Any]
 ) -> str:
-    """Write the chosen windows as a config, with the top-level `keys` that the user gave."""
+    """Write the chosen sizes as a YAML config, with the top-level `keys` that the user gave."""
     wall = _wall_seconds(chosen, budget.cores)
     methods = list(dict.fromkeys(q.method for q in questions))
     keys = (

@@ -1,4 +1,4 @@
-"""The instances among which the worst is sought, at one n, d and epsilon."""
+"""The instances of a problem on which a method is run, to find its worst gap at one size."""
 
 import math
 from typing import Any

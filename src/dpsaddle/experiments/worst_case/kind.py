@@ -82,7 +82,7 @@ class WorstCase(GapFits):
 
     @property
     def has_scales(self) -> bool:
-        """Say whether some method's epsilon follows from its P."""
+        """Say whether the config gives the key `P` in place of `epsilon`, for any method."""
         return bool(self.P) or any(keys.P for keys in self.by_method.values())
 
     @property

@@ -1,7 +1,7 @@
-"""Sizes at which epsilon is whatever gives a chosen P = sqrt(d ln(1/eta)) / epsilon.
+"""Turn the config key P = sqrt(d ln(1/eta)) / epsilon into values of epsilon.
 
-A regime is a range of P for each n. So a cross of n, d and P stays inside one, where a cross of
-n, d and epsilon would not.
+Which term of a rate leads depends on n and P alone. So a grid of n, d and P can stay where one term
+leads, while a grid of n, d and epsilon cannot.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""Compute the rows of some parts of experiments that are not sweeps."""
+"""The step that computes rows for the kinds that run no sweep, such as audits and certificates."""
 
 from dpsaddle.experiments.registry import experiment_of
 from dpsaddle.pipeline.execution import Task

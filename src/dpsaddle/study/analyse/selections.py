@@ -21,7 +21,7 @@ def papers_cases(tables: Tables, **wanted: object) -> pd.DataFrame:
 
 
 def compared(rows: pd.DataFrame) -> pd.DataFrame:
-    """Keep the worst cases whose experiment has one size and several methods."""
+    """Keep the rows of the table `worst` whose experiment has one size and several methods."""
     rows = rows[~rows["problem"].str.startswith("constant")]
     experiments = rows.groupby("experiment")
     has_one_size = experiments[["n", "d", "epsilon", "eta"]].transform("nunique").max(axis=1) == 1

@@ -70,7 +70,7 @@ def _text(value: Any) -> Any:
 
 
 def _options(value: Any) -> Any:
-    """Give each option a list of values, which are numbers where they read as numbers."""
+    """Read the key `options` as a list of values for each option, with numerals made numbers."""
     if not isinstance(value, dict):
         return value
     grids = {}

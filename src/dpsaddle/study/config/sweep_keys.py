@@ -44,7 +44,7 @@ class Size(NamedTuple):
 
 
 class MethodKeys(ConfigSection):
-    """These keys say what one method does differently from the rest of its experiment."""
+    """These are the keys under `by_method`, by which one method differs from its experiment."""
 
     n: Counts | None = None
     d: Counts | None = None

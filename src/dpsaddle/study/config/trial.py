@@ -89,7 +89,7 @@ class Trial:
 
     @property
     def is_mirrored(self) -> bool:
-        """Say whether each dataset S is run beside -S."""
+        """Say whether each dataset S is also run with all its rows negated, as -S."""
         return self.problem.mirrored and self.point.data == "sample" and self.datasets % 2 == 0
 
     @property

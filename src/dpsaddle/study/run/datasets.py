@@ -1,4 +1,4 @@
-"""The datasets of a point: rows that are stored, or keys from which they are drawn or streamed."""
+"""Make a point's datasets, from stored rows or from the random keys that determine the rows."""
 
 from dataclasses import dataclass
 
@@ -35,7 +35,7 @@ def has_fixed_mean(trial: Trial) -> bool:
 
 
 def is_streamed(trial: Trial) -> bool:
-    """Say whether each batch's mean is drawn from its exact law, so that no row is ever held."""
+    """Say whether batch means are drawn directly from their distribution, with no rows in memory."""
     problem = trial.problem
     return (
         trial.point.data == "sample"

@@ -17,7 +17,7 @@ MOST_CACHED_D = 32  # with twice as many lanes
 
 
 def side_by_side(trial: Trial) -> int:
-    """Count the replicates that one loop runs at once."""
+    """Count the replicates of a point that one compiled loop runs at once, in vector lanes."""
     if trial.members > 1:
         return 1
     is_paired = trial.is_mirrored and trial.datasets == 2

@@ -12,7 +12,7 @@ from dpsaddle.study.config.trial import Trial
 
 
 def algorithm_keys(trial: Trial, replicates: range) -> np.ndarray:
-    """Derive, for each replicate, the key of its noise and of its choice of batches."""
+    """Derive each replicate's random key, which determines its noise and its choice of batches."""
     identity = _identity(trial)
     return np.array([derive_key(trial.seed, identity, "algorithm", r) for r in replicates])
 

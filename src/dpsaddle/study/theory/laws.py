@@ -38,7 +38,7 @@ def law_gap(trial: Trial, gap_kind: str) -> float:
 
 
 def law_of(problem: Problem, s: Setting, plan: Plan, worst_phase: bool = False) -> Law:
-    """Give the exact law of one of the paper's methods with this plan.
+    """Give the exact distribution of the output of NSEG or NISPP with this plan.
 
     The start-up term oscillates with n. `worst_phase` takes that term's envelope instead.
     """

@@ -1,4 +1,4 @@
-"""Which term of a claimed rate should show at a point.
+"""Decide which term of a claimed rate, the statistical or the privacy term, leads at a point.
 
 The rule reads the method's parameters and never a measured gap. docs/measurement.md says why.
 """
