@@ -3,7 +3,7 @@ $schema: https://json-schema.org/draft/2020-12/schema
 $defs:
   MethodKeys:
     additionalProperties: false
-    description: These keys say what one method does differently from the rest of its experiment.
+    description: These config keys, under `by_method`, override an experiment's settings for one method.
     properties:
       n: &id001
         anyOf:
@@ -156,7 +156,7 @@ $defs:
     type: object
   calibration:
     additionalProperties: {type: 'null'}
-    description: The kind `calibration` runs each point with the paper's noise, and with calibrated noise.
+    description: This experiment compares gaps under the paper's noise and the least noise that is private.
     properties:
       name: *id006
       kind: *id007
@@ -185,7 +185,7 @@ $defs:
     type: object
   certificates:
     additionalProperties: {type: 'null'}
-    description: This kind brackets each inequality's worst case, by a real instance and by a proof.
+    description: This experiment bounds each inequality's tightest constant by an example and by a proof.
     properties:
       name: *id006
       kind: *id007
@@ -197,7 +197,7 @@ $defs:
     type: object
   comparison:
     additionalProperties: {type: 'null'}
-    description: A comparison sets methods side by side, each at the best of any grid of its settings.
+    description: This experiment compares methods' mean gaps, each at the best of its listed settings.
     properties:
       name: *id006
       kind: *id007
@@ -260,7 +260,7 @@ $defs:
     type: object
   counterexamples:
     additionalProperties: {type: 'null'}
-    description: This kind works out the small cases in `counterexamples/cases.py`.
+    description: This experiment evaluates small exact examples that may refute claims of the paper.
     properties:
       name: *id006
       kind: *id007
@@ -268,7 +268,7 @@ $defs:
     type: object
   drivers:
     additionalProperties: {type: 'null'}
-    description: The kind `drivers` also runs each point without noise, and then without sampling.
+    description: This experiment repeats each run without noise, and then without sampling error too.
     properties:
       name: *id006
       kind: *id007
@@ -334,7 +334,7 @@ $defs:
     type: object
   fingerprint:
     additionalProperties: {type: 'null'}
-    description: The kind `fingerprint` tests whether outputs follow their rows more than privacy allows.
+    description: This experiment tests whether outputs correlate with their rows more than privacy allows.
     properties:
       name: *id006
       kind: *id007
@@ -363,7 +363,7 @@ $defs:
     type: object
   floor:
     additionalProperties: {type: 'null'}
-    description: The kind `floor` sets the mean gap under a prior against the least that is possible.
+    description: This experiment compares the mean gap on random problems with the Bayes lower bound.
     properties:
       name: *id006
       kind: *id007
@@ -420,7 +420,7 @@ $defs:
     type: object
   learners:
     additionalProperties: {type: 'null'}
-    description: Each replicate splits a survey into training and held-out rows, alike for all methods.
+    description: This experiment trains private classifiers on surveys, and scores them on held-out rows.
     properties:
       name: *id006
       kind: *id007
@@ -441,7 +441,7 @@ $defs:
     type: object
   lemmas:
     additionalProperties: {type: 'null'}
-    description: This kind searches at random for a counterexample to each inequality.
+    description: This experiment searches at random for a counterexample to each of the paper's lemmas.
     properties:
       name: *id006
       kind: *id007
@@ -457,7 +457,7 @@ $defs:
     type: object
   parting:
     additionalProperties: {type: 'null'}
-    description: The kind `parting` sets the same runs' strong and weak gaps beside their exact laws.
+    description: This experiment compares measured strong and weak gaps with their exact expected values.
     properties:
       name: *id006
       kind: *id007
@@ -511,7 +511,7 @@ $defs:
     type: object
   rate:
     additionalProperties: {type: 'null'}
-    description: The kind `rate` is a comparison that must name a regime, and that also reports exact laws.
+    description: This experiment fits the gap's exponent where the statistical or the privacy term leads.
     properties:
       name: *id006
       kind: *id007
@@ -541,7 +541,7 @@ $defs:
     type: object
   reduction:
     additionalProperties: {type: 'null'}
-    description: The kind `reduction` measures both sides of Lemma 7.1's identity, in independent runs.
+    description: 'This experiment tests Lemma 7.1: a resampled method''s empirical gap equals a weak gap.'
     properties:
       name: *id006
       kind: *id007
@@ -628,7 +628,7 @@ $defs:
     type: object
   sweep:
     additionalProperties: {type: 'null'}
-    description: The kind `sweep` gives the gap's slope between each two neighbouring points.
+    description: This experiment gives the log-log slope of the mean gap between consecutive sizes.
     properties:
       name: *id006
       kind: *id007
@@ -679,12 +679,12 @@ $defs:
     type: object
   worst-case:
     additionalProperties: {type: 'null'}
-    description: 'This kind runs each size on several instances of a problem, and reports the worst.
+    description: 'This experiment reports a method''s largest mean gap over several instances of a problem.
 
 
-      With a `regime`, one regression over all sizes gives the exponent in each axis that varies.
+      With the key `regime`, one regression gives the exponent in each of n, d and epsilon that
 
-      Without a regime, theory picks the sizes along each axis at which one claimed term leads.'
+      varies. Without that key, each exponent is fitted over the sizes where its term should dominate.'
     properties:
       name: *id006
       kind: *id007
@@ -731,7 +731,7 @@ $defs:
     required: [name]
     type: object
 additionalProperties: false
-description: A study of dpsaddle has these keys; config/README.md describes those of its experiments.
+description: 'A study is one config: a named list of experiments, with their seed, limits and defaults.'
 properties:
   version: {default: 1, description: of this format, type: integer}
   name:

@@ -1,4 +1,4 @@
-"""The kinds that run each point again with one cause of its gap changed."""
+"""Ablation experiments, which repeat each run with its noise or its sampling error changed."""
 
 from dpsaddle.experiments.sweep import Results, Sweep
 from dpsaddle.methods.base import Method
@@ -9,7 +9,7 @@ from dpsaddle.study.tables import RowsByTable
 
 
 class Drivers(Sweep):
-    """The kind `drivers` also runs each point without noise, and then without sampling."""
+    """This experiment repeats each run without noise, and then without sampling error too."""
 
     tables = ("drivers",)
 
@@ -18,7 +18,7 @@ class Drivers(Sweep):
         return {"full": {}, "no noise": {"noise": "zero"}, "no noise, population": start_up}
 
     def rows(self, results: Results) -> RowsByTable:
-        """Split each gap into differences between the variants, of which one can be negative."""
+        """Split each mean gap into start-up, sampling and noise terms, by differences of runs."""
         for variants in variants_by_size(results.points):
             full = variants["full"]
             gap, quiet, exact = (point.mean_gap.value for point in variants.values())
@@ -28,7 +28,7 @@ class Drivers(Sweep):
 
 
 class Calibration(Sweep):
-    """The kind `calibration` runs each point with the paper's noise, and with calibrated noise."""
+    """This experiment compares gaps under the paper's noise and the least noise that is private."""
 
     tables = ("calibration",)
 

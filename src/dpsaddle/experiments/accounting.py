@@ -1,4 +1,4 @@
-"""The kind `accounting`: the accounted epsilon of a method's releases, with no runs."""
+"""The experiment `accounting` computes a method's epsilon with the accountant, and runs nothing."""
 
 from dpsaddle.errors import InputError
 from dpsaddle.experiments.sweep import Sweep

@@ -1,4 +1,4 @@
-"""The base of the kinds of experiment that are not sweeps over sizes."""
+"""The base class of experiments, such as audits, that do not measure gaps over a grid of sizes."""
 
 from abc import abstractmethod
 from typing import ClassVar
@@ -10,7 +10,7 @@ from dpsaddle.study.tables import RowsByTable
 
 
 class Computation(Experiment):
-    """A computation works out its rows itself, in named parts that can run as separate jobs."""
+    """A computation is an experiment that computes its table rows directly, in separate pieces."""
 
     rule = "certify_inequalities"
     # A JSON file that goes beside the tables: its name, and the name under which `compute` gives
@@ -19,8 +19,8 @@ class Computation(Experiment):
 
     @abstractmethod
     def parts(self, catalog: Catalog) -> dict[str, Cost]:
-        """Give each part's cost by name, or raise InputError for keys that do not fit together."""
+        """Give the time and memory of each named piece of work; refuse conflicting config keys."""
 
     @abstractmethod
     def compute(self, part: str, catalog: Catalog, seed: int) -> RowsByTable:
-        """Compute the rows of one part, each with the name of its table."""
+        """Do the piece of work named `part`, and yield its results as (table name, row) pairs."""

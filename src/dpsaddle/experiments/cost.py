@@ -1,4 +1,4 @@
-"""The kind `cost`: counted evaluations against n, with both of NISPP's inner solvers."""
+"""The experiment `cost` counts operator evaluations against n, with both of NISPP's solvers."""
 
 import math
 
@@ -61,7 +61,7 @@ def _cost_row(fit: Fit, results: Results) -> Row:
 
 
 def _most_evaluations(trial: Trial) -> float:
-    """Put a constant into the claimed cost: 2 n^exponent times the inner solver's most steps."""
+    """Bound a run's operator evaluations: 2 n^(claimed exponent) times the most for one batch."""
     s, plan, per_batch = trial.setting, trial.plan, 1
     if "inner_solver" in trial.method.supports:
         per_batch += make_solver(s, plan.regularisation, plan.tolerance).most_iterations

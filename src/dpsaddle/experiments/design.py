@@ -1,4 +1,4 @@
-"""A study whose experiments have been checked, and turned into points and parts."""
+"""Check a study's experiments, and list the simulations and computations that each one needs."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,7 +19,7 @@ from dpsaddle.support.names import LEARNER
 
 
 class Design:
-    """A design is a study with its points worked out and checked.
+    """A design is a checked study, with the simulations and computations of each experiment.
 
     A relative path to a plug-in or data file is looked for in each of `roots` in turn.
     """
@@ -55,7 +55,7 @@ class Design:
         return {name: own for name, own in self.experiments.items() if own.kind == kind}
 
     def experiments_by_table(self) -> dict[str, list[str]]:
-        """For each of the study's tables, name the experiments that fill it, in the rows' order."""
+        """For each result table, name the experiments that add rows to it, in the rows' order."""
         own = sorted({name for e in self.experiments.values() for name in e.own_tables()})
         found: dict[str, list[str]] = {name: [] for name in (*IN_EVERY_STUDY, *RAW_TABLES, *own)}
         for kind in KINDS:
@@ -70,7 +70,7 @@ class Design:
 
 
 def checked_trials(sweep: Sweep, catalog: Catalog, seed: int) -> list[Trial]:
-    """List a sweep's points, and refuse any that cannot be run or that exceeds the limits."""
+    """List an experiment's trials, and refuse any that is invalid or needs too much time or RAM."""
     trials = sweep.trials(catalog, seed)
     for trial in trials:
         if trial.datasets > 1 and trial.point.options.get("prior", "none") != "none":

@@ -1,6 +1,6 @@
-"""The kind `faults`: wrong methods go through the same checks as the right ones.
+"""The experiment `faults` tests whether our checks catch methods with deliberate bugs.
 
-A check catches a method only if a whole interval lies on the wrong side.
+A check catches a method only if a whole confidence interval contradicts the expected value.
 """
 
 import math
@@ -63,7 +63,7 @@ class Faults(FittedSweep):
 
 
 def fault_row(point: Measured, check: str, found: Estimate, expected: float, caught: bool) -> Row:
-    """Make a row of the table `faults`, for a check whose most telling point is `point`."""
+    """Make the row that says whether a `check` caught a deliberate bug, with the value `found`."""
     theory = point.theory
     what = {"method": theory.method, "fault": theory.fault or RIGHT, "check": check}
     outcome = {"expected": expected, "caught": bool(caught), "command": theory.command}

@@ -1,6 +1,6 @@
-"""The kinds that measure the gap along one axis: `comparison`, `rate`, `parting` and `sweep`.
+"""The experiments that measure the mean gap as one of n, d and epsilon varies.
 
-They run the same points, and differ in their defaults and in the tables that they add.
+`comparison`, `rate`, `parting` and `sweep` run alike, and differ in their defaults and tables.
 """
 
 import itertools
@@ -25,13 +25,13 @@ from dpsaddle.study.tables import RowsByTable
 
 
 class GapFits(FittedSweep):
-    """This is the base of the kinds whose exponents are those of the gap, as in Table 1."""
+    """This is the base class of experiments that fit the gap's exponent in n, d or epsilon."""
 
     def role(self, trial: Trial) -> str:
-        """Tell the fits of Table 1, and those of the sampling error, from any others.
+        """Label what a trial's fit tests: the paper's Table 1, the sampling error, or neither.
 
-        Table 1 is measured on the box game or the cube, from the corner opposite the solution. The
-        sampling error is measured from the box game's equilibrium, so that runs have no start-up.
+        Table 1 is measured on `box-game` or `cube`, from the corner opposite the solution. The
+        sampling error is measured on `box-game` from its equilibrium, so the start adds no error.
         """
         problem = trial.problem
         is_as_given = trial.is_papers_policy and trial.point.noise == "paper"
@@ -44,7 +44,7 @@ class GapFits(FittedSweep):
 
 
 class Comparison(GapFits):
-    """A comparison sets methods side by side, each at the best of any grid of its settings."""
+    """This experiment compares methods' mean gaps, each at the best of its listed settings."""
 
     tables: ClassVar[tuple[str, ...]] = ("rates", "tuning")
     has_grid_search = True
@@ -77,7 +77,7 @@ class Comparison(GapFits):
 
 
 class RateInWindow(Comparison):
-    """The kind `rate` is a comparison that must name a regime, and that also reports exact laws."""
+    """This experiment fits the gap's exponent where the statistical or the privacy term leads."""
 
     tables = ("laws", "rates")
     has_grid_search = False
@@ -106,7 +106,7 @@ class RateInWindow(Comparison):
 
 
 class Parting(Sweep):
-    """The kind `parting` sets the same runs' strong and weak gaps beside their exact laws."""
+    """This experiment compares measured strong and weak gaps with their exact expected values."""
 
     problem: ProblemKeys = {"name": "centred-game"}
 
@@ -127,7 +127,7 @@ class Parting(Sweep):
 
 
 class WideSweep(Sweep):
-    """The kind `sweep` gives the gap's slope between each two neighbouring points."""
+    """This experiment gives the log-log slope of the mean gap between consecutive sizes."""
 
     tables = ("slopes",)
 

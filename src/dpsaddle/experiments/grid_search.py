@@ -18,16 +18,16 @@ from dpsaddle.support.names import AXES
 
 
 def for_choosing(trial: Trial) -> Trial:
-    """Give a candidate's trial with twice the replicates, and with its setting as its variant."""
+    """Copy a grid-search candidate with twice the replicates, and label the copy by its setting."""
     point = replace(trial.point, replicates=2 * trial.point.replicates, variant=_name(trial.point))
     return Trial(point, trial.catalog, trial.seed)
 
 
 def without_losers(runs: pd.DataFrame, gaps: Mapping[str, str]) -> pd.DataFrame:
-    """Keep each candidate's replicates that choose, and the winner's that measure.
+    """Drop a grid search's evaluation runs, except the best candidate's; keep all tuning runs.
 
-    `gaps` names, for each method, the column to minimise. Each point that chooses must directly
-    follow the point that measures the same candidate.
+    `gaps` names, for each method, the column to minimise. In the column `point`, a candidate's
+    tuning runs must have the number after that of its evaluation runs.
     """
     is_candidate, count = (
         runs["variant"] != "",
@@ -42,7 +42,7 @@ def without_losers(runs: pd.DataFrame, gaps: Mapping[str, str]) -> pd.DataFrame:
 
 
 def candidate_rows(results: Results) -> RowsByTable:
-    """Give each candidate's gap on the replicates that choose, for the table `tuning`."""
+    """Give a row for each grid-search candidate: its gap in tuning, and whether it was chosen."""
     numbers = {point.theory.point for point in results.points}
     for candidates in grouped((p for p in results.points if p.theory.variant), "method", *AXES):
         tried = [_settings(results.trial_of(point).point) for point in candidates]

@@ -1,4 +1,4 @@
-"""The kind `holdout`: train on a table, and score the rows that were set aside."""
+"""The experiment `holdout` trains a model on a dataset, and reports its loss on held-out rows."""
 
 import itertools
 import math

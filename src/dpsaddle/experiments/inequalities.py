@@ -1,4 +1,4 @@
-"""The kinds that test the paper's deterministic inequalities and its edge cases."""
+"""The experiments that test the paper's deterministic inequalities and its edge cases."""
 
 from typing import Annotated, Literal
 
@@ -20,7 +20,7 @@ INSTANCE_KEYS = ("left", "right", "instance", "genes")
 
 
 class Certificates(Computation):
-    """This kind brackets each inequality's worst case, by a real instance and by a proof."""
+    """This experiment bounds each inequality's tightest constant by an example and by a proof."""
 
     grid: Annotated[Literal["full", "centre"], Word] = "full"
 
@@ -50,7 +50,7 @@ class Certificates(Computation):
 
 
 class Lemmas(Computation):
-    """This kind searches at random for a counterexample to each inequality."""
+    """This experiment searches at random for a counterexample to each of the paper's lemmas."""
 
     instances: Annotated[int, Field(ge=8), Number, NUMBER] = 256
     generations: Count = 40
@@ -71,7 +71,7 @@ class Lemmas(Computation):
 
 
 class Counterexamples(Computation):
-    """This kind works out the small cases in `counterexamples/cases.py`."""
+    """This experiment evaluates small exact examples that may refute claims of the paper."""
 
     tables = ("counterexamples",)
 

@@ -1,4 +1,4 @@
-"""The kind `learners`: private models of public surveys, by our learner and the paper's methods."""
+"""The experiment `learners` compares private classifiers by their held-out loss on survey data."""
 
 from functools import partial
 
@@ -24,7 +24,7 @@ USUAL_D, USUAL_M, USUAL_L = 16, 4.0, 1.0
 
 
 class Learners(Computation):
-    """Each replicate splits a survey into training and held-out rows, alike for all methods."""
+    """This experiment trains private classifiers on surveys, and scores them on held-out rows."""
 
     methods: Methods = [learner.NAME]
     surveys: Names = list(TUNED_ON)

@@ -1,4 +1,4 @@
-"""The kinds that test single steps of the paper's Section 7, on constant operators."""
+"""The experiments that test steps in the proofs of the paper's lower bounds (Section 7)."""
 
 from dpsaddle.errors import InputError
 from dpsaddle.experiments.sweep import Results, Sweep
@@ -31,7 +31,7 @@ class OnConstant(Sweep):
 
 
 class FloorSweep(OnConstant):
-    """The kind `floor` sets the mean gap under a prior against the least that is possible."""
+    """This experiment compares the mean gap on random problems with the Bayes lower bound."""
 
     tables = ("floor",)
 
@@ -53,7 +53,7 @@ class FloorSweep(OnConstant):
 
 
 class Fingerprint(OnConstant):
-    """The kind `fingerprint` tests whether outputs follow their rows more than privacy allows."""
+    """This experiment tests whether outputs correlate with their rows more than privacy allows."""
 
     tables = ("fingerprint",)
 
@@ -63,7 +63,7 @@ class Fingerprint(OnConstant):
         return {"": prior} | (exact if point.method == "noisy-mean" else {})
 
     def rows(self, results: Results) -> RowsByTable:
-        """Judge a private run at its accounted epsilon, and the exact mean at the claimed one."""
+        """Test each fingerprinting statistic against the most that the run's epsilon allows."""
         for point in results.points:
             t, is_private = point.theory, point.theory.sigma > 0
             limit = fingerprint_allowance(
@@ -74,7 +74,7 @@ class Fingerprint(OnConstant):
 
 
 class Reduction(OnConstant):
-    """The kind `reduction` measures both sides of Lemma 7.1's identity, in independent runs."""
+    """This experiment tests Lemma 7.1: a resampled method's empirical gap equals a weak gap."""
 
     tables = ("reduction",)
 

@@ -1,4 +1,4 @@
-"""The kind `practice`: how loose the bounds are, by the centred game's exact law, with no runs."""
+"""The experiment `practice` compares the paper's bounds with exact gaps on a bilinear game."""
 
 import itertools
 import math
@@ -90,7 +90,7 @@ class Practice(Computation):
         }
 
     def _crossover(self, method: Method, game: CentredGame, epsilon: float) -> Row:
-        """Find the n from which the law's noise term stays below its sampling term, or NaN."""
+        """Give a row with the n from which privacy noise adds less gap than sampling error does."""
         crossover, searched_to = math.nan, 0
         for n in reversed(CROSSOVER_ROWS):
             if planned := self._planned(method, game, n, epsilon):

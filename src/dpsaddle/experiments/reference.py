@@ -1,4 +1,4 @@
-"""The kind `reference`: the compiled loops beside the plain code of `paper/`."""
+"""The experiment `reference` checks that compiled methods match the plain NumPy algorithms."""
 
 import itertools
 from typing import get_args

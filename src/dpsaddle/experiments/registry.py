@@ -1,4 +1,4 @@
-"""The kinds of experiment by name. Only the kinds that a study uses are imported."""
+"""Map each value of the config key `kind` to its experiment class, imported only when used."""
 
 from pkgutil import resolve_name
 from typing import Any

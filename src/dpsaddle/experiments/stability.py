@@ -1,4 +1,4 @@
-"""The kind `stability`: coupled runs on neighbouring datasets, and generalisation."""
+"""The experiment `stability` measures how far one changed row moves outputs, and generalisation."""
 
 import math
 
@@ -68,7 +68,7 @@ def _distance(point: Measured, trial: Trial) -> Row:
 
 
 def _generalisation(point: Measured, trial: Trial, measured_distance: float) -> RowsByTable:
-    """Judge Propositions 2.1 and 2.2 at a point, and the step that their proofs share.
+    """Give rows that test the bounds on generalisation by stability (Propositions 2.1 and 2.2).
 
     The verdicts use the theorem's bound on stability, since a measured distance is only a lower
     estimate of the supremum over datasets.

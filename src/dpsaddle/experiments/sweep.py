@@ -1,4 +1,4 @@
-"""The base of the kinds of experiment that run methods at several sizes."""
+"""The base classes of experiments that run methods over a grid of n, d or epsilon."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -30,7 +30,7 @@ REPLICATE_GROUP, REPLICATE_GROUP_ON_A_BOX = 16, 4
 
 
 class Results(NamedTuple):
-    """These are the results of one sweep, from which its kind makes rows."""
+    """This holds one experiment's measured runs and their settings, from which tables are made."""
 
     points: list[Measured]
     trials: list[Trial]
@@ -49,7 +49,7 @@ class Sweep(SweepKeys):
     has_grid_search: ClassVar[bool] = False  # whether a method's option may have several values
 
     def trials(self, catalog: Catalog, seed: int) -> list[Trial]:
-        """List the sweep's points, or raise InputError for keys that do not fit together."""
+        """List a trial for each method and size, or raise InputError for conflicting keys."""
         if stray := self.by_method.keys() - set(self.methods):
             raise InputError(f"by_method: {min(stray)!r} is not among the experiment's methods")
         if self.has_one_axis and len(self.swept) > 1:
@@ -68,7 +68,7 @@ class Sweep(SweepKeys):
         return trials
 
     def _trial(self, point: Point, catalog: Catalog, seed: int) -> Trial:
-        """Make a point's trial, with as many replicates as `precision` needs if that key is set."""
+        """Make a trial, with enough replicates for the relative error `precision`, if set."""
         trial = Trial(point, catalog, seed)
         if self.precision is None:
             return trial
@@ -84,7 +84,7 @@ class Sweep(SweepKeys):
         return Trial(replace(point, replicates=replicates), catalog, seed)
 
     def check(self, method: str, catalog: Catalog) -> None:
-        """Raise InputError for keys that this kind cannot run with this method."""
+        """Raise InputError if this experiment's config cannot be run with this method."""
 
     def require_fit(self, method: str) -> None:
         values = {getattr(size, self.axis) for size in self.for_method(method).sizes()}
@@ -99,35 +99,35 @@ class Sweep(SweepKeys):
             )
 
     def gap_kind(self, method: Method) -> str:
-        """Name the gap that is fitted and drawn: by default, that of the method's claims."""
+        """Name the gap to fit, strong or weak: by default, that of the method's theorem."""
         return self.gap or method.gap_kind
 
     def role(self, trial: Trial) -> str:
-        """Say what a fit through this point is for, as the column `role` of `rates` does."""
+        """Label a trial's fit "control" if it uses the paper's misprinted noise, else "other"."""
         return "control" if trial.point.noise == "printed" else "other"
 
     def runs(self, trials: list[Trial], samples: Mapping[str, Arrays]) -> pd.DataFrame:
-        """Make the sweep's rows of the table `runs`, from what was measured at each point."""
+        """Make the table with a row for each replicate, from the measured values in `samples`."""
         return TABLES["runs"].frame(runs_table(self.name, trials, samples))
 
     def theory_of(self, trial: Trial) -> Row:
-        """Give what theory says of a point. A kind may add columns of the table `theory`."""
+        """Give a trial's bounds, predicted gap and accounted epsilon, as one table row."""
         return theory_row(trial) | {
             "gap_kind": self.gap_kind(trial.method),
             "role": self.role(trial),
         }
 
     def reported(self, points: list[Measured]) -> list[Measured]:
-        """Pick the points that get rows in the tables `gaps`, `empirical` and `privacy`."""
+        """Pick the points whose gaps and epsilon are reported: those with no deliberate bug."""
         return [point for point in points if not point.theory.fault]
 
     def rows(self, results: Results) -> RowsByTable:
-        """Make the rows of the tables that `own_tables` names."""
+        """Yield (table name, row) pairs for the tables special to this kind of experiment."""
         return iter(())
 
 
 class FittedSweep(Sweep):
-    """A fitted sweep compares its slope with a claimed exponent, if its keys name a regime."""
+    """This experiment compares a fitted slope with the exponent claimed for the key `regime`."""
 
     regime: Annotated[Literal["statistical", "privacy"], Word] | None = None
 
@@ -143,12 +143,12 @@ class FittedSweep(Sweep):
                 )
 
     def exponents(self, method: Method) -> rates.Exponents:
-        """Give the exponents that are claimed for a method, by (regime, axis)."""
+        """Give a method's claimed exponents, keyed by the rate's term and by n, d or epsilon."""
         noise = self.for_method(canonical(method.name)).noise
         return rates.NON_PRIVATE if noise == "non-private" else method.exponents
 
     def claim_in(self, axis: str, method: Method) -> tuple[str, float] | None:
-        """Give the regime and the claimed exponent for a method's fit along an axis, or None."""
+        """Give the rate's term that is tested and its claimed exponent in `axis`; None if none."""
         claims = self.exponents(method)
         by_regime = {regime: value for (regime, own), value in claims.items() if own == axis}
         if axis == "n" and len(by_regime) == 1:  # one rate for all n, as for single-pass NSEG
@@ -157,15 +157,15 @@ class FittedSweep(Sweep):
         return (regime, by_regime[regime]) if by_regime.get(regime) else None
 
     def claim_at(self, axis: str, trial: Trial) -> tuple[str, float] | None:
-        """Give the same as `claim_in` for a fit through this point, whose role may change it."""
+        """Give the rate's term and the exponent in `axis` that a trial's fit tests, or None."""
         if self.role(trial) == "sampling":
             return ("statistical", rates.SAMPLING) if axis == "n" else None
         return self.claim_in(axis, trial.method)
 
     def fits(self, results: Results, points: Sequence[Measured], column: str = "") -> Iterator[Fit]:
-        """Give a fit for each curve among the points, and each axis with a claimed exponent.
+        """Yield a log-log fit for each method, and each of n, d and epsilon that has a claim.
 
-        `column` names what is fitted, and is by default the gap. Without a regime there is no fit.
+        `column` names what is fitted, by default the gap. There is no fit without the key `regime`.
         """
         for curve in grouped(points, "method", "fault", "variant") if self.regime else ():
             for axis in self.swept:

@@ -1,4 +1,4 @@
-"""From what was measured at a sweep's points to all of the sweep's rows."""
+"""Turn an experiment's simulated runs into its table rows: bounds, mean gaps, epsilon and times."""
 
 from collections.abc import Iterator, Mapping
 
@@ -17,13 +17,13 @@ from dpsaddle.study.theory.table import privacy_columns
 
 
 def tables_of_sweep(sweep: Sweep, trials: list[Trial]) -> tuple[str, ...]:
-    """Name the tables that a sweep fills whatever its kind."""
+    """Name the standard tables, such as `runs` and `privacy`, to which an experiment adds rows."""
     names = ("runs", "theory", "gaps", "empirical", "timings") if sweep.is_run else ()
     return (*names, "privacy", *["replay"] * any(trial.is_plug_in for trial in trials))
 
 
 def sweep_rows(sweep: Sweep, trials: list[Trial], runs: pd.DataFrame, band: float) -> RowsByTable:
-    """Work out a sweep's theory, and compute its other tables from that and its runs."""
+    """Yield an experiment's table rows: its bounds and predictions, and the analysis of `runs`."""
     theory = list(_theory_rows(sweep, trials, set(runs["point"])))
     yield from (("theory", row) for row in theory if sweep.is_run)
     results = Results(measured_points(runs, TABLES["theory"].frame(theory)), trials, band)
@@ -53,7 +53,7 @@ def _theory_rows(sweep: Sweep, trials: list[Trial], were_run: set[int]) -> Itera
 
 
 def _replays(trials: list[Trial]) -> RowsByTable:
-    """Replay each private plug-in method once for each setting of its options."""
+    """Check that each private plug-in method uses the data only through its noisy releases."""
     private = [trial for trial in trials if trial.is_plug_in and trial.plan.sigma]
     for trial in {(t.point.method, repr(t.point.method_options)): t for t in private}.values():
         yield "replay", replay_row(trial.method, trial.setting, trial.seed)

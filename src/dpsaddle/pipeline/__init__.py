@@ -1,7 +1,7 @@
-"""A study as Snakemake's jobs.
+"""Turn a study's config into Snakemake jobs, and carry out those jobs.
 
 The rules in `workflow/rules` say which job reads whose files. `planning` works out each job's
-settings, `snakefile` answers the rules' questions, and `steps` holds what the jobs do.
+settings, `snakefile` gives the rules their file names, and `steps` holds what the jobs do.
 """
 
 from dpsaddle.pipeline.workflow import Pipeline, installed_workflow

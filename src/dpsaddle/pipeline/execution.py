@@ -33,7 +33,7 @@ class Task:
 
 
 def execute(step: str, inputs: list[Path], outputs: list[Path], roots: list[str]) -> None:
-    """Run a step, named as "module:function" in `pipeline.steps`. The first input is settings."""
+    """Run one job by calling `step`, a "module:function"; `inputs[0]` is its settings file."""
     results = inputs[0].parents[4]  # of results/STUDY/work/settings/RULE/NAME/KEY.json
     folder = StudyFolder(results.name, results.parents[1])
     # A job outlives a Snakemake that is killed alone, and must end before its successor begins.

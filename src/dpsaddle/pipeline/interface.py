@@ -1,4 +1,4 @@
-"""The name that version 0.3's Snakefile imports. Here that name asks the user to upgrade."""
+"""A stub that version 0.3's Snakefile imports, and that exits with a request to upgrade."""
 
 from dpsaddle.pipeline.workflow import ask_for_upgrade
 

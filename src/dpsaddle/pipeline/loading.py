@@ -61,7 +61,7 @@ def require_as_typed(overrides: Mapping[str, Any], arguments: Sequence[str]) -> 
 def plan_study(root: Path, files: Sequence[Any], settings: Mapping[str, Any]) -> Planner:
     """Plan the study that these config files and overriding settings describe.
 
-    `root` is the folder with the default config. The setting `only=a,b` keeps those experiments.
+    `root` is the folder with the default config. The setting `only=a,b` runs just experiments a, b.
     """
     configs = [Path(file).resolve() for file in files]
     if not (configs or "experiments" in settings):

@@ -38,7 +38,7 @@ WHERE: dict[str, str] = {
 
 
 def longest_chain(jobs: list[Job]) -> float:
-    """Estimate the seconds that jobs take on unlimited cores: the longest, and the rules after."""
+    """Estimate the seconds on unlimited cores: the longest job, plus one of each quick rule."""
     quick = {job.rule: job.cost.seconds for job in jobs if not job.is_long}
     longest = max((job.cost.seconds for job in jobs if job.is_long), default=0.0)
     return longest + sum(quick.values())

@@ -1,7 +1,7 @@
-"""The settings and the cost of each of a study's jobs. Nothing is run or written here.
+"""Work out the settings and the cost of each of a study's jobs. Nothing is run or written here.
 
-A *part* is a job's share of the work in one entry of the config. A part's files are named by the
-hash of its settings. Tables and figures have fixed names, and only their settings are so named.
+A *part* is one job's share of the work for one item of the config's `experiments`. Its files are
+named by the hash of its settings. Tables and figures have fixed names, but hashed settings files.
 """
 
 import inspect
@@ -43,7 +43,7 @@ class Planner:
     """A planner lists a study's `jobs`, in an order in which they can run."""
 
     def __init__(self, design: Design, configs: Sequence[str], overrides: Sequence[str]) -> None:
-        """Plan a study. The page's commands name its files `configs` and its `overrides`."""
+        """Plan all jobs. `configs` and `overrides` are for the commands that the report shows."""
         self.design, self.study, self.folder = design, design.study, StudyFolder(design.study.name)
         self.jobs: list[Job] = []
         self._rows: dict[str, dict[str, Job]] = defaultdict(dict)  # by experiment and source
@@ -73,7 +73,7 @@ class Planner:
             self._rows[sweep.name][sweep.name] = job
 
     def _plan_runs(self, rule: str, entry: str, part: list[Work]) -> Job:
-        """Plan the job that runs a part, and the job that draws its datasets beforehand."""
+        """Plan one simulation job, and the job that draws its datasets beforehand."""
         blocks = [work.settings for work in part]
         points = [Point(**block["point"]) for block in blocks]
         plugins = self.design.catalog.plugins_for(name for work in part for name in work.uses)
@@ -143,7 +143,7 @@ class Planner:
         self._add("draw_figure", plot.name, settings, code, job_costs.FIGURE_SECONDS, output=output)
 
     def _plan_page(self, origin: dict[str, list[str]]) -> None:
-        """Plan the page, and the job after it that deletes what the study no longer has."""
+        """Plan the job that writes the HTML report, and a later job that deletes stale results."""
         points = [trials[0].point for trials in self.design.trials.values()]
         kinds = map(type, self.design.experiments.values())
         code = self._code("write_report", ["report", *kinds], self.study.plugins, points)
@@ -172,7 +172,7 @@ class Planner:
         memory_mb: float = job_costs.REPORT_MB,
         output: Path | None = None,
     ) -> Job:
-        """Add a job. A job that has no fixed `output` is a part of the entry `name`."""
+        """Add a job to the plan. Without an `output`, its file is named by its settings' hash."""
         settings = settings | self._fingerprints(code)
         key, work = f"{fingerprint(settings)}.json", self.folder.work
         file = work / "settings" / (rule if output else "parts") / name / key
@@ -194,7 +194,7 @@ class Planner:
         plugins: Iterable[str] = (),
         points: Iterable[Point] = (),
     ) -> Code:
-        """Name a job's files: its step, further `modules`, plug-ins, and its points' data."""
+        """List the files whose change should rerun a job: its modules, plug-ins and data files."""
         data = {self.design.catalog.data_file(p.problem, p.options) or "" for p in points} - {""}
         readers = [import_module(FILE_READER)] if data else []
         ours = {f"pipeline/steps/{step}.py", *map(_file_of, [*modules, *readers])}
@@ -209,7 +209,7 @@ class Planner:
         }
 
     def _rows_of(self, experiments: Iterable[str], with_runs: bool = False) -> dict[str, list[str]]:
-        """Name the sources of these experiments' rows, and the files in `work/` that hold them."""
+        """Name the job outputs that hold these experiments' rows, and the keys to read there."""
         jobs = {source: job for name in experiments for source, job in self._rows[name].items()}
         files = [job.output.relative_to(self.folder.work) for job in dict.fromkeys(jobs.values())]
         files += [file.with_suffix(".csv") for file in files if with_runs]
@@ -224,7 +224,7 @@ class Planner:
 
 
 def _sharing_jobs(experiments: Iterable[Experiment]) -> dict[str, list[Experiment]]:
-    """Group the experiments that can share jobs: those with the same entry and the same rule."""
+    """Group the experiments that can share jobs: those with the same config item and rule."""
     by_entry: dict[str, dict[str, list[Experiment]]] = defaultdict(lambda: defaultdict(list))
     for experiment in experiments:
         by_entry[experiment.entry][experiment.rule].append(experiment)

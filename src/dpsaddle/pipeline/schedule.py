@@ -1,6 +1,6 @@
-"""Cut work into jobs: long points are split by replicate, and short pieces go together.
+"""Divide work among jobs: long simulations are split by replicate, and short ones are grouped.
 
-No result depends on how the work is cut. The jobs of an earlier run keep their points, so a new
+No result depends on the division. The jobs of an earlier run keep their simulations, so a new
 size or replicate costs only its own work.
 """
 
@@ -32,7 +32,7 @@ class EarlierPart(NamedTuple):
 
 
 def earlier_parts(work: Path, rule: str, entry: str, seed: int) -> Iterator[EarlierPart]:
-    """Read how earlier runs with this seed cut an entry's points into jobs, from their settings."""
+    """Read which replicates each job of an earlier run was given, for this config item and seed."""
     for file in sorted((work / "settings" / "parts" / entry).glob("*.json")):
         with suppress(OSError, ValueError, KeyError, TypeError):  # another step's, or cut short
             settings = json.loads(file.read_bytes())
@@ -57,7 +57,7 @@ def packed(work: Iterable[Work], job_seconds: float) -> list[list[Work]]:
 def parts_of(
     trials: Iterable[Trial], job_seconds: float, earlier: Iterable[EarlierPart]
 ) -> list[list[Work]]:
-    """Share the points' replicates out among jobs. A point that is listed twice is run once."""
+    """Divide the trials' replicates among jobs of about `job_seconds`, reusing `earlier` jobs."""
     largest = distinct_points(trials)
     waiting = {key: set(range(trial.point.replicates)) for key, trial in largest.items()}
     kept = []

@@ -1,4 +1,4 @@
-"""The answers to what the workflow's rules ask about a study.
+"""Give the Snakemake rules a study's file names, job settings and resource requests.
 
 This module gets plain values from the Snakefile, and none of Snakemake's objects but wildcards.
 """
@@ -68,11 +68,11 @@ class StudyForRules:
         return [job.settings_file for job in self._fixed.values() if job.rule in rules]
 
     def settings_file(self, rule: str) -> ByWildcards:
-        """Look up the settings file of the job of this rule that has the given wildcards."""
+        """Give a Snakemake input function that finds the settings file of a job of this rule."""
         return lambda wildcards: self._job_of(rule, wildcards).settings_file
 
     def rows(self, rule: str) -> ByWildcards:
-        """Look up the files with the rows that a table, document or figure is made from."""
+        """Give a Snakemake input function that lists the files of rows that this rule reads."""
         work = self._plan.folder.work
         return lambda wildcards: [work / f for f in self._job_of(rule, wildcards).settings["files"]]
 
@@ -80,13 +80,13 @@ class StudyForRules:
         return self._job_of("draw_figure", wildcards).settings["plot"]["caption"]
 
     def settings_text(self, wildcards: Any) -> str:
-        """Give a settings file's text, with `<` escaped as Snakemake's report embeds the text."""
+        """Give a job's settings as JSON, with `<` escaped for Snakemake's HTML report."""
         job = self._job_named(wildcards)
         self._needed.add(job.settings_file)
         return json.dumps(job.settings).replace("<", r"\u003c")
 
     def parts(self, wildcards: Any) -> list[str]:
-        """Name the parts in which the points of a fit's entry are run."""
+        """List the hashes that name the simulation jobs whose outputs a fitting job reads."""
         return self._job_named(wildcards).settings["parts"]
 
     def minutes(self, wildcards: Any) -> int:
@@ -105,7 +105,7 @@ class StudyForRules:
         return self._jobs[key]
 
     def place(self, page: Any) -> None:
-        """Learn from the page's path which prefix an importing workflow puts before our paths."""
+        """Store the path prefix that an importing workflow adds, read off the report's path."""
         self._prefix = Path(str(page)).parents[2]
 
     def warnings(self) -> list[str]:
@@ -116,7 +116,7 @@ class StudyForRules:
         ]
 
     def lock(self) -> None:
-        """Stop if the study is already running in this folder. Even `kill -9` frees the lock."""
+        """Lock the study's folder, or exit if another run has it. Even `kill -9` unlocks it."""
         self._lock = FileLock(self._on_disk(self._plan.folder.work) / "lock")
         try:
             self._lock.acquire(blocking=False)

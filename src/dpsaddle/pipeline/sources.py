@@ -1,4 +1,4 @@
-"""The source files that a job depends on, and their hash, so that an edit reruns only its users."""
+"""Find and hash the source files that a job uses, so that an edit reruns only the affected jobs."""
 
 import hashlib
 import json
@@ -20,7 +20,7 @@ IMPORTED_AS = {"PIL": "pillow", "sklearn": "scikit-learn"}
 
 
 class Code(NamedTuple):
-    """A job's code is these files and all that they import, named relative to their homes."""
+    """This names the source and data files on which a job depends, apart from their imports."""
 
     ours: Sequence[str]  # files and folders of the package
     unused: Sequence[str] = ()  # files of the package that are imported, and not run

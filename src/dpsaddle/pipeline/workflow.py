@@ -1,4 +1,4 @@
-"""What the Snakefile of a folder from `dpsaddle init` calls first, in this and earlier versions."""
+"""Entry points for a user's Snakefile: find the installed workflow, or ask for an upgrade."""
 
 import sys
 from typing import NoReturn
@@ -12,7 +12,7 @@ def installed_workflow() -> str:
 
 
 def ask_for_upgrade(*_: object, **__: object) -> NoReturn:
-    """Stop a folder that holds its own copy of an earlier version's rules."""
+    """Exit with a message that tells the user to upgrade a workflow made by an earlier version."""
     sys.exit(
         "This workflow is from an earlier dpsaddle. Run `dpsaddle init --upgrade .` in its "
         "folder: that keeps your configs, profiles, plug-ins and results."

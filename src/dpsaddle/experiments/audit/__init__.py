@@ -1,1 +1,1 @@
-"""The empirical audit of privacy: the kind `audit`, and the attacks that it runs."""
+"""The empirical privacy audit, which attacks a method to find a lower bound on its epsilon."""

@@ -1,9 +1,9 @@
-"""The empirical audit: run the real loops on neighbouring datasets, and tell them apart.
+"""The empirical audit: run a method on two neighbouring datasets, and try to tell them apart.
 
 The problem is F_row(w) = row on the unit ball, so M = 1 and D = 2. All rows lie along the direction
 in which the method's noise is weakest. One row, the canary, is -1 in the first dataset and +1 in
 the second. The other rows are all -1, which attains the accountant's lower bound, or all 0, which
-keeps the iterates off the boundary, where the output would hide it.
+keeps the iterates off the boundary, where the output would hide the canary.
 """
 
 import math
@@ -73,7 +73,7 @@ class _Scores:
         self.middle = pair.other_rows * (plan.batch_size - 1) * shift / 2
 
     def add(self, pushes: np.ndarray) -> None:
-        """Update the scores with more releases, given along the rows as (releases, runs)."""
+        """Update the attack's test statistics with more noisy releases, shaped (releases, runs)."""
         if 0 <= self.canary_release - self.count < len(pushes):
             self.canary = pushes[self.canary_release - self.count].copy()
         self.total += pushes.sum(axis=0)
@@ -122,7 +122,10 @@ def _scores(
 def audit(
     method: Method, setting: Setting, runs: int, seed: int, views: tuple[str, ...] = tuple(VIEWS)
 ) -> list[dict[str, Any]]:
-    """Audit a method by `runs` runs on each dataset: a row for its releases, one for its output."""
+    """Attack a method, and give a row with a lower bound on epsilon for each of `views`.
+
+    A view is what the attacker sees: all noisy releases ("transcript"), or only the "output".
+    """
     setting = audited_setting(method, setting)
     plan, eta = method.plan(setting), setting.eta
     pilot = np.random.default_rng(derive_key(seed, "audit", method.name, "covariance"))

@@ -16,7 +16,7 @@ PAIRS = 512
 
 
 def step_sensitivity(method: Method, setting: Setting, seed: int) -> list[dict]:
-    """Measure how far one changed row moves a first release, against the plan's sensitivity."""
+    """Compare how far one changed row moves a first noisy release with the stated sensitivity."""
     results = []
     for problem in (Constant(4), Bilinear(4), Affine(4)):
         s = replace(setting, d=4, M=problem.M, L=problem.L, D=problem.domain.diameter)

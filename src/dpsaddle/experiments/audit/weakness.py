@@ -28,11 +28,10 @@ def run_on_rows(
     rng: np.random.Generator,
     observer: Callable[[np.ndarray], object],
 ) -> np.ndarray:
-    """Compute the outputs for F_row(w) = row on the unit ball, with a run for each dataset in
-    `rows`.
+    """Run a method on F_row(w) = row over the unit ball, and give an output for each dataset.
 
-    The observer gets each block's pushes, as (releases, d, runs): the releases themselves, or, if
-    those are iterates, how far back each step moved.
+    `observer` gets the noisy releases in blocks, as (releases, d, runs). If the releases are
+    iterates, it gets each step's displacement, negated.
     """
     previous = np.zeros((1, s.d, len(rows)))
 

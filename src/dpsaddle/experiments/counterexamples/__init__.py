@@ -1,1 +1,1 @@
-"""Small cases that are set against the paper's claims, each worked out exactly."""
+"""Small exact examples that test, and may refute, single claims of the paper."""

@@ -1,7 +1,7 @@
-"""Small cases, each set against one of the paper's claims. None is random, and each takes seconds.
+"""Small deterministic examples, each of which tries to refute one of the paper's claims.
 
-A case gives two numbers of which the claim says left <= right. If that is so, the case decides
-nothing: one instance proves no claim.
+An example gives two numbers of which the claim says left <= right. If that is so, the example
+decides nothing: one instance proves no claim.
 """
 
 import math
@@ -33,7 +33,7 @@ class Sides(NamedTuple):
 
 
 def _attained(method: str, epsilon: float, eta: float = DEFAULT_ETA, share: float = 1.0) -> float:
-    """Give the epsilon of all releases, if one row moves each by `share` of the sensitivity."""
+    """Give a method's real epsilon, if one row moves each release by `share` of the sensitivity."""
     plan = METHODS[method].policy(Setting(ROWS, 1, epsilon, eta))
     return epsilon_lower(replace(plan, sensitivity=share * plan.sensitivity).releases(ROWS), eta)
 
@@ -75,8 +75,7 @@ def moments_accountant() -> Sides:
 
 
 def _average_epsilon(epsilon: float) -> float:
-    """Give the epsilon of multipass NSEG's average, on a constant operator where no projection
-    acts.
+    """Give the epsilon of multipass NSEG's averaged output, for a constant operator, unprojected.
 
     The average is a weighted sum of the releases, and the replaced row adds 2 M / n to the mean
     of each. As n grows that sum becomes Gaussian.
@@ -315,9 +314,9 @@ def inner_rotation() -> Sides:
 
 
 def laplace_gap(n: int, epsilon: float) -> float:
-    """Give the worst mean gap on [-1, 1] of minus the sign of the rows' mean plus Laplace noise.
+    """Give the worst mean gap on [-1, 1] of the output -sign(mean of the rows + Laplace noise).
 
-    That is private with eta = 0. The noise runs through its quantiles, so no seed matters.
+    That output is private with eta = 0. The noise runs through its quantiles, so no seed matters.
     """
     scale, levels = 2 / (n * epsilon), np.linspace(-1, 1, 4002)[1:-1]
     noise = -scale * np.sign(levels) * np.log1p(-abs(levels))
@@ -343,8 +342,7 @@ def pure_mean() -> Sides:
 
 def geometric_mean() -> Sides:
     def gap(epsilon: float) -> float:
-        """Bound the gap by twice the chance that any of the d counts of +1 gets noise other than
-        0."""
+        """Bound the gap by twice the chance that geometric noise changes any of d column counts."""
         ratio = math.exp(-epsilon / d)
         return 2 * d * 2 * ratio / (1 + ratio)
 

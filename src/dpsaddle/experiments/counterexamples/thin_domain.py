@@ -1,4 +1,4 @@
-"""The law of multipass NSEG's average on a thin domain, where projection acts in most steps.
+"""The distribution of multipass NSEG's average on a thin domain, where most steps are projected.
 
 Take constant operators along the thin side of [-1, 1] x [-h, h]. In units of gamma sigma, that
 coordinate is the chain
@@ -6,8 +6,8 @@ coordinate is the chain
     w_t = clip(u_{t-1} + x_t),    u_t = clip(u_{t-1} + y_t),
 
 where each push x and y is a unit normal about minus the drawn row's operator. Without the clip the
-x would hardly move the average, and only half of the releases would count. With it, u forgets its
-past, and both kinds count.
+x would hardly move the average, and only half of the releases would count. With the clip, u forgets
+its past, and both x and y count.
 """
 
 import math
@@ -21,7 +21,7 @@ FREQUENCIES = np.linspace(0, 10, 41)  # over the sum's standard deviation
 
 
 class Pushes(NamedTuple):
-    """A push is one release's move along the thin side. It follows a mixture of unit normals."""
+    """This mixture of unit normals is the distribution of one noisy step along the narrow axis."""
 
     means: np.ndarray
     chances: np.ndarray
@@ -41,7 +41,7 @@ def average_epsilon(n: int, iterations: int, row: float, half_width: float, eta:
 
 
 class Sum:
-    """This is the law of the sum of the iterates w_t, on the two ends and quadrature nodes."""
+    """This is the distribution of the sum of NSEG's clipped iterates, computed by quadrature."""
 
     def __init__(
         self, pushes: Pushes, iterations: int, half_width: float, nodes: int = NODES
@@ -70,7 +70,7 @@ class Sum:
         return self.iterations * math.log(radius) + np.log(power[0].sum())
 
     def chance_above(self, threshold: float) -> float:
-        """Give the chance that the sum exceeds a threshold, by inverting its Laplace transform."""
+        """Give the chance that the sum of NSEG's iterates exceeds `threshold`."""
         line = ((threshold - self.mean) / self.deviation + 1j * FREQUENCIES) / self.deviation
         values = [np.exp(self._log_transform(s) - s * threshold) / s for s in line]
         return float(np.trapezoid(np.real(values), line.imag)) / math.pi

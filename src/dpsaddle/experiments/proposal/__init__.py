@@ -1,5 +1,5 @@
-"""Propose a study that decides a method's exponents within a budget of time.
+"""Propose a config whose sizes can test a method's claimed exponents within a budget of time.
 
 `windows` lists candidate sizes, `forecast` says what each would find and cost, and `proposal`
-picks among them. Nothing is run: the prediction on the cube stands in for every run.
+picks among them. Nothing is run: a formula for the mean gap stands in for every run.
 """

@@ -1,4 +1,4 @@
-"""Forecast the slopes that some candidate sizes would give, with their errors and their cost."""
+"""Predict the fitted exponents, their errors and the running time for candidate grids of sizes."""
 
 import math
 from collections.abc import Iterator
@@ -55,7 +55,7 @@ class Forecaster:
     def forecasts(
         self, window: Window, most_seconds: float, job_seconds: float
     ) -> Iterator[Forecast]:
-        """Forecast a window at each precision, unless it leaves its regime or costs too much."""
+        """Predict a grid's slopes and cost at each precision; yield none for an unusable grid."""
         sizes = window.sizes()
         if not self._is_plausible(window, sizes):
             return
@@ -80,7 +80,7 @@ class Forecaster:
             yield Forecast(window, float(precision), slopes.tolist(), miss, total, *largest)
 
     def _is_plausible(self, window: Window, sizes: list[tuple[Size, float]]) -> bool:
-        """Say whether a window passes the quick tests, which come before the slow prediction."""
+        """Check cheaply that a grid of sizes suits the term of the rate that is to be tested."""
         power = crossover_power(self.exponents)
         if power and any(
             (size.n**power <= P) != (self.question.regime == "privacy") for size, P in sizes
@@ -110,7 +110,7 @@ class Forecaster:
         )
 
     def _gap(self, trial: Trial, P: float) -> float:
-        """Predict a point's gap, which depends only on n and P; NaN outside the regime."""
+        """Predict a trial's mean gap, or give NaN if the wanted term of the rate does not lead."""
         key = trial.setting.n, f"{P:.9g}"
         if key not in self._gaps:
             is_inside = regime_of(trial) == self.question.regime

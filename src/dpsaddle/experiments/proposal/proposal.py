@@ -1,4 +1,4 @@
-"""Pick sizes for each method and regime within one budget of time, and write them as a config."""
+"""Pick sizes that test each method's exponents within a time budget, and write them as a config."""
 
 import math
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ MOST_MINUTES = 1e7  # that a refusal considers
 
 
 class BudgetError(InputError):
-    """This error says that the exponents could be decided with a larger budget of time."""
+    """This error says that testing the claimed exponents needs a larger budget of time."""
 
 
 class Budget(NamedTuple):
@@ -67,7 +67,7 @@ def questions_of(
 def choose(
     questions: list[Question], catalog: Catalog, budget: Budget, band: float
 ) -> list[Forecast]:
-    """Pick the most precise affordable sizes for all questions, or say what budget they need."""
+    """Pick the most precise affordable sizes for each exponent, or raise with the time needed."""
     forecasters = [Forecaster(question, catalog) for question in questions]
     if chosen := _best(forecasters, budget, band):
         return chosen
@@ -99,7 +99,7 @@ def _best(forecasters: list[Forecaster], budget: Budget, band: float) -> list[Fo
 
 
 def _front(forecaster: Forecaster, budget: Budget) -> list[Forecast]:
-    """List by cost the affordable forecasts that are more precise than every cheaper one."""
+    """List, cheapest first, the affordable grids of sizes more accurate than all cheaper ones."""
     limits = budget.wall_seconds * budget.cores, budget.job_seconds
     found = (f for w in windows(forecaster.question) for f in forecaster.forecasts(w, *limits))
     front: list[Forecast] = []
@@ -110,7 +110,7 @@ def _front(forecaster: Forecaster, budget: Budget) -> list[Forecast]:
 
 
 def _cheapest(fronts: list[list[Forecast]], miss: float) -> list[Forecast]:
-    """Pick each list's cheapest forecast within `miss` of its claim; none if a list has none."""
+    """Pick the cheapest grid of sizes with error within `miss` from each of `fronts`, else []."""
     chosen = [f for front in fronts for f in [f for f in front if f.miss <= miss][:1]]
     return chosen if len(chosen) == len(fronts) else []
 

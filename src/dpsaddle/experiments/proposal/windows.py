@@ -1,4 +1,4 @@
-"""The candidate sizes for one method's exponents in one regime."""
+"""List candidate grids of n, d and epsilon over which to fit one method's claimed exponents."""
 
 import itertools
 import math
@@ -35,11 +35,11 @@ class Window(NamedTuple):
 
     @property
     def eta(self) -> float:
-        """Give the eta for the window: the largest power of ten below 1/n at its largest n."""
+        """Give the privacy parameter eta: the largest power of ten below 1/n for the largest n."""
         return float(f"1e-{math.floor(math.log10(self.n[-1])) + 1}")
 
     def sizes(self) -> list[tuple[Size, float]]:
-        """List the window's sizes, each with its P = sqrt(d ln(1/eta)) / epsilon."""
+        """List each (n, d, epsilon, eta) of this grid, with its P = sqrt(d ln(1/eta)) / epsilon."""
         eta, found = self.eta, []
         for n, d in itertools.product(self.n, self.d):
             root = math.sqrt(-d * math.log(eta))

@@ -1,1 +1,1 @@
-"""The kind `worst-case`, with the instances that it tries and the sizes that it accepts."""
+"""The experiment `worst-case` finds a method's largest mean gap over a problem's instances."""

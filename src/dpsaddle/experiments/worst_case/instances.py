@@ -23,10 +23,10 @@ BAYES_FLOOR = 0.29  # about; times 1 / sqrt(n)
 
 
 def instances_for(trial: Trial, signals: list[float]) -> Variants:
-    """Give the instances to try at a point, as variants of the point.
+    """Name the problem instances on which to seek a method's worst gap, each with its settings.
 
-    They are the problem at each signal, or the members of the class `drift-rotation`, or the prior
-    on which a lower bound binds. Any other problem is run as it is, and so is one with options.
+    They are the problem at each of `signals`, or the family `drift-rotation`, or the prior behind
+    a lower bound. Any other problem is run as it is, and so is one with options.
     """
     point = trial.point
     if signals:
@@ -48,12 +48,12 @@ def instances_for(trial: Trial, signals: list[float]) -> Variants:
 
 
 def has_hardest_rotation(trial: Trial) -> bool:
-    """Say whether a run's steps add up to enough for its hardest rotation to be in the class."""
+    """Say whether the rotation operator that is hardest for a run's steps is L-Lipschitz."""
     return ROTATIONS[0] / (trial.plan.step * trial.plan.iterations) <= DriftRotation.L
 
 
 def _members(trial: Trial) -> dict[str, list[float]]:
-    """Give the drifts and rotations to try, scaled by the steps of the method that really runs."""
+    """List the drifts and rotations of the operators to try, scaled by the sum of step sizes."""
     plan = trial.plan_of(trial.runner, provisional(trial.setting))
     path = plan.step * plan.iterations
     unit = 1 / (path if path > 0 else math.sqrt(trial.setting.n))  # NaN if it has no step
@@ -71,7 +71,7 @@ def _members(trial: Trial) -> dict[str, list[float]]:
 
 
 def _prior_of_floor(trial: Trial) -> dict[str, Any]:
-    """Give the options of the problem `constant` on which the higher lower bound binds."""
+    """Give the prior over constant operators that yields the larger of our two lower bounds."""
     s = trial.setting
     floor = private_floor(s.n, s.d, s.epsilon, s.eta)
     if floor.gap > BAYES_FLOOR / math.sqrt(s.n):

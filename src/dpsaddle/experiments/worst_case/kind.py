@@ -57,10 +57,10 @@ class WorstCaseKeys(MethodKeys):
 
 
 class WorstCase(GapFits):
-    """This kind runs each size on several instances of a problem, and reports the worst.
+    """This experiment reports a method's largest mean gap over several instances of a problem.
 
-    With a `regime`, one regression over all sizes gives the exponent in each axis that varies.
-    Without a regime, theory picks the sizes along each axis at which one claimed term leads.
+    With the key `regime`, one regression gives the exponent in each of n, d and epsilon that
+    varies. Without that key, each exponent is fitted over the sizes where its term should dominate.
     """
 
     signals: Positives | None = None
@@ -167,7 +167,7 @@ class WorstCase(GapFits):
                 yield "envelope", _signal_row(case, results.trial_of(case.hardest))
 
     def _in_windows(self, results: Results, cases: list[Worst]) -> Iterator[Fit]:
-        """Give a fit for each claimed exponent that has enough sizes in its regime."""
+        """Yield a fit for each claimed exponent, on the sizes where its term of the rate leads."""
         for axis in [] if self.has_scales else self.swept:
             others = (other for other in AXES if other != axis)
             for curve in grouped(cases, "method", "fault", "eta", *others):
@@ -178,7 +178,7 @@ class WorstCase(GapFits):
 
 
 def _ratio_check(fit: Fit, rate: Row) -> Row:
-    """Check a wrong method: it is caught if its gap keeps growing against the claimed formula."""
+    """Give a row that says whether a deliberately wrong method's gap outgrows the claimed rate."""
     growth, caught = fit.growth(claimed_formulas(fit)), rate.get("ratio_verdict") == Verdict.GROWS
     return fault_row(fit.points[-1], "worst case's ratio", growth, 0.0, caught) | {"axis": fit.axis}
 

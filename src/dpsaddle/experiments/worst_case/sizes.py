@@ -18,14 +18,14 @@ LEAST_SEPARATION = 0.02  # of the axes' logarithms, in their least independent d
 
 
 class Scale(ConfigSection):
-    """A scale gives values of P: each number in `times`, multiplied by n to the `power`."""
+    """This sets P = sqrt(d ln(1/eta)) / epsilon to each number in `times`, times n^`power`."""
 
     times: Positives
     power: Annotated[float, Field(ge=0, le=1), Number, NUMBER] = 0.0
 
 
 def _scales(value: Any) -> list[Any]:
-    """Read the config key `P` as a list of scales. A plain number is the same P at every n."""
+    """Parse the config key `P` into items {times, power}, each meaning P = times * n^power."""
     items = value if isinstance(value, list) else [value]
     is_scale = [isinstance(item, dict) and "from" not in item for item in items]
     return [item if flag else {"times": item} for item, flag in zip(items, is_scale, strict=True)]
@@ -45,7 +45,7 @@ Scales = Annotated[
 
 
 def epsilons_for(scales: list[Scale], size: Size) -> list[float]:
-    """Give the epsilon for each P at this size, rounded down to three digits so that P is met."""
+    """Solve P = sqrt(d ln(1/eta)) / epsilon for epsilon at each P, rounded down to three digits."""
     if size.n is None or size.d is None:
         raise InputError("P: it needs both n and d")
     epsilons = set()

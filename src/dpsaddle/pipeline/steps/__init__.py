@@ -1,1 +1,1 @@
-"""What the workflow's jobs do. Each *step* is a function that writes the outputs of a task."""
+"""The functions that Snakemake's jobs run; each reads one job's inputs and writes its outputs."""

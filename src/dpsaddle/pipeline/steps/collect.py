@@ -1,4 +1,4 @@
-"""The steps that gather the rows which other jobs have made."""
+"""The jobs that merge other jobs' rows into whole CSV tables and JSON files."""
 
 from dpsaddle.pipeline.execution import Task
 from dpsaddle.study.tables.assembly import assemble, read_rows, read_runs

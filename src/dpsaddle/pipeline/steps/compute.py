@@ -1,4 +1,4 @@
-"""The step that computes rows for the kinds that run no sweep, such as audits and certificates."""
+"""The job that runs experiments such as audits and proof searches, and writes their table rows."""
 
 from dpsaddle.experiments.registry import experiment_of
 from dpsaddle.pipeline.execution import Task

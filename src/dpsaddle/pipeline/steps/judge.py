@@ -1,4 +1,4 @@
-"""The steps that read a study's finished tables."""
+"""The jobs that judge the paper's claims from the finished tables, and typeset summaries."""
 
 from dpsaddle.evidence.findings import claims_table, findings
 from dpsaddle.pipeline.execution import Task
@@ -10,7 +10,7 @@ from dpsaddle.support.files import file_hash, write_text
 
 
 def judge_claims(task: Task) -> None:
-    """Give each claim its verdict, and write the manifest of the tables behind the verdicts."""
+    """Write a verdict for each of the paper's claims, and a manifest of the tables' hashes."""
     claims, manifest = task.outputs
     tables = read_unedited(task.inputs)
     write_table(claims, claims_table(findings(tables)))
@@ -20,11 +20,11 @@ def judge_claims(task: Task) -> None:
 
 
 def typeset_table_1(task: Task) -> None:
-    """Set the measured exponents beside the paper's Table 1."""
+    """Write a table that compares the measured exponents with those of the paper's Table 1."""
     write_table_one(read_unedited(task.inputs), *task.outputs)
 
 
 def typeset_gaps(task: Task) -> None:
-    """Set a study's own methods and gaps as LaTeX tables."""
+    """Write the mean gaps of a study's methods as LaTeX tables."""
     tables = gap_tables(read_unedited(task.inputs), task.settings["labels"])
     write_text(task.outputs[0], in_latex(tables))

@@ -1,4 +1,4 @@
-"""The steps that run a job's share of a sweep's points."""
+"""The jobs that draw datasets and run methods on them, each for its share of an experiment."""
 
 import json
 from typing import Any
@@ -19,7 +19,7 @@ MOST_STORED_BYTES = 2**18  # for one point
 
 
 def generate_datasets(task: Task) -> None:
-    """Draw the datasets of one job's points. Point i gets `keys_i`, and `rows_i` if it is small."""
+    """Write one job's datasets to an `.npz`: their random keys, and their rows too if small."""
     catalog, arrays = Catalog(task.settings["plugins"], task.roots), dict[str, Any]()
     for index, (point, _) in enumerate(blocks_of(task.settings)):
         data = generate(Trial(point, catalog, task.settings["seed"]), MOST_STORED_BYTES)
@@ -29,7 +29,7 @@ def generate_datasets(task: Task) -> None:
 
 
 def run_methods(task: Task) -> None:
-    """Run one job's replicates on their datasets, and measure their gaps, as `sweep` does."""
+    """Run one job's replicates on their datasets, and write the measured gaps as JSON."""
     catalog, results = Catalog(task.settings["plugins"], task.roots), []
     for index, (point, replicates) in enumerate(blocks_of(task.settings)):
         trial, first = Trial(point, catalog, task.settings["seed"]), replicates.start

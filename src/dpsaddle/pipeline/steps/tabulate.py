@@ -1,4 +1,4 @@
-"""Make the table `runs` of one entry's sweeps, and compute their other tables from that."""
+"""The job that merges simulation outputs into the table `runs`, and computes gaps and exponents."""
 
 import json
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Write the page for reviewers."""
+"""The job that writes a study's HTML report, `report.html`."""
 
 from dpsaddle.experiments.design import Design
 from dpsaddle.experiments.registry import KINDS

@@ -1,1 +1,1 @@
-"""From the tables `runs` and `theory` to mean gaps, exponents and their verdicts."""
+"""Compute mean gaps, fit their exponents in n, d and epsilon, and judge the paper's claims."""

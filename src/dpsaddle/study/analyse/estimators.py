@@ -114,7 +114,7 @@ def inequality_verdict(value: Estimate, limit: float, ceiling: float = math.inf)
 
 
 def agreement_verdict(ratio: Estimate, least_error: float = 0.0) -> Verdict:
-    """Judge whether the ratio of a measured gap to theory's gap is within 5 % of 1."""
+    """Judge whether the ratio of a measured gap to the predicted gap is within 5 % of 1."""
     (low, high), (lowest, highest) = ratio.interval(), ratio.widest_interval(least_error)
     if low >= 1 - TOLERANCE and high <= 1 + TOLERANCE:
         return Verdict.AGREES

@@ -64,10 +64,10 @@ def fit_rates(runs: pd.DataFrame, gap: str = "strong_gap") -> pd.DataFrame:
 
 
 def curves_of(runs: pd.DataFrame, gap: str) -> Iterator[pd.DataFrame]:
-    """Split runs into curves, and give each curve as a frame with a row for each size.
+    """Split runs by method, problem and setting, and give each group's mean gap at each size.
 
-    The mean of the column that `gap` names is called "gap", and has its interval. The other numbers
-    in `runs`, such as `start_gap`, are averaged too.
+    Each group is a frame with a row for each (n, d, epsilon). Its column "gap" is the mean of the
+    column that `gap` names, with an interval. Other numbers, such as `start_gap`, are averaged too.
     """
     runs = _checked(runs, gap)
     sizes = [axis for axis in AXES if axis in runs]
@@ -83,7 +83,7 @@ def curves_of(runs: pd.DataFrame, gap: str) -> Iterator[pd.DataFrame]:
 
 
 def fit_curve(means: pd.DataFrame, gap: str) -> list[Row]:
-    """Give the rows of `fit_rates` for one curve from `curves_of`."""
+    """Fit one method's mean gaps, and give a row with the exponent in each size that varies."""
     axes, fault = varying_axes(means), _why_no_fit(means, gap)
     estimates = [Estimate(*row) for row in means[["gap", "standard_error", "dof"]].to_numpy()]
     note = fault or "a size has only one run, so there is no interval" * means["dof"].hasnans
@@ -103,7 +103,6 @@ def varying_axes(rows: pd.DataFrame) -> list[str]:
 
 
 def _checked(runs: pd.DataFrame, gap: str) -> pd.DataFrame:
-    """Give the runs with numeric sizes and gaps, or raise an error that names the fault."""
     if not isinstance(runs, pd.DataFrame):
         raise InputError(f"runs must be a pandas DataFrame, not {type(runs).__name__}")
     sizes, names = [axis for axis in AXES if axis in runs], ", ".join(map(str, runs.columns))
@@ -142,9 +141,9 @@ def _why_no_fit(means: pd.DataFrame, gap: str) -> str:
 
 
 def local_slopes(gaps: pd.DataFrame) -> pd.DataFrame:
-    """Give the slope between each two neighbouring points of each curve in a table of mean gaps.
+    """Give the log-log slope of the mean gap between consecutive sizes, by experiment and method.
 
-    A slope has the columns of its later point, and the earlier point's size as `previous`.
+    A slope's row has the columns of the larger size, and the smaller size as `previous`.
     """
     found = []
     for (*_, axis), curve in gaps.groupby(["experiment", "method", "axis"], sort=False):

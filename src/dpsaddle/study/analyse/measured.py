@@ -1,4 +1,4 @@
-"""One point's rows of the tables `runs` and `theory`, read together."""
+"""Pair the simulated runs of one method at one size with the bounds and predictions for them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ MOST_LAWFUL_REACH, MOST_PROJECTED = 0.5, 0.25
 
 @dataclass(frozen=True, eq=False)
 class Measured:
-    """A measured point is its row of `theory`, as a named tuple, and its rows of `runs`."""
+    """This pairs one method's `runs` at one size with their bounds and predictions, `theory`."""
 
     theory: Any
     runs: pd.DataFrame
@@ -58,22 +58,22 @@ class Measured:
         return weighted_sum([1 / law], [self.mean(f"{gap_kind}_gap")]) if law > 0 else UNKNOWN
 
     def law_terms(self, gap_kind: str) -> dict[str, float]:
-        """Give the gap that each cause would give alone. The weak gap sees no sampling error."""
+        """Predict the gap from start-up, sampling (0 for a weak gap) and noise, each alone."""
         theory, sampling = self.theory, self.theory.sampling_term * (gap_kind != "weak")
         return {"start-up": theory.start_up_term, "sampling": sampling, "noise": theory.noise_term}
 
     @property
     def is_in_laws_range(self) -> bool:
-        """Say whether the exact law, which leaves out projections, applies to these runs.
+        """Say whether the exact formula for the gap, which ignores projections, fits these runs.
 
-        The law does not apply if it has the iterates come near the boundary, and many runs were
-        indeed projected.
+        The formula does not apply if it predicts iterates near the domain's boundary, and many runs
+        were indeed projected.
         """
         is_near_boundary = self.theory.law_reach > MOST_LAWFUL_REACH
         return not (is_near_boundary and self.mean("projected").value > MOST_PROJECTED)
 
     def row(self, *copied: str, **columns: Any) -> Row:
-        """Make a table's row from the point's columns, those `copied` from `theory`, and others."""
+        """Make a table row: the point's settings, the `copied` theory columns, and `columns`."""
         return {name: getattr(self.theory, name) for name in (*POINT, "start", *copied)} | columns
 
     def at_most(self, name: str, value: Estimate, limit: float, ceiling: float) -> Row:
@@ -83,7 +83,7 @@ class Measured:
 
 
 def measured_points(runs: pd.DataFrame, theory: pd.DataFrame) -> list[Measured]:
-    """Pair each row of one experiment's `theory` with that point's rows of `runs`."""
+    """Pair each point's bounds and predictions in `theory` with that point's rows of `runs`."""
     by_point = dict(list(runs.groupby(["point", "member"])))
     return [
         Measured(row, by_point.get((row.point, row.member), runs[:0]))
@@ -100,5 +100,5 @@ def grouped(points: Iterable[Any], *columns: str) -> list[list[Any]]:
 
 
 def variants_by_size(points: Iterable[Measured]) -> list[dict[str, Measured]]:
-    """For each method and size, give the measured points by the names of their variants."""
+    """Group measured points by method and size, each group as a dict by the `variant` column."""
     return [{p.theory.variant: p for p in own} for own in grouped(points, "method", *AXES)]

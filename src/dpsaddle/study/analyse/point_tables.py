@@ -1,4 +1,4 @@
-"""The tables that have a row for each point: mean gaps, accounted privacy, and exact laws."""
+"""Make the table rows for one method at one size: mean gaps, epsilon, and predicted gaps."""
 
 import math
 
@@ -33,13 +33,13 @@ def gap_rows(point: Measured) -> RowsByTable:
 
 
 def judged(point: Measured, gap: Estimate, name: str, bound: float) -> Row:
-    """Give two columns: an upper bound under this name, and its verdict on the mean gap."""
+    """Give two columns: `bound` under this name, and the verdict on whether `gap` is within it."""
     verdict = "" if math.isnan(bound) else inequality_verdict(gap, bound, point.theory.largest_gap)
     return {name: bound, f"{name}_verdict": verdict}
 
 
 def privacy_rows(point: Measured) -> RowsByTable:
-    """Give a point's row of the table `privacy`, unless the point has no noise."""
+    """Give the row that compares a point's claimed and accounted epsilon, if it adds noise."""
     theory = point.theory
     if theory.sigma > 0:
         row = {
@@ -50,7 +50,7 @@ def privacy_rows(point: Measured) -> RowsByTable:
 
 
 def law_row(point: Measured, gap_kind: str) -> Row:
-    """Set a point's mean gap beside the exact law's, for the table `laws`."""
+    """Make the row of the table `laws` that compares a measured mean gap with its exact value."""
     ratio, terms = point.over_law(gap_kind), point.law_terms(gap_kind)
     return point.row(
         *("command", "role"),

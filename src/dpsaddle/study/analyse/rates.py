@@ -1,4 +1,4 @@
-"""Fitted exponents beside the claimed ones, for the table `rates`."""
+"""Compare fitted exponents with the claimed ones, in the rows of the table `rates`."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -29,7 +29,7 @@ LEAST_FITTED_POINTS = 3
 
 @dataclass(frozen=True)
 class Fit:
-    """A fit sets the exponent of one column of some points' runs against a claimed exponent."""
+    """A fit is the log-log slope of a measured `column` in n, d or epsilon, with its claim."""
 
     points: Sequence[Measured]
     column: str
@@ -42,7 +42,7 @@ class Fit:
         return [getattr(point.theory, name) for point in self.points]
 
     def exponent(self, divisors: Sequence[float] | None = None) -> Estimate:
-        """Fit the exponent, after dividing each point's runs by its divisor if any are given."""
+        """Fit the log-log slope, after dividing each point's values by its divisor, if any."""
         pairs = zip(self.points, divisors or [1.0] * len(self.points), strict=True)
         runs = pd.concat(
             p.runs[list(AXES)].assign(value=p.runs[self.column] / by) for p, by in pairs
@@ -54,11 +54,11 @@ class Fit:
             return UNKNOWN
 
     def theorys_exponent(self, gaps: Iterable[float]) -> float:
-        """Fit the exponent of gaps that theory gives at the points; NaN if theory lacks any."""
+        """Fit the log-log slope of predicted `gaps`, one for each point; NaN if any is missing."""
         return exact_exponent({axis: self.values(axis) for axis in AXES}, self.axis, gaps)
 
     def growth(self, formulas: Sequence[float]) -> Estimate:
-        """Fit the exponent, in n, d or 1/epsilon, of the ratio to each point's claimed formula."""
+        """Fit the exponent, in n, d or 1/epsilon, of measured values over claimed `formulas`."""
         growth = self.exponent(formulas)
         return weighted_sum([-1], [growth]) if self.axis == "epsilon" else growth
 
@@ -67,9 +67,9 @@ class Fit:
 
 
 def why_outside(regimes: Iterable[str], claimed: str) -> str:
-    """Say why a slope over points in these regimes need not be the claimed regime's exponent.
+    """Give the reason why a fitted slope need not match the claimed exponent, or "" if none.
 
-    The result is empty if the slope should be that exponent. An empty regime is no objection.
+    `regimes` says which term of the rate leads at each size, if known; all should be `claimed`.
     """
     found = set(regimes) - {claimed, ""}
     return next(
@@ -78,7 +78,7 @@ def why_outside(regimes: Iterable[str], claimed: str) -> str:
 
 
 def rate_row(fit: Fit, quantity: str, band: float, divisors: Sequence[float] | None = None) -> Row:
-    """Make a fit's row of the table `rates`. `band` is the share by which the slope may miss."""
+    """Make the row that judges a fitted exponent against its claim, to relative error `band`."""
     first, exponent = fit.points[0].theory, fit.exponent(divisors)
     sizes, replicates = {axis: fit.values(axis) for axis in AXES}, [len(p.runs) for p in fit.points]
     # These columns of the table `theory` mean the same in `rates`.
@@ -106,7 +106,7 @@ def rate_row(fit: Fit, quantity: str, band: float, divisors: Sequence[float] | N
 
 
 def gap_rate_row(fit: Fit, quantity: str, band: float) -> Row:
-    """Make the row of a gap's fit, which adds theory's slopes and the ratio to the formula."""
+    """Make a gap exponent's row, with predicted slopes and the gap's ratio to the claimed rate."""
     row, first = rate_row(fit, quantity, band), fit.points[0].theory
     row |= {
         name: fit.theorys_exponent(fit.values(name)) for name in ("predicted", "predicted_repaired")
@@ -124,7 +124,7 @@ def gap_rate_row(fit: Fit, quantity: str, band: float) -> Row:
 
 
 def law_columns(fit: Fit) -> Row:
-    """Give the exact law's slope over a fit's points, and the terms of the law that lead there."""
+    """Give the slope of the exact mean gap over a fit's sizes, and name its largest error terms."""
     kind = fit.points[0].theory.gap_kind
     if not all(point.law(kind) > 0 for point in fit.points):
         return {}
@@ -135,16 +135,16 @@ def law_columns(fit: Fit) -> Row:
 
 
 def claimed_formulas(fit: Fit) -> list[float]:
-    """Give the claimed formula at each point. Without privacy that is Remark 5.2's MD / sqrt(n)."""
+    """Give the claimed rate's value at each fitted size; without privacy, that is MD / sqrt(n)."""
     theories = (point.theory for point in fit.points)
     return [t.claimed if t.P else t.largest_gap / math.sqrt(t.n) for t in theories]
 
 
 def growth_columns(fit: Fit, formulas: Sequence[float], exceeds_bound: bool, limit: float) -> Row:
-    """Say whether the ratio to the claimed formulas keeps growing, by an exponent above `limit`.
+    """Say whether measured values outgrow the claimed `formulas`, by an exponent above `limit`.
 
-    A ratio may rise steeply over some sizes and then level off. So the verdict `grows` needs growth
-    over both halves of the points, and also `exceeds_bound`: a mean above a bound with a constant.
+    Their ratio may rise steeply and then level off. So the verdict `grows` needs growth over both
+    halves of the sizes, and also `exceeds_bound`: that a mean is above an explicit upper bound.
     """
     order = np.argsort(fit.values(fit.axis), kind="stable")
     halves = order[: len(order) // 2 + 1], order[(len(order) - 1) // 2 :]
@@ -163,7 +163,7 @@ def growth_columns(fit: Fit, formulas: Sequence[float], exceeds_bound: bool, lim
 
 
 def _may_exceed_our_bound(point: Measured) -> bool:
-    """Say whether a mean gap is above our bound for the paper's method, or no bound is known."""
+    """Say whether a mean gap exceeds our proved upper bound, or no such bound is known."""
     theory = point.theory
     if not theory.implements or math.isnan(constant := proved_constant(theory.implements)):
         return True

@@ -1,4 +1,4 @@
-"""Selections of rows that the verdicts, the figures and the page share."""
+"""Filters on the result tables, shared by the verdicts, the figures and the HTML report."""
 
 import pandas as pd
 
@@ -16,12 +16,12 @@ JUDGED = [Verdict.ABOVE, Verdict.NEAR, Verdict.BELOW]  # of a gap on a floor's o
 
 
 def papers_cases(tables: Tables, **wanted: object) -> pd.DataFrame:
-    """Select the worst cases of the paper's methods, with the paper's own steps and noise."""
+    """Select the rows of largest mean gap over instances, for methods run as the paper says."""
     return select(tables, "worst", **(AS_GIVEN | wanted))
 
 
 def compared(rows: pd.DataFrame) -> pd.DataFrame:
-    """Keep the rows of the table `worst` whose experiment has one size and several methods."""
+    """Keep the rows of experiments that compare methods at one size, on non-constant operators."""
     rows = rows[~rows["problem"].str.startswith("constant")]
     experiments = rows.groupby("experiment")
     has_one_size = experiments[["n", "d", "epsilon", "eta"]].transform("nunique").max(axis=1) == 1
@@ -29,9 +29,9 @@ def compared(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def hardest(rows: pd.DataFrame) -> pd.DataFrame:
-    """Number the comparisons of methods among worst cases, and keep each method's largest gap.
+    """Keep each method's row of largest gap at each size, and number the groups to be compared.
 
-    The cube and `drift-rotation` share M, D and the floors, so at one size they are one comparison.
+    The problems `cube` and `drift-rotation` share M, D and lower bounds, so they form one group.
     """
     family = rows["problem"].replace(CUBE, WORST_CLASS)
     keys = [family, *(rows[key] for key in ("n", "d", "epsilon", "eta", "noise"))]
@@ -49,9 +49,9 @@ def least_gap_method(rows: pd.DataFrame) -> str:
 
 
 def gaps_behind(tables: Tables, rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
-    """Give the mean gaps of each experiment, method and gap kind in `rows`, in that order.
+    """Give the mean gaps at all sizes for each experiment, method and gap kind in `rows`.
 
-    The gaps also get these further `columns` of the rows.
+    The result keeps the order of `rows`, and also gets these further `columns` from `rows`.
     """
     keys = ["experiment", "method", "gap_kind"]
     return rows[[*keys, *columns]].drop_duplicates().merge(tables["gaps"], on=keys)

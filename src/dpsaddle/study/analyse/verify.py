@@ -23,7 +23,7 @@ OPEN_VERDICTS = [Verdict.INCONCLUSIVE, Verdict.NEAR, Verdict.NOT_APPLICABLE, *OU
 
 
 def compare(results: Path, reference: Path) -> dict[str, Any]:
-    """List the differences between two folders of results, as the tables' declarations ask."""
+    """List where two folders of results differ by more than each column's tolerance."""
     if results.resolve() == reference.resolve():
         raise InputError("the results and the reference are the same folder")
     _require_run(results)

@@ -1,4 +1,4 @@
-"""The worst mean gap over several instances at one size, beside its lower and upper bounds."""
+"""Estimate the largest mean gap over a problem's instances, and compare it with its bounds."""
 
 import math
 from collections.abc import Sequence
@@ -20,9 +20,9 @@ PRIOR = "floor's prior"  # the variant whose instances are those on which a lowe
 
 @dataclass(frozen=True, eq=False)
 class Worst(Measured):
-    """A worst case is a measured point whose runs come from the worst of several `instances`.
+    """This holds one method's runs at one size on the hardest of several problem `instances`.
 
-    Its `theory` is that of the first instance, whose constants M, L and D are those of all.
+    `theory` has the bounds for the first instance, whose constants M, L and D are those of all.
     """
 
     instances: list[Measured]
@@ -33,7 +33,7 @@ class Worst(Measured):
 
 
 def worst_cases(points: list[Measured]) -> list[Worst]:
-    """Give the worst case of each method at each size."""
+    """For each method and size, estimate the largest mean gap over the problem's instances."""
     return [
         Worst(
             own[0].theory._replace(variant=""),
@@ -45,7 +45,7 @@ def worst_cases(points: list[Measured]) -> list[Worst]:
 
 
 def cross_fitted(instances: Sequence[pd.DataFrame], gap: str) -> pd.DataFrame:
-    """From each instance's runs, pick runs whose mean `gap` estimates the worst instance's.
+    """Pick runs whose mean `gap` estimates the largest mean gap among several problem instances.
 
     The replicates are cut into folds, and each fold is taken from the instance that the other folds
     find worst. A plain maximum of noisy means would be biased upwards.
@@ -61,7 +61,7 @@ def cross_fitted(instances: Sequence[pd.DataFrame], gap: str) -> pd.DataFrame:
 
 
 def worst_row(case: Worst) -> Row:
-    """Make a worst case's row of the table `worst`."""
+    """Make the row that compares the largest mean gap over instances with its known bounds."""
     theory, hardest, gap = case.theory, case.hardest, case.mean_gap
     has_floor = any(point.theory.variant == PRIOR for point in case.instances)
     can_refute = theory.gap_kind == "weak" or theory.claims_strong_gap
@@ -85,7 +85,7 @@ def worst_row(case: Worst) -> Row:
 
 
 def _against(case: Worst, name: str, bound: float, can_refute: bool) -> Row:
-    """Judge the worst gap by an upper bound on the population's gap.
+    """Give an upper `bound`, and a verdict on whether the hardest instance's gap is within it.
 
     A strong gap that exceeds a bound on the weak gap refutes nothing: `can_refute` is then false.
     """

@@ -1,1 +1,1 @@
-"""From a config file to its points, with their names looked up and checked."""
+"""Read and check a config file, and list the methods, problems and sizes that it asks to run."""

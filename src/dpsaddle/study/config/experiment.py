@@ -1,4 +1,4 @@
-"""The keys that every experiment has. Each kind in `dpsaddle.experiments` adds its own."""
+"""The config keys that every experiment has; each kind of experiment adds keys of its own."""
 
 from typing import Any, ClassVar, Self
 
@@ -8,7 +8,7 @@ from dpsaddle.study.config.fields import ConfigSection, Name
 
 
 class Experiment(ConfigSection):
-    """An experiment's fields are its config keys. A kind subclasses `Sweep` or `Computation`."""
+    """This is the base class of experiments. Its fields are an experiment's keys in a config."""
 
     _entry: str = ""
     name: Name
@@ -42,16 +42,16 @@ class Experiment(ConfigSection):
         return self.model_dump(exclude_unset=True)
 
     def takes(self, key: str) -> bool:
-        """Say whether a value that is set for the whole study applies to this experiment's key."""
+        """Say whether a top-level value of `key`, such as epsilon, applies to this experiment."""
         own = getattr(self, key, [])
         return len(own) == 1 if isinstance(own, list) else True
 
     def keys_with(self, key: str, value: float) -> dict[str, Any]:
-        """Give the experiment's keys, with `value` wherever the experiment sets `key`."""
+        """Give the experiment's config keys as a dict, with `key` overridden by `value`."""
         return self.own_keys() | {key: value}
 
     def own_tables(self) -> tuple[str, ...]:
-        """Name the tables to which this experiment adds rows, given its keys."""
+        """Name the result tables to which this experiment adds rows, given its config."""
         return self.tables
 
     def uses(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""The types of a config's keys, as people write them."""
+"""The pydantic types that parse config values as people write them, such as 2^14 or 1/16."""
 
 import math
 import re
@@ -70,7 +70,7 @@ def _text(value: Any) -> Any:
 
 
 def _options(value: Any) -> Any:
-    """Read the key `options` as a list of values for each option, with numerals made numbers."""
+    """Parse the config key `options` into a list of values for each option of a method."""
     if not isinstance(value, dict):
         return value
     grids = {}

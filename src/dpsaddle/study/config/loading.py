@@ -1,4 +1,4 @@
-"""From a config's keys to a study, with one clear message for any fault."""
+"""Validate a config's contents and build a `Study`, with one clear message for any mistake."""
 
 import difflib
 from collections.abc import Collection, Iterator, Mapping
@@ -38,7 +38,7 @@ def parse_config(content: Mapping[str, Any], kinds: Kinds, forced: Collection[st
 
 
 def _handed_down(study: Study, key: str, is_forced: bool) -> Study:
-    """Move a top-level key of the study into each experiment to which the key applies."""
+    """Copy a top-level config key, such as epsilon, into each experiment to which it applies."""
     value, experiments = getattr(study, key), list(study.experiments)
     takers = [
         place
@@ -76,7 +76,7 @@ def _entry(entry: Any, place: str, kinds: Kinds) -> list[Experiment]:
 
 
 def _experiment(entry: Any, place: str, kinds: Kinds, defaults: Mapping[str, Any]) -> Experiment:
-    """Make one experiment from its keys, and from those `defaults` that its kind has."""
+    """Validate one experiment's config, filling in those `defaults` that its kind accepts."""
     if not isinstance(entry, Mapping):
         raise InputError(f"experiment {place}: must be a mapping of keys, not {entry!r:.60}")
     kind = canonical({**defaults, **entry}.get("kind", Experiment.model_fields["kind"].default))

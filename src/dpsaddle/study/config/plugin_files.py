@@ -64,7 +64,7 @@ def _files_of(name: str, folders: Iterable[Path]) -> list[Path]:
 
 @contextmanager
 def _imported_afresh(names: set[str], folders: list[Path]) -> Iterator[None]:
-    """Import these modules anew for one plug-in, as another plug-in's may have the same names."""
+    """Within the block, import these modules anew from `folders`, so plug-ins cannot clash."""
 
     def take_out() -> dict[str, ModuleType]:
         loaded = [name for name in sys.modules if name.split(".")[0] in names]

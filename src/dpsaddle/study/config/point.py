@@ -33,7 +33,7 @@ class Point:
     variant: str = ""  # tells the curves of one method apart
 
     def identity(self) -> str:
-        """Give a text that two points share exactly if, under one seed, their runs are the same."""
+        """Give a key that two points share exactly if, under one seed, their runs are the same."""
         given = {
             k: value for k, value in self.given().items() if k not in ("replicates", "variant")
         }
@@ -46,6 +46,6 @@ class Point:
 
 
 def blocks_of(settings: dict[str, Any]) -> list[tuple[Point, range]]:
-    """Give the points in a job's settings, each with the replicates that the job runs."""
+    """List the points that a job simulates, each with its range of replicate numbers."""
     points = [(Point(**block["point"]), block["first"]) for block in settings["blocks"]]
     return [(point, range(first, point.replicates)) for point, first in points]

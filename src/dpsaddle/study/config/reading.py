@@ -76,7 +76,6 @@ def read_config(paths: Sequence[Path]) -> dict[str, Any]:
 
 
 def _children(node: yaml.Node) -> list[tuple[str, yaml.Node]]:
-    """List the children of a YAML node, each with its key if the node is a mapping."""
     if isinstance(node, yaml.MappingNode):
         return [(key.value if isinstance(key.value, str) else "", own) for key, own in node.value]
     return [("", item) for item in node.value] if isinstance(node, yaml.SequenceNode) else []

@@ -1,4 +1,4 @@
-"""The keys of an experiment that runs methods at several sizes, and the points that they give."""
+"""The config keys of an experiment that runs methods over a grid of n, d and epsilon."""
 
 import itertools
 import math
@@ -44,7 +44,7 @@ class Size(NamedTuple):
 
 
 class MethodKeys(ConfigSection):
-    """These are the keys under `by_method`, by which one method differs from its experiment."""
+    """These config keys, under `by_method`, override an experiment's settings for one method."""
 
     n: Counts | None = None
     d: Counts | None = None
@@ -60,7 +60,7 @@ class MethodKeys(ConfigSection):
 
 
 class SweepKeys(Experiment):
-    """These keys name methods, a problem, and grids of n, d and epsilon."""
+    """These config keys choose an experiment's methods, problem, and grids of n, d and epsilon."""
 
     methods: Methods = list(PAPER_METHODS)
     problem: ProblemKeys = {"name": "constant"}
@@ -94,7 +94,7 @@ class SweepKeys(Experiment):
         return keys | {key: value}
 
     def for_method(self, method: str) -> Self:
-        """Give the keys of one method alone, with its `by_method` keys applied."""
+        """Copy the experiment for one method alone, with its `by_method` overrides applied."""
         own = {
             k: value for k, value in self.by_method.get(method, MethodKeys()) if value is not None
         }
@@ -112,12 +112,12 @@ class SweepKeys(Experiment):
         return self.swept[0] if self.swept else "epsilon" if self.n is None else "n"
 
     def sizes(self) -> list[Size]:
-        """List the sizes that are run, for a sweep of one method."""
+        """List each (n, d, epsilon, eta) in the grid of an experiment that has one method."""
         cross = itertools.product(self.n or UNSET, self.d or UNSET, self.epsilon)
         return [Size(n, d, epsilon, self.eta) for n, d, epsilon in cross]
 
     def candidates(self) -> list[dict[str, Any]]:
-        """List each combination of `step_factor` and `options`, as fields of a point."""
+        """List each combination of step factor and method options that a grid search tries."""
         count = len(self.step_factor) * math.prod(map(len, self.options.values()))
         if count > MOST_GRID_POINTS:
             raise InputError(f"options: {count:,} combinations are more than {MOST_GRID_POINTS}")
@@ -133,11 +133,11 @@ class SweepKeys(Experiment):
         return [*self.methods, self.problem["name"]]
 
     def variants(self, point: Point, method: Method) -> Variants:
-        """Give the versions of a point that are run: by name, the fields that each one changes."""
+        """Name each version of a point that is to be run, with the settings that it changes."""
         return {"": {}}
 
     def points(self, method: Method) -> Iterator[Point]:
-        """List the points of a sweep of one method."""
+        """Yield a point for each size and setting at which this experiment runs its one method."""
         options = {key: value for key, value in self.problem.items() if key != "name"}
         settings: dict[str, Any] = {key: getattr(self, key) for key in POINT_KEYS}
         for size, chosen in itertools.product(self.sizes(), self.candidates()):
@@ -150,5 +150,5 @@ class SweepKeys(Experiment):
 
 
 def with_options(point: Point, **options: Any) -> dict[str, Any]:
-    """Give the change to a point that sets these options of the point's problem."""
+    """Give keyword arguments for `replace` that set these options of the point's problem."""
     return {"options": point.options | options}

@@ -1,4 +1,4 @@
-"""The top level of a study's config; config/README.md describes the keys."""
+"""The top-level keys of a config, such as its name, seed, limits and list of experiments."""
 
 from typing import Annotated, Any
 
@@ -31,14 +31,14 @@ def _version(value: int) -> int:
 
 
 class Entry(ConfigSection):
-    """An entry is an item of the list `experiments` that has `cases`, one for each experiment."""
+    """This is a named item of a config's `experiments` that lists several of them as `cases`."""
 
     name: Name
     cases: list[Any] = Field(min_length=1)
 
 
 class Study(ConfigSection):
-    """A study of dpsaddle has these keys; config/README.md describes those of its experiments."""
+    """A study is one config: a named list of experiments, with their seed, limits and defaults."""
 
     version: Annotated[int, Number, AfterValidator(_version)] = Field(
         1, description="of this format"

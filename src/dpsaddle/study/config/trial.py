@@ -1,4 +1,4 @@
-"""A point whose method and problem have been looked up, and whose settings have been checked."""
+"""Look up and check the method and problem of one point of an experiment, so that it can run."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -21,7 +21,7 @@ DEFAULT_DATASETS = 8
 
 
 class Trial:
-    """A trial is a point that is ready to run, with its method, problem, plan and seed."""
+    """A trial is one method on one problem at one size, checked and ready to run with a seed."""
 
     def __init__(self, point: Point, catalog: Catalog, seed: int) -> None:
         self.point, self.catalog, self.seed = point, catalog, seed
@@ -84,7 +84,7 @@ class Trial:
 
     @property
     def lanes(self) -> int:
-        """Count the runs in one replicate: one for each dataset and each member of a class."""
+        """Count the runs in one replicate: its datasets times the problems run on each dataset."""
         return self.datasets * self.members
 
     @property
@@ -118,7 +118,7 @@ class Trial:
 
     @cached_property
     def rough_plan(self) -> Plan:
-        """Give the plan without calling the accountant, so that calibrated noise is estimated."""
+        """Give the run's parameters quickly, with calibrated noise estimated and not accounted."""
         return self.plan_of(self.method, provisional(self.setting))
 
     def plan_of(self, method: Method, setting: Setting) -> Plan:
@@ -126,9 +126,9 @@ class Trial:
         return plan if factor == 1 else method.retuned(setting, plan, factor)
 
     def member_trials(self) -> list["Trial"]:
-        """Give a trial for each member of the problem's class, or this trial if there is no class.
+        """Split a trial on a family of problems into one for each problem; keep any other whole.
 
-        A member that is run alone gets the same numbers as it does beside the other members.
+        A problem that is run alone gets the same numbers as it does beside the rest of its family.
         """
         if self.members == 1:
             return [self]
@@ -139,12 +139,12 @@ class Trial:
         return [Trial(point, self.catalog, self.seed) for point in points]
 
     def columns(self) -> Row:
-        """Give the columns by which the tables describe this point."""
+        """Give the table columns that identify a run: its method, problem, sizes and settings."""
         names = ("method", "problem", "noise", "full_batch", "variant", "start", "fault")
         sizes = {name: getattr(self.setting, name) for name in (*AXES, "eta")}
         return {name: getattr(self.point, name) for name in names} | sizes
 
 
 def distinct_points(trials: Iterable[Trial]) -> dict[str, Trial]:
-    """Give the trials that must be run, by identity: of equal points, that with most replicates."""
+    """Drop duplicate trials, keeping the one with most replicates; key them by their settings."""
     return {t.point.identity(): t for t in sorted(trials, key=lambda t: t.point.replicates)}

@@ -1,1 +1,1 @@
-"""Draw a point's datasets, run its replicates, and measure their gaps."""
+"""Draw datasets, run a method on them for several replicates, and measure the outputs' gaps."""

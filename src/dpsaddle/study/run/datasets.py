@@ -18,7 +18,7 @@ MOST_SIGNS_READ_BY_ROW = 2**17  # a longer single pass is streamed
 
 @dataclass(frozen=True)
 class PointData:
-    """These are a point's datasets. Both arrays start with the axes (replicate, dataset)."""
+    """This holds datasets as random `keys` and optional `rows`, indexed by (replicate, dataset)."""
 
     keys: np.ndarray
     rows: np.ndarray | None = None  # as `Problem.draw` gives them; None if left to the run
@@ -35,7 +35,7 @@ def has_fixed_mean(trial: Trial) -> bool:
 
 
 def is_streamed(trial: Trial) -> bool:
-    """Say whether batch means are drawn directly from their distribution, with no rows in memory."""
+    """Say whether batch means are drawn directly from their distribution, with no rows stored."""
     problem = trial.problem
     return (
         trial.point.data == "sample"
@@ -63,17 +63,17 @@ def generate(trial: Trial, most_bytes: int = 0) -> PointData:
 
 
 def rows_of(trial: Trial, data: PointData) -> list[np.ndarray]:
-    """Give the rows of each sampled dataset in turn."""
+    """List the rows of each sampled dataset, drawing them from its random key if not stored."""
     if data.rows is not None:
         return list(data.rows.reshape(-1, *data.rows.shape[2:]))
     return [trial.problem.draw(key, trial.setting.n) for key in data.keys.reshape(-1, 2)]
 
 
 def make_dataset(trial: Trial, data: PointData) -> Dataset:
-    """Lay out some replicates' datasets for a compiled loop, which runs each in its own *lane*.
+    """Build one `Dataset` from several replicates' data, for a loop that runs them side by side.
 
-    The mirror images -S follow all the datasets S. If the problem is a class, each of its members
-    gets a lane with a copy of the one dataset.
+    Negated copies -S, if any, follow all the datasets S. For a family of problems, the one dataset
+    is repeated for each problem.
     """
     drawn = unmirrored_dataset(trial, data)
     if trial.members > 1:
@@ -99,8 +99,8 @@ def unmirrored_dataset(trial: Trial, data: PointData) -> Dataset:
 def hard_neighbours(problem: SignProblem, n: int) -> np.ndarray:
     """Make two neighbouring datasets: rows that cancel in pairs, and those with row 0 negated.
 
-    The two operators differ as much as the family allows. Their mean is near zero, so the runs stay
-    inside the domain, where no projection pulls them together.
+    The two operators differ as much as the problem allows. Their mean is near zero, so the runs
+    stay inside the domain, where no projection pulls them together.
     """
     pair = np.zeros((2, n, problem.row_bytes()), dtype=np.uint8)
     pair[:, 1::2] = pair[1, 0] = 255

@@ -1,4 +1,4 @@
-"""A point's datasets, instance and outputs as one plain `.npz`; docs/workflow.md has the format."""
+"""Export a run's datasets, problem, noise and outputs as one `.npz` file for other programs."""
 
 from pathlib import Path
 from typing import Any
@@ -63,7 +63,6 @@ def _draws(trial: Trial) -> dict[str, np.ndarray]:
 
 
 def _rows(trial: Trial, data: PointData) -> np.ndarray:
-    """Give the rows of one replicate, as (datasets, n, width)."""
     dataset = unmirrored_dataset(trial, data)
     if isinstance(dataset, Rows):
         rows = dataset.rows
@@ -77,7 +76,7 @@ def _rows(trial: Trial, data: PointData) -> np.ndarray:
 
 
 def _rows_of_stream(trial: Trial, data: PointData) -> np.ndarray:
-    """Draw rows of signs whose batch means are those that a streamed pass read.
+    """Draw rows of signs that match the batch means of a run which sampled only those means.
 
     Given the means, each order of a batch's signs is equally likely, so the rows are independent.
     The few rows that no batch reads are left out.

@@ -1,4 +1,4 @@
-"""From the outputs of a point's runs to one value of each measure for each replicate."""
+"""Compute the gaps and other statistics of a method's outputs, one value for each replicate."""
 
 from collections.abc import Callable
 
@@ -20,12 +20,12 @@ def run_point(
     replicates: range,
     progress: Callable[[int], object] | None = None,
 ) -> Arrays:
-    """Run some replicates of a point, and give an array of their values for each measure."""
+    """Simulate these replicates, and give each statistic, such as the gap, as an array by name."""
     return measure(trial, data, simulate(trial, data, replicates, progress), replicates.start)
 
 
 def measure(trial: Trial, data: PointData, runs: Arrays, first: int = 0) -> Arrays:
-    """Give an array for each measure, with a value for each replicate from number `first` on."""
+    """Compute each statistic of `runs`, such as the gap, for the replicates from `first` on."""
     pairs = zip(runs["outputs"], runs["mean_rows"], strict=True)
     rows = [_measure_replicate(trial, data[r : r + 1], *p) for r, p in enumerate(pairs, first)]
     measures = {name: np.array([row[name] for row in rows]) for name in rows[0]}
@@ -37,7 +37,7 @@ def measure(trial: Trial, data: PointData, runs: Arrays, first: int = 0) -> Arra
 
 
 def member_gap(member: int) -> str:
-    """Name the measure that holds the strong gap on this member of a class of problems."""
+    """Name the statistic that holds the strong gap on problem number `member` of a family."""
     return f"gap_of_member_{member}"
 
 

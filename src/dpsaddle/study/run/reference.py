@@ -1,4 +1,4 @@
-"""Run a point through the plain algorithms of `paper/`, on the rows and noise of the compiled ones.
+"""Run the paper's plain NumPy algorithms on the same rows and noise as the compiled loops.
 
 The plain and the compiled code share the problem's operator and projection, and nothing else.
 """
@@ -22,7 +22,7 @@ from dpsaddle.study.run.simulate import Arrays, joined
 
 
 class ReferenceRun:
-    """A reference run feeds one replicate's noise and one dataset to `paper.algorithms`."""
+    """This gives the plain NumPy algorithms the same batches and noise as one compiled run."""
 
     def __init__(self, trial: Trial, dataset: Dataset, keys: np.ndarray, lane: int) -> None:
         s, self._plan = trial.setting, trial.plan
@@ -58,7 +58,7 @@ class ReferenceRun:
 def fixed_point(
     run: algorithms.Inputs, F_B: algorithms.Operator, w: np.ndarray, lam: float, nu: float
 ) -> np.ndarray:
-    """Solve NISPP's step with our cheaper inner solver, in place of Algorithm 3."""
+    """Solve NISPP's proximal step by fixed-point iteration, which is cheaper than Algorithm 3."""
     value = F_B(run.project(w))
     for _ in range(algorithms.MOST_INNER_ITERATIONS):
         u = run.project(w - value / lam)
@@ -69,7 +69,7 @@ def fixed_point(
 
 
 def reference_cost(trial: Trial) -> cost.Cost:
-    """Estimate the cost of running a point in plain code; refuse methods that have none."""
+    """Estimate a trial's time and memory in plain NumPy; refuse a method not in the paper."""
     point, plan = trial.point, trial.outline
     if not trial.method.implements or point.fault:
         raise InputError(
@@ -87,7 +87,7 @@ def simulate_plainly(
     replicates: range,
     progress: Callable[[int], object] | None = None,
 ) -> Arrays:
-    """Run replicates in plain code, and give the arrays of `simulate` except `projected`."""
+    """Run replicates in plain NumPy, and give their outputs, mean rows, evaluations and times."""
     parts = []
     for r in replicates:
         keys, started = algorithm_keys(trial, range(r, r + 1)), time.process_time()

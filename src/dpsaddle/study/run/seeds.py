@@ -1,6 +1,6 @@
-"""The keys of a point's random numbers.
+"""Derive the random keys that determine a run's datasets, batches and noise.
 
-The keys depend on the seed and on the point's settings, and never on the point's place in a study.
+The keys depend on the seed and the run's settings, and never on the run's place in a study.
 """
 
 import json
@@ -18,7 +18,7 @@ def algorithm_keys(trial: Trial, replicates: range) -> np.ndarray:
 
 
 def data_keys(trial: Trial, replicates: range) -> np.ndarray:
-    """Derive the key of each dataset of each replicate. A mirror image -S uses the key of S."""
+    """Derive the random key of each dataset S of each replicate; its negated copy shares it."""
     identity = _identity(trial)
     drawn = range(trial.datasets // 2 if trial.is_mirrored else trial.datasets)
     return np.array(
@@ -27,9 +27,9 @@ def data_keys(trial: Trial, replicates: range) -> np.ndarray:
 
 
 def _identity(trial: Trial) -> str:
-    """Describe a point by the settings on which its random numbers depend.
+    """Give the settings on which a trial's random numbers depend, as JSON text.
 
-    Points that differ only in noise, step, start, solver, fault or member get the same numbers.
+    Noise, step, start, solver, injected fault and the choice within a problem family are left out.
     """
     point, s = trial.point, trial.setting
     options = trial.catalog.options(point.problem, point.options)

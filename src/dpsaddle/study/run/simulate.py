@@ -1,4 +1,4 @@
-"""Run some replicates of a point."""
+"""Run replicates of one method on one problem with the compiled loops, and collect the outputs."""
 
 from collections.abc import Callable
 
@@ -49,7 +49,7 @@ def simulate(
 
 
 def joined(parts: list[Arrays]) -> Arrays:
-    """Concatenate the parts' arrays by name, in C order, so that later sums always round alike."""
+    """Concatenate dicts of arrays key by key, in C order, so that later sums always round alike."""
     return {
         name: np.ascontiguousarray(np.concatenate([p[name] for p in parts])) for name in parts[0]
     }

@@ -1,4 +1,4 @@
-"""The table `runs`, which has a row for each replicate of each point."""
+"""Build the table `runs`: a row of gaps for each replicate of each method at each size."""
 
 from collections.abc import Mapping
 
@@ -11,9 +11,9 @@ from dpsaddle.study.run.simulate import Arrays
 
 
 def runs_table(experiment: str, trials: list[Trial], samples: Mapping[str, Arrays]) -> pd.DataFrame:
-    """Make an experiment's runs from what `run_point` measured, keyed by `Point.identity`.
+    """Make an experiment's table with a row for each replicate, from the statistics in `samples`.
 
-    A point takes its first replicates only, since another experiment may have asked for more.
+    A trial takes its first replicates only, since another experiment may have asked for more.
     """
     frames = []
     for number, trial in enumerate(trials):

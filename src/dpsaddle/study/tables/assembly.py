@@ -1,7 +1,7 @@
-"""From the rows that jobs make to whole tables.
+"""Merge the rows that separate jobs wrote into whole result tables.
 
-A job stores its rows as JSON, by *source* and table. A source is an experiment, or one part of an
-experiment. The runs are many, so a job stores those as CSV.
+A job stores its rows as JSON, by table and by *source*: the experiment, or piece of one, that made
+them. The table `runs` is large, so a job stores that one as CSV.
 """
 
 import io
@@ -34,7 +34,7 @@ def write_rows(path: Path, by_source: dict[str, dict[str, list[Row]]]) -> None:
 
 
 def read_rows(paths: Iterable[Path], sources: Iterable[str]) -> dict[str, list[Row]]:
-    """Gather the rows of these sources from the jobs' files, by table and in the sources' order."""
+    """Read the rows that the experiments in `sources` made from jobs' JSON files, by table."""
     files = (json.loads(path.read_bytes()) for path in paths if path.suffix == ".json")
     by_source = {source: own for file in files for source, own in file.items()}
     tables: dict[str, list[Row]] = {}
@@ -57,7 +57,7 @@ def assemble(name: str, rows: list[Row]) -> pd.DataFrame:
 
 
 def tables_of(paths: Iterable[Path], sources: Iterable[str]) -> Tables:
-    """Assemble the tables of these sources alone, with the digits and types of their CSV files."""
+    """Build the result tables of the experiments in `sources`, rounded as in their CSV files."""
     rows = read_rows(paths, sources)
     names = {*IN_EVERY_STUDY, *(rows.keys() & TABLES.keys())}
     texts = {name: table_text(assemble(name, rows.get(name, []))) for name in names}

@@ -1,4 +1,4 @@
-"""Read `declarations.yaml`, which declares every table of results."""
+"""Load the names, columns and meanings of all result tables from `declarations.yaml`."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -23,7 +23,7 @@ class Column(NamedTuple):
 
 
 class Table(NamedTuple):
-    """A table has a row for `each` of something, and these columns in this order."""
+    """This declares a result table: its name, its ordered columns, and what `each` row is for."""
 
     name: str
     columns: dict[str, Column]
@@ -57,7 +57,7 @@ class Table(NamedTuple):
 
 
 def _columns(items: list[str | dict[str, str]]) -> dict[str, Column]:
-    """Read a table's columns, from declarations and from lines that name shared columns."""
+    """Parse a table's columns from YAML items, which define a column or name shared ones."""
     columns: dict[str, Column] = {}
     for item in items:
         if isinstance(item, str):

@@ -1,4 +1,4 @@
-"""Write a declared table, read one, and select rows from one."""
+"""Write and read the CSV tables of results, and select rows from them."""
 
 from functools import cache
 from pathlib import Path

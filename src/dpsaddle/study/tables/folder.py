@@ -1,4 +1,4 @@
-"""Where a study's files go, and the versioned JSON among them."""
+"""The paths of a study's result files, and functions that read and write its JSON files."""
 
 import json
 from pathlib import Path
@@ -25,7 +25,7 @@ class StudyFolder:
 
 
 def is_edited(table: Path) -> bool:
-    """Say whether a study's table differs from the one whose hash the workflow kept."""
+    """Say whether a CSV table has changed since the workflow wrote it, by its stored hash."""
     checksum = table.parent / "work" / "checksums" / f"{table.stem}.sha256"
     return checksum.exists() and checksum.read_text() != file_hash(table)
 

@@ -1,1 +1,1 @@
-"""What theory says of a point before it is run: bounds, predicted gaps, and the leading term."""
+"""Compute, with no simulation, a method's bounds, predicted gap, and leading term of its rate."""

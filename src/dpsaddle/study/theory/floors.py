@@ -1,4 +1,4 @@
-"""The lower bounds, or *floors*, on every private method's gap at one point."""
+"""The lower bounds on every private method's worst-case gap at given n, d and epsilon."""
 
 import math
 
@@ -8,7 +8,7 @@ from dpsaddle.study.config.trial import Trial
 
 
 def floors_at(trial: Trial, epsilon: float) -> dict[str, float]:
-    """Give a point's lower bounds by column, for runs whose accounted privacy is `epsilon`."""
+    """Give the lower bounds on any `epsilon`-private method's gap at a trial's size, by name."""
     s, problem = trial.setting, trial.problem
     epsilon = max(epsilon, s.epsilon) if epsilon >= 0 else math.inf  # NaN if not accounted
     if isinstance(problem, RepeatedRows):

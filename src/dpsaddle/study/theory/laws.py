@@ -1,4 +1,4 @@
-"""The exact distribution, or *law*, of a method's output on the centred game."""
+"""The exact distribution of NSEG's or NISPP's output on the bilinear problem `centred-game`."""
 
 import math
 
@@ -12,12 +12,12 @@ from dpsaddle.study.config.trial import Trial
 
 
 def judged_plan(trial: Trial, setting: Setting) -> Plan:
-    """Give the plan by which a trial is judged: that of the paper's method which it implements."""
+    """Give the step size, batch size and noise of the paper's method that a trial implements."""
     return trial.plan_of(METHODS.get(trial.method.implements, trial.method), setting)
 
 
 def exact_law(trial: Trial, setting: Setting | None = None) -> Law | None:
-    """Give the law of a trial's output, in this setting or the trial's own; None if unknown."""
+    """Give the exact distribution of a trial's output, in `setting` if given; None if unknown."""
     point, implements, setting = trial.point, trial.method.implements, setting or trial.setting
     # Remark 5.2's steps are too inexact for a law of exact ones.
     is_inexact = (implements, point.noise) == ("nispp-single", "non-private")
@@ -28,9 +28,9 @@ def exact_law(trial: Trial, setting: Setting | None = None) -> Law | None:
 
 
 def law_gap(trial: Trial, gap_kind: str) -> float:
-    """Give a trial's mean gap by its exact law, or NaN if no law is known.
+    """Give a trial's mean gap from its output's exact distribution, or NaN if that is unknown.
 
-    The weak gap has a law only if each dataset is run beside its mirror image.
+    The weak gap is known only if each dataset is run beside a copy with its rows negated.
     """
     law = exact_law(trial)
     has_law = law and (gap_kind != "weak" or trial.is_mirrored)
@@ -38,9 +38,9 @@ def law_gap(trial: Trial, gap_kind: str) -> float:
 
 
 def law_of(problem: Problem, s: Setting, plan: Plan, worst_phase: bool = False) -> Law:
-    """Give the exact distribution of the output of NSEG or NISPP with this plan.
+    """Give the exact distribution of the output of NSEG or NISPP on a bilinear game.
 
-    The start-up term oscillates with n. `worst_phase` takes that term's envelope instead.
+    The error due to the starting point oscillates with n. `worst_phase` takes its envelope instead.
     """
     assert isinstance(problem, CentredGame)
     if math.isnan(plan.regularisation):

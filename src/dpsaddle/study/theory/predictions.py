@@ -1,4 +1,4 @@
-"""The predicted gap of a point on the cube, and of any problem whose solution is a corner."""
+"""Predict the mean gap of NSEG and NISPP on problems whose solution is a corner of a box."""
 
 import math
 from dataclasses import replace
@@ -13,7 +13,7 @@ from dpsaddle.study.theory.laws import exact_law, judged_plan
 
 
 def walk_of(s: Setting, plan: Plan, reach: float) -> Walk:
-    """Describe one coordinate of a run on the cube as a random walk, in units of the side."""
+    """Model one coordinate of a run on a cubic domain as a random walk, in units of the side."""
     side = s.D / math.sqrt(s.d)
     is_nseg = math.isnan(plan.regularisation)  # whose noise is on the operator, not the point
     noise = plan.sigma * (plan.step if is_nseg else 1.0)
@@ -32,10 +32,10 @@ def has_exact_prediction(trial: Trial) -> bool:
 
 
 def corner_gap(trial: Trial, plan: Plan | None = None) -> float:
-    """Predict a trial's mean gap, with this plan or the trial's own; NaN without a corner.
+    """Predict a trial's mean gap if the solution is a corner of a box; give NaN otherwise.
 
-    The prediction gives the operator everywhere the value that it has at the solution. That is
-    exact on the cube.
+    The prediction treats the operator as constant at its value at the solution, which is exact for
+    the problem `cube`. `plan` replaces the trial's own step size and noise.
     """
     if not has_corner_theory(trial):
         return math.nan
@@ -45,7 +45,7 @@ def corner_gap(trial: Trial, plan: Plan | None = None) -> float:
 
 
 def spread(trial: Trial, gap_kind: str) -> float:
-    """Predict the standard deviation of one run's gap over its mean; NaN if theory cannot."""
+    """Predict the coefficient of variation of one run's gap, or give NaN if no formula applies."""
     s = provisional(trial.setting)
     if not has_corner_theory(trial):
         law = exact_law(trial, s)
@@ -56,7 +56,7 @@ def spread(trial: Trial, gap_kind: str) -> float:
 
 
 def predicted_gap(s: Setting, plan: Plan, reach: float) -> float:
-    """Give the mean gap of NSEG or NISPP on the cube, from a start `reach` from the solution."""
+    """Predict NSEG's or NISPP's mean gap on the problem `cube`, at starting distance `reach`."""
     walk = walk_of(s, plan, reach)
     if math.isnan(plan.regularisation):
         return s.M * s.D * walk.mean
@@ -69,7 +69,7 @@ def predicted_gap(s: Setting, plan: Plan, reach: float) -> float:
 
 
 def theory_at(name: str, n: int, P: float) -> tuple[float, float, float]:
-    """Give a method's predicted gap from the cube's far corner, our bound, and the paper's formula.
+    """Give a method's predicted gap on the problem `cube`, our upper bound, and the claimed rate.
 
     All three depend on d, epsilon and eta only through P = sqrt(d ln(1/eta)) / epsilon.
     """

@@ -18,7 +18,7 @@ MOST_RISE_FROM_NOISE = 1.2
 
 
 def regime_of(trial: Trial, is_planning: bool = False) -> str:
-    """Say which claimed term leads at a point, `privacy` or `statistical`, or why neither does.
+    """Say which term of the claimed rate dominates, `privacy` or `statistical`, or why neither.
 
     `is_planning` estimates calibrated noise, which saves a call to the accountant.
     """
@@ -34,16 +34,16 @@ def regime_of(trial: Trial, is_planning: bool = False) -> str:
 
 
 def has_regimes(trial: Trial) -> bool:
-    """Say whether the rule in `regime_of` applies to a trial.
+    """Say whether to classify a trial by which term, privacy or statistical, dominates its gap.
 
-    The rule is for the paper's methods with privacy. An exact law gives each term alone instead.
+    That suits the paper's private methods, unless the output's exact distribution gives each term.
     """
     has_law = exact_law(trial, provisional(trial.setting))
     return bool(trial.method.implements and trial.setting.P and not has_law)
 
 
 def _expected_gap(trial: Trial, plan: Plan) -> float:
-    """Give the predicted gap if the solution is a corner, and else the gap of a hard instance."""
+    """Predict the gap if the solution is a box's corner, or else estimate it on a hard problem."""
     if math.isfinite(predicted := corner_gap(trial, plan)):
         return predicted
     s = trial.setting

@@ -1,4 +1,4 @@
-"""A point's row in the table `theory`."""
+"""Make the table `theory`: the bounds, predicted gap and epsilon of each method at each size."""
 
 import math
 from dataclasses import replace
@@ -13,7 +13,7 @@ from dpsaddle.study.theory.regimes import has_regimes, regime_of
 
 
 def theory_row(trial: Trial) -> Row:
-    """Give all that theory says of a point's gap and privacy, whatever its kind of experiment."""
+    """Give a row with a trial's bounds on the gap, its predicted gap and its accounted epsilon."""
     s, method = trial.setting, trial.method
     return {
         "datasets": trial.datasets,
@@ -29,7 +29,7 @@ def theory_row(trial: Trial) -> Row:
 
 
 def bound_columns(trial: Trial) -> Row:
-    """Give the claimed formula, the theorem's explicit bound, and our own bounds on the gap."""
+    """Give a trial's claimed rate, the theorem's explicit bound, and our own bounds on the gap."""
     s, method, plan, saddle = trial.setting, trial.method, trial.plan, trial.problem.saddle
     claims_strong_gap = method.gap_kind == "strong" or bool(trial.problem.weak_equals_strong)
     bound, as_papers = method.bound(s, plan, saddle), math.nan
@@ -64,7 +64,7 @@ def _prediction_columns(trial: Trial) -> Row:
 
 
 def privacy_columns(trial: Trial) -> Row:
-    """Give what a point's runs release, and their epsilon if the accountant can find it."""
+    """Give a trial's noise, sampling rate, number of releases and accounted epsilon (or NaN)."""
     releases = trial.plan.releases(trial.setting.n)
     row = {"sigma": trial.plan.sigma, "noise_multiplier": releases.multiplier}
     row |= {"sampling_rate": releases.rate, "releases": releases.count}
