@@ -27,7 +27,8 @@ experiment. Gaps and exponents are computed from `runs` and `theory`, which join
 `point` and `member`. `manifest.json` gives the seed, the format version, which is 1, and the hashes
 of the tables on which verdicts rest.
 
-*Point* stands for {point}. Each *estimate* is followed by {interval}.
+Most rows begin with {point}. A column with no meaning beside it is [shared](#shared-columns).
+Each *estimate* is followed by {interval}.
 `make verify` [compares](workflow.md#comparing-with-the-published-results) the estimates, the
 verdicts and the columns marked †, except in {skipped}.
 `scripts/write_reference.py` writes this page from the tables' declarations.
@@ -102,27 +103,15 @@ def _described(name, column):
 
 def _row(table):
     """List a table's shared columns by name, and its own with their meanings."""
-    is_shared = {name: SHARED.get(name) == own for name, own in table.columns.items()}
-    has_point = table.columns.keys() >= set(POINT)
-    implied = {*INTERVAL, *POINT * has_point}
-    shared = [f"`{name}`" for name in table.columns if is_shared[name] and name not in implied]
-    own = [_described(name, c) for name, c in table.columns.items() if not is_shared[name]]
-    cells = (
-        f"`{table.name}`",
-        table.each,
-        "; ".join(own),
-        ", ".join(["*point*"] * has_point + shared),
-    )
-    return f"| {' | '.join(cells)} |"
+    columns = {name: own for name, own in table.columns.items() if name not in POINT + INTERVAL}
+    names = (f"`{n}`" if SHARED.get(n) == c else _described(n, c) for n, c in columns.items())
+    return f"| `{table.name}` | {table.each} | {', '.join(names)} |"
 
 
 def tables_text():
     skipped = _code(name for name, table in TABLES.items() if not table.is_compared)
     lines = [INTRODUCTION.format(point=_code(POINT), interval=_code(INTERVAL), skipped=skipped)]
-    lines += [
-        "| table | a row for each | its own columns | its shared columns |",
-        "|---|---|---|---|",
-    ]
+    lines += ["| table | a row for each | its further columns |", "|---|---|---|"]
     lines += [*map(_row, TABLES.values()), "", "## Shared columns", ""]
     return "\n".join([*lines, *(f"- {_described(*pair)}" for pair in SHARED.items()), ""])
 

@@ -23,9 +23,10 @@ def _runs_with_theory(tables: Tables, **wanted: object) -> pd.DataFrame:
     return select(tables, "runs", **wanted).merge(theory)
 
 
-def fitted_gaps(tables: Tables, **wanted: object) -> Figure:
+def fitted_gaps(tables: Tables, has_bounds: bool = False, **wanted: object) -> Figure:
     """Draw the runs that have the wanted values, each in the kind of gap that its sweep fits."""
     runs = _runs_with_theory(tables, **wanted)
+    runs = runs if has_bounds else runs.drop(columns=["strong_bound", "weak_bound"])
     is_fitted = {f"{kind}_gap": runs["gap_kind"] == kind for kind in runs["gap_kind"].unique()}
     runs = runs.assign(**{name: runs[name].where(is_fitted[name]) for name in is_fitted})
     return plot_rates(runs, list(is_fitted), rates=tables["rates"])
@@ -49,7 +50,8 @@ def comparison(tables: Tables, gap_kinds: list[str]) -> Figure:
 
 
 def windows(tables: Tables, method: str) -> Figure:
-    figure, fits = fitted_gaps(tables, method=method), select(tables, "rates", method=method)
+    figure = fitted_gaps(tables, has_bounds=True, method=method)
+    fits = select(tables, "rates", method=method)
     # The printed noise is a control, which should not count against the method.
     is_printed, counts = fits["noise"] == "printed", []
     if not is_printed.all():
@@ -114,7 +116,9 @@ def drivers(tables: Tables) -> Figure:
 def reduction(tables: Tables) -> Figure:
     ratios = tables["reduction"]["empirical_gap_of_b"] / tables["reduction"]["weak_gap_of_a"]
     finding = "The left side of Lemma 7.1 is {} times the right side"
-    return _titled(plot_rates(tables["runs"], "weak_gap"), ratios, finding, ".2f")
+    return _titled(
+        plot_rates(tables["runs"], "weak_gap", rates=tables["rates"]), ratios, finding, ".2f"
+    )
 
 
 def floor(tables: Tables) -> Figure:

@@ -22,7 +22,7 @@ SERIES_STYLES = (FIRST, SECOND, THIRD, {"linestyle": "-."})
 LINES: dict[str, tuple[str, Style]] = {
     "law": ("exact law", {"color": "black", "linewidth": 0.8}),
     "floor": ("lower bound", LIMIT),
-    "bound": ("the paper's bound", {"color": INK, "linestyle": "--"}),
+    "bound": ("explicit bound", {"color": INK, "linestyle": "--"}),
     "certified": ("our bound", {"color": INK}),
     "largest": ("largest of the runs", {"marker": "x", "linestyle": "none"}),
     "tail_limit": ("tail bound", {"color": INK, "linestyle": (0, (1, 3))}),
@@ -91,8 +91,11 @@ def draw_curves(
             grid.draw_guides(column, name, **style)
     for ax, panel in grid.panels():
         first, notes = panel.iloc[0], [_conditions(panel)]
-        notes += [note for curve in curves(panel) for note in _draw_slopes(ax, curve, rates)]
+        notes += [
+            note for curve in curves(panel) for note in _draw_slopes(ax, curve, rates, is_alone)
+        ]
         heading = listed(first.experiment * (rows["experiment"].nunique() > 1), first.problem)
+        heading = listed(first.method * is_alone, heading)
         label_panel(ax, panel, first.label.replace("_", " "), heading, notes)
         log_y(ax, panel["gap"])
     add_legend(grid.figure, rows["method"], linestyle=line)
@@ -116,7 +119,7 @@ def _points(found: list[pd.DataFrame]) -> pd.DataFrame:
     own = rows.groupby(["experiment", "problem", "label", "axis", "method"])
     differing = [k for k in MINOR_COLUMNS if k in rows and own[k].nunique(dropna=False).max() > 1]
     if "variant" in differing:
-        return rows.assign(series=rows["variant"].fillna("").replace("", "plain"))
+        return rows.assign(series=rows["variant"].fillna(""))
     settings = rows[differing].fillna("").to_dict("records")
     names = [listed(*(f"{key} {value or 'none'}" for key, value in s.items())) for s in settings]
     return rows.assign(series=names or "")
@@ -149,10 +152,13 @@ def _conditions(panel: pd.DataFrame) -> str:
     )
 
 
-def _draw_slopes(ax: Axes, curve: pd.DataFrame, rates: pd.DataFrame | None) -> Iterator[str]:
+def _draw_slopes(
+    ax: Axes, curve: pd.DataFrame, rates: pd.DataFrame | None, is_alone: bool
+) -> Iterator[str]:
     """Draw a curve's claimed slopes, or its fitted one if there is no `rates`; and state them."""
     first = curve.iloc[0]
-    who, keys = listed(first.method, first.series), ["experiment", "method", "axis", "variant"]
+    who = listed(first.method * (not is_alone), first.series)
+    who, keys = who and f"{who}: ", ["experiment", "method", "axis", "variant"]
     own = pd.DataFrame() if rates is None else rates.merge(curve[keys].head(1))
     fits = [fit for fit in own.itertuples() if fit.gap_kind in ("", first.gap_kind)]
     for fit in fits:
@@ -160,8 +166,8 @@ def _draw_slopes(ax: Axes, curve: pd.DataFrame, rates: pd.DataFrame | None) -> I
             ax, curve[curve["x"].between(fit.window_low, fit.window_high)], "gap", fit.theory
         )
         slope = plus_minus(fit.fitted, fit.ci_high)
-        yield f"{who}: slope {slope} for {fraction(fit.theory)}, {fit.verdict}"
+        yield f"{who}slope {slope} for {fraction(fit.theory)}, {fit.verdict}"
     if not fits and math.isfinite(first.slope):
         if rates is None:
             slope_guide(ax, curve, "gap", first.slope, "the fitted slope")
-        yield f"{who}: slope {plus_minus(first.slope, first.slope_high)}"
+        yield f"{who}slope {plus_minus(first.slope, first.slope_high)}"

@@ -295,7 +295,7 @@ tables:
       epsilon_upper_sharp verdict
     columns:
       - experiment method n d epsilon eta noise view
-      - other_rows: text | the rows that the two datasets share
+      - other_rows: number | the value of the rows that the two datasets share
       - score: text | the test's statistic
       - runs: number | on each dataset
       - weakest_noise: number | the least noise found in any direction, over σ
