@@ -145,6 +145,17 @@ def test_tables_and_figures_of_a_replaced_experiment_go_and_a_users_files_stay()
     assert all(path.exists() for path in own) and not any(path.exists() for path in gone)
 
 
+def test_a_renamed_experiment_keeps_its_new_runs():
+    run_jobs(plan_of(SMALL))
+    run_jobs(renamed := plan_of(SMALL | {"name": "b"}))
+    assert all(job.output.exists() for job in jobs_of(renamed, "run_methods"))
+
+
+def test_the_claims_are_judged_again_when_a_table_goes():
+    with_lemmas, without = plan_of(SMALL, {"name": "b", "kind": "lemmas"}), plan_of(SMALL)
+    assert len({jobs_of(p, "judge_claims")[0].settings_file for p in (with_lemmas, without)}) == 2
+
+
 @pytest.mark.parametrize(
     ("library", "changed", "kept"),
     [

@@ -147,6 +147,7 @@ def test_curves_stay_apart_and_one_without_a_fit_says_why():
         (lambda runs: runs.rename(columns={"n": "N"}), "needs a column n, d or epsilon"),
         (lambda runs: runs.assign(n=runs["n"] - 2), "n must hold positive numbers, not 0"),
         (lambda runs: runs.assign(strong_gap="0,5"), "must hold numbers, not '0,5'"),
+        (lambda runs: runs.assign(replicate=0), "give each its own name="),
         (lambda runs: runs.assign(n=8), "none of n, d and epsilon varies"),
         (lambda runs: runs.assign(epsilon=runs["n"] ** -0.5), "n and epsilon vary together"),
         (
@@ -171,6 +172,13 @@ def test_the_plot_shows_the_means_the_start_and_the_slope_and_leaves_the_style_a
     assert any(set(line.get_ydata()) == {1.5} for line in ax.lines)
     assert f"slope −{-fit_rates(runs)['fitted'][0]:.2f} ±" in ax.texts[0].get_text()
     assert dict(plt.rcParams) | {"backend": ""} == style | {"backend": ""}
+
+
+def test_a_frame_indexed_by_its_sizes_with_numbered_variants_is_drawn():
+    runs = pd.concat(power_law([-k]).assign(variant=k) for k in (1, 2)).set_index("n", drop=False)
+    assert "2: slope −2.00" in plot_rates(runs).axes[0].texts[0].get_text()
+    with pytest.raises(InputError, match="must be a study's rates"):
+        plot_rates(runs, rates=fit_rates(runs))
 
 
 def test_sizes_that_vary_together_get_a_panel_each_with_the_others_divided_out():

@@ -15,10 +15,8 @@ def from_coupled_runs(tables: Tables) -> EvidenceByClaim:
         what = "the mean of ⟨F − F_S, A(S) − w⟩, over M δ,"
         yield claim, ratios(tables, "overfitting", what, ("overfit", "limit"), **wanted)
         what = "weak minus empirical gap, over its limit,"
-        yield (
-            claim,
-            ratios(tables, "generalisation", what, ("excess", "limit"), **wanted).unless_failing(),
-        )
+        excess = ratios(tables, "generalisation", what, ("excess", "limit"), **wanted)
+        yield claim, excess.unless_failing()
     for claim, method in (("Theorem 4.3", "nseg-multi"), ("Theorem 6.2", "nispp-multi")):
         what = "the mean distance over its bound"
         yield claim, ratios(tables, "stability", what, ("distance", "limit"), method=method)

@@ -44,7 +44,5 @@ class Calibration(Sweep):
                 gap, plan = point.mean_gap, results.trial_of(point).plan
                 row = point.row("epsilon_upper", "sigma", **gap.columns("gap"))
                 row["ratio_to_paper"] = gap.value / variants["paper"].mean_gap.value
-                yield (
-                    "calibration",
-                    row | {"step_size": plan.step_size, "lambda": plan.regularisation},
-                )
+                row |= {"step_size": plan.step_size, "lambda": plan.regularisation}
+                yield "calibration", row

@@ -29,10 +29,8 @@ def without_losers(runs: pd.DataFrame, gaps: Mapping[str, str]) -> pd.DataFrame:
     `gaps` names, for each method, the column to minimise. In the column `point`, a candidate's
     tuning runs must have the number after that of its evaluation runs.
     """
-    is_candidate, count = (
-        runs["variant"] != "",
-        runs.groupby("point")["replicate"].transform("size"),
-    )
+    is_candidate = runs["variant"] != ""
+    count = runs.groupby("point")["replicate"].transform("size")
     choosing = runs[is_candidate & (runs["replicate"] >= count / 2)]
     is_kept = ~is_candidate & ~runs["method"].isin(choosing["method"])
     for (method, *_), own in choosing.groupby(["method", *AXES]):

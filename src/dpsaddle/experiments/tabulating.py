@@ -63,12 +63,6 @@ def timing_rows(trials: list[Trial], samples: Mapping[str, Arrays]) -> RowsByTab
     """Give the processor time of each distinct point's runs, for the table `timings`."""
     for identity, trial in distinct_points(trials).items():
         seconds = samples[identity]["seconds"][: trial.point.replicates]  # of one lane
-        row = {
-            name: value
-            for name, value in trial.columns().items()
-            if name in TABLES["timings"].columns
-        }
-        yield (
-            "timings",
-            row | {"seconds": seconds.mean(), "all_seconds": seconds.sum() * trial.lanes},
-        )
+        row = {k: value for k, value in trial.columns().items() if k in TABLES["timings"].columns}
+        row |= {"seconds": seconds.mean(), "all_seconds": seconds.sum() * trial.lanes}
+        yield "timings", row

@@ -6,7 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from dpsaddle.methods.cost import Cost
-from dpsaddle.pipeline import job_costs
+
+# What the jobs cost apart from simulating.
+JOB_START_SECONDS = 1.2
+COMPILE_SECONDS = 25.0
+SLOW_NODE_FACTOR = 4  # a cluster is asked for this many times the estimate
+SPARE_MINUTES = 5
+REPORT_MB = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,5 +34,5 @@ class Job:
     @property
     def minutes(self) -> int:
         """Give the time limit to request for this job on a cluster."""
-        slow_minutes = job_costs.SLOW_NODE_FACTOR * self.cost.seconds / 60
-        return job_costs.SPARE_MINUTES + math.ceil(slow_minutes)
+        slow_minutes = SLOW_NODE_FACTOR * self.cost.seconds / 60
+        return SPARE_MINUTES + math.ceil(slow_minutes)

@@ -12,8 +12,7 @@ from dpsaddle.errors import InputError
 from dpsaddle.evidence.failures import failures
 from dpsaddle.experiments.design import Design
 from dpsaddle.experiments.gaps import GapFits
-from dpsaddle.pipeline import job_costs
-from dpsaddle.pipeline.job import Job
+from dpsaddle.pipeline.job import COMPILE_SECONDS, Job
 from dpsaddle.study.analyse.estimators import exact_exponent
 from dpsaddle.study.analyse.rates import why_outside
 from dpsaddle.study.config.top_level import Study
@@ -62,7 +61,7 @@ def estimate(jobs: list[Job], cores: int) -> str:
             f"{longest} for a job."
         )
     elif any(job.is_long for job in jobs):
-        text += f" The first run also compiles for about {duration(job_costs.COMPILE_SECONDS)}."
+        text += f" The first run also compiles for about {duration(COMPILE_SECONDS)}."
     return text
 
 

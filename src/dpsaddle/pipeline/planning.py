@@ -20,8 +20,7 @@ from dpsaddle.experiments.sweep import Sweep
 from dpsaddle.figures.listing import plots_of
 from dpsaddle.methods.builtin import METHODS
 from dpsaddle.methods.cost import Cost
-from dpsaddle.pipeline import job_costs
-from dpsaddle.pipeline.job import Job
+from dpsaddle.pipeline.job import JOB_START_SECONDS, REPORT_MB, Job
 from dpsaddle.pipeline.schedule import Work, earlier_parts, packed, parts_of
 from dpsaddle.pipeline.sources import Code, fingerprint, hash_of, library_versions
 from dpsaddle.plotting.plot import Plot
@@ -31,6 +30,9 @@ from dpsaddle.study.config.point import Point
 from dpsaddle.study.tables.folder import StudyFolder
 from dpsaddle.support.files import PACKAGE
 
+FIGURE_SECONDS = 2.0
+PAGE_SECONDS = 4.0
+ACCOUNT_SECONDS = 0.02  # for each point
 # The rule that makes a sweep's rows, after the rule that runs it.
 FITTED_BY = {
     "run_methods": "fit_exponents",
@@ -67,7 +69,7 @@ class Planner:
         settings = {"seed": self.study.seed, "band": self.study.band, "plugins": plugins}
         settings |= {"experiments": [_keys_of(sweep) for sweep in sweeps], "parts": keys}
         code = self._code("tabulate", map(type, sweeps), plugins, [t.point for t in trials])
-        seconds = job_costs.ACCOUNT_SECONDS * len(trials)
+        seconds = ACCOUNT_SECONDS * len(trials)
         job = self._add(FITTED_BY[rule], entry, settings, code, seconds)
         for sweep in sweeps:
             self._rows[sweep.name][sweep.name] = job
@@ -82,7 +84,7 @@ class Planner:
         settings = {"seed": self.study.seed, "plugins": plugins, "blocks": blocks}
         job = self._add(rule, entry, settings, code, *_cost_of(part))
         datasets = self.folder.work / "generate_datasets" / entry / f"{job.output.stem}.npz"
-        cost = Cost(job_costs.JOB_START_SECONDS, job_costs.REPORT_MB)
+        cost = Cost(JOB_START_SECONDS, REPORT_MB)
         quick = replace(job, rule="generate_datasets", output=datasets, cost=cost, is_long=False)
         self.jobs.insert(-1, quick)
         return job
@@ -114,53 +116,39 @@ class Planner:
 
         for name, experiments in self.design.experiments_by_table().items():
             file = "work/timings.csv" if name == "timings" else f"{name}.csv"
-            add(
-                "collect_table",
-                name,
-                file,
-                table=name,
-                **self._rows_of(experiments, name == "runs"),
-            )
+            rows = self._rows_of(experiments, with_runs=name == "runs")
+            add("collect_table", name, file, table=name, **rows)
         documents = defaultdict(list)
         for name, experiment in self.design.experiments.items():
             if isinstance(experiment, Computation) and experiment.document:
                 documents[experiment.document].append(name)
         for (file, items), experiments in documents.items():
             add("save_evidence", Path(file).stem, file, items=items, **self._rows_of(experiments))
-        add("judge_claims", "all", "claims.csv", seed=self.study.seed)
+        tables = sorted(self.design.experiments_by_table())
+        add("judge_claims", "all", "claims.csv", seed=self.study.seed, tables=tables)
         add("typeset_table_1", "all", "table1.md")
-        add("typeset_gaps", "all", "gaps.tex", labels=self.study.labels)
+        add("typeset_gaps", "all", "gaps.tex", labels=self.study.labels, tables=tables)
 
     def _plan_figure(self, plot: Plot) -> None:
         module = plot.draw.split(":")[0].removeprefix("dpsaddle.").replace(".", "/")
         look = self.study.model_dump(include={"labels", "figure_width", "plain_figures"})
         rows = self._rows_of(plot.experiments, with_runs=module == "figures/rates")
         settings = {"plot": plot._asdict(), "look": look, **rows}
-        code, output = (
-            self._code("draw_figure", [f"{module}.py"]),
-            self.folder.figure(plot.name, "png"),
-        )
-        self._add("draw_figure", plot.name, settings, code, job_costs.FIGURE_SECONDS, output=output)
+        code = self._code("draw_figure", [f"{module}.py"])
+        output = self.folder.figure(plot.name, "png")
+        self._add("draw_figure", plot.name, settings, code, FIGURE_SECONDS, output=output)
 
     def _plan_page(self, origin: dict[str, list[str]]) -> None:
         """Plan the job that writes the HTML report, and a later job that deletes stale results."""
         points = [trials[0].point for trials in self.design.trials.values()]
         kinds = map(type, self.design.experiments.values())
         code = self._code("write_report", ["report", *kinds], self.study.plugins, points)
-        settings = {
-            "config": self.study.model_dump(mode="json", exclude_defaults=True),
-            "origin": origin,
-        }
-        self._add(
-            "write_report", "all", settings, code, job_costs.PAGE_SECONDS, output=self.folder.page
-        )
-        kept, tidied = (
-            sorted(job.settings_file.parts[-3:] for job in self.jobs),
-            self.folder.work / "tidied",
-        )
-        self._add(
-            "remove_leftovers", "all", {"kept": kept}, self._code("remove_leftovers"), output=tidied
-        )
+        config = self.study.model_dump(mode="json", exclude_defaults=True)
+        settings, page = {"config": config, "origin": origin}, self.folder.page
+        self._add("write_report", "all", settings, code, PAGE_SECONDS, output=page)
+        kept = sorted(job.settings_file.parts[-3:] for job in self.jobs)
+        code, tidied = self._code("remove_leftovers"), self.folder.work / "tidied"
+        self._add("remove_leftovers", "all", {"kept": kept}, code, output=tidied)
 
     def _add(
         self,
@@ -169,14 +157,14 @@ class Planner:
         settings: dict[str, Any],
         code: Code,
         seconds: float = 0.0,
-        memory_mb: float = job_costs.REPORT_MB,
+        memory_mb: float = REPORT_MB,
         output: Path | None = None,
     ) -> Job:
         """Add a job to the plan. Without an `output`, its file is named by its settings' hash."""
         settings = settings | self._fingerprints(code)
         key, work = f"{fingerprint(settings)}.json", self.folder.work
         file = work / "settings" / (rule if output else "parts") / name / key
-        cost = Cost(job_costs.JOB_START_SECONDS + seconds, memory_mb)
+        cost = Cost(JOB_START_SECONDS + seconds, memory_mb)
         is_long = "blocks" in settings or "pieces" in settings
         job = Job(rule, name, settings, file, output or work / rule / name / key, cost, is_long)
         if job.minutes > (limit := self.study.max_job_minutes or job.minutes):

@@ -61,6 +61,8 @@ def plot_rates(
     >>> plot_rates(runs).axes[0].get_ylabel()
     'strong gap'
     """
+    if rates is not None and not {"theory", "window_low", "verdict"} <= set(rates):
+        raise InputError("rates must be a study's rates.csv; leave it out to draw fitted slopes")
     found = []
     for column in [gap] if isinstance(gap, str) else gap:
         kind = column.removesuffix("_gap")
@@ -119,7 +121,7 @@ def _points(found: list[pd.DataFrame]) -> pd.DataFrame:
     own = rows.groupby(["experiment", "problem", "label", "axis", "method"])
     differing = [k for k in MINOR_COLUMNS if k in rows and own[k].nunique(dropna=False).max() > 1]
     if "variant" in differing:
-        return rows.assign(series=rows["variant"].fillna(""))
+        return rows.assign(series=rows["variant"].fillna("").astype(str))
     settings = rows[differing].fillna("").to_dict("records")
     names = [listed(*(f"{key} {value or 'none'}" for key, value in s.items())) for s in settings]
     return rows.assign(series=names or "")

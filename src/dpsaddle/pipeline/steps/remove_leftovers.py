@@ -11,8 +11,8 @@ def run(task: Task) -> None:
     kept = {tuple(parts) for parts in task.settings["kept"]}  # (rule, name, settings file)
     made = {file.parts[-3:] for file in work.glob("settings/*/*/*.json")}
     made = {job for job in made if job[0] != "remove_leftovers"}
-    old_parts = {Path(file).stem for rule, _, file in made - kept if rule == "parts"}
-    leftovers = [file for file in work.rglob("*") if file.stem in old_parts]
+    old_parts = {(name, Path(file).stem) for rule, name, file in made - kept if rule == "parts"}
+    leftovers = [file for file in work.rglob("*") if (file.parent.name, file.stem) in old_parts]
     leftovers += work.glob("logs/write_settings/*/*/*.log")
     for rule, name in {job[:2] for job in made} - {job[:2] for job in kept}:
         leftovers += work.glob(f"settings/{rule}/{name}/*")

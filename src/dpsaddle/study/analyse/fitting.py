@@ -75,6 +75,11 @@ def curves_of(runs: pd.DataFrame, gap: str) -> Iterator[pd.DataFrame]:
     # An eta that follows from the size, as 1/n^2 does, makes no curve of its own.
     if "eta" in runs and runs.groupby([*keys, *sizes], dropna=False)["eta"].nunique().max() > 1:
         keys.append("eta")
+    if "replicate" in runs and runs.duplicated([*keys, *sizes, "replicate"]).any():
+        raise InputError(
+            "a replicate comes twice at one size. To keep sweeps apart, give each its own name=; "
+            "to pool their runs, drop the column replicate"
+        )
     for values, curve in runs.groupby(keys, dropna=False, sort=False) if keys else [((), runs)]:
         by_size = curve.groupby(sizes)
         means = pd.DataFrame(mean_of(own.to_numpy()).columns("gap") for _, own in by_size[gap])
@@ -121,7 +126,7 @@ def _checked(runs: pd.DataFrame, gap: str) -> pd.DataFrame:
         if is_wrong.any():
             wanted = "numbers" if name == gap else "positive numbers"
             raise InputError(f"{name} must hold {wanted}, not {runs[name][is_wrong].tolist()[0]!r}")
-    return runs.assign(**numbers)
+    return runs.assign(**numbers).reset_index(drop=True)
 
 
 def _why_no_fit(means: pd.DataFrame, gap: str) -> str:
