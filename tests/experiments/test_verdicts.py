@@ -209,9 +209,10 @@ def test_verify_allows_chance_and_lists_what_else_differs(capsys):
     run_study(*RATES[:2], seed=2)
     capsys.readouterr()
     compared = command(capsys, "verify results/test reference")
-    rows = sum(len(pd.read_csv(path)) for path in Path("reference").glob("*.csv"))
+    others = ("table1", "runs", "theory")  # which the compared tables repeat
+    rows = sum(len(pd.read_csv(p)) for p in Path("reference").glob("*.csv") if p.stem not in others)
     assert [compared[key] for key in ("differences", "seed", "reference_seed")] == [[], 2, 1]
-    assert compared["rows"] == rows - 15  # table1.csv only repeats rates.csv
+    assert compared["rows"] == rows
 
     gaps = pd.read_csv("reference/gaps.csv")
     gaps.loc[0, "gap"] *= 2

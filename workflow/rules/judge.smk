@@ -83,7 +83,7 @@ rule typeset_gaps:
     """Set this study's methods and gaps as LaTeX tables."""
     input:
         settings=STUDY.settings_file("typeset_gaps"),
-        tables=[path for path in JUDGED if path.endswith(("/gaps.csv", "/worst.csv"))],
+        tables=[path for path in JUDGED if os.path.basename(path) in ("gaps.csv", "worst.csv")],
     output:
         "results/{study}/gaps.tex",
     log:

@@ -32,17 +32,12 @@ class CostSweep(Sweep):
         for point in results.points:
             count, plan = point.mean("evaluations"), results.trial_of(point).plan
             row = point.row("gap_kind", "command", **count.columns("evaluations"))
-            per_step = count.value / (plan.batch_size * plan.iterations)
-            yield (
-                "cost",
-                row | {"batch_evaluations_per_step": per_step, "gap": point.mean_gap.value},
-            )
+            row["batch_evaluations_per_step"] = count.value / (plan.batch_size * plan.iterations)
+            yield "cost", row | {"gap": point.mean_gap.value}
         for curve in grouped(results.points, "method", "variant"):
             if (exponent := results.trial_of(curve[0]).method.cost_exponent) is not None:
-                yield (
-                    "rates",
-                    _cost_row(Fit(curve, "evaluations", "n", "statistical", exponent), results),
-                )
+                fit = Fit(curve, "evaluations", "n", "statistical", exponent)
+                yield "rates", _cost_row(fit, results)
 
 
 def _cost_row(fit: Fit, results: Results) -> Row:
@@ -53,15 +48,13 @@ def _cost_row(fit: Fit, results: Results) -> Row:
     exceeds = any(
         p.mean("evaluations").value > _most_evaluations(results.trial_of(p)) for p in fit.points
     )
-    row = rate_row(fit, "evaluations", results.band, logs) | {
-        "variant": variant,
-        "over_log_n": has_log,
-    }
+    row = rate_row(fit, "evaluations", results.band, logs)
+    row |= {"variant": variant, "over_log_n": has_log}
     return row | growth_columns(fit, formulas, exceeds, results.band * fit.claimed)
 
 
 def _most_evaluations(trial: Trial) -> float:
-    """Bound a run's operator evaluations: 2 n^(claimed exponent) times the most for one batch."""
+    """Give the most operator evaluations that a run may use under its claimed complexity."""
     s, plan, per_batch = trial.setting, trial.plan, 1
     if "inner_solver" in trial.method.supports:
         per_batch += make_solver(s, plan.regularisation, plan.tolerance).most_iterations

@@ -63,7 +63,7 @@ class Faults(FittedSweep):
 
 
 def fault_row(point: Measured, check: str, found: Estimate, expected: float, caught: bool) -> Row:
-    """Make the row that says whether a `check` caught a deliberate bug, with the value `found`."""
+    """Make the table row that says whether a check detected a bug deliberately put in a method."""
     theory = point.theory
     what = {"method": theory.method, "fault": theory.fault or RIGHT, "check": check}
     outcome = {"expected": expected, "caught": bool(caught), "command": theory.command}

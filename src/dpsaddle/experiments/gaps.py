@@ -28,7 +28,7 @@ class GapFits(FittedSweep):
     """This is the base class of experiments that fit the gap's exponent in n, d or epsilon."""
 
     def role(self, trial: Trial) -> str:
-        """Label what a trial's fit tests: the paper's Table 1, the sampling error, or neither.
+        """Say what a fitted exponent tests, such as the paper's Table 1 or the sampling error.
 
         Table 1 is measured on `box-game` or `cube`, from the corner opposite the solution. The
         sampling error is measured on `box-game` from its equilibrium, so the start adds no error.

@@ -18,16 +18,16 @@ from dpsaddle.support.names import AXES
 
 
 def for_choosing(trial: Trial) -> Trial:
-    """Copy a grid-search candidate with twice the replicates, and label the copy by its setting."""
+    """Copy a grid-search candidate with its replicates doubled; the extra half is for tuning."""
     point = replace(trial.point, replicates=2 * trial.point.replicates, variant=_name(trial.point))
     return Trial(point, trial.catalog, trial.seed)
 
 
 def without_losers(runs: pd.DataFrame, gaps: Mapping[str, str]) -> pd.DataFrame:
-    """Drop a grid search's evaluation runs, except the best candidate's; keep all tuning runs.
+    """Keep all of a grid search's tuning runs, but only the best candidate's evaluation runs.
 
-    `gaps` names, for each method, the column to minimise. In the column `point`, a candidate's
-    tuning runs must have the number after that of its evaluation runs.
+    `gaps` names, for each method, the column to minimise. If a candidate's evaluation runs have
+    the number k in the column `point`, its tuning runs must have k + 1.
     """
     is_candidate = runs["variant"] != ""
     count = runs.groupby("point")["replicate"].transform("size")

@@ -63,7 +63,7 @@ class Fingerprint(OnConstant):
         return {"": prior} | (exact if point.method == "noisy-mean" else {})
 
     def rows(self, results: Results) -> RowsByTable:
-        """Test each fingerprinting statistic against the most that the run's epsilon allows."""
+        """Test whether outputs correlate with their data more than differential privacy allows."""
         for point in results.points:
             t, is_private = point.theory, point.theory.sigma > 0
             limit = fingerprint_allowance(

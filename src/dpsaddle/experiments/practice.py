@@ -90,7 +90,7 @@ class Practice(Computation):
         }
 
     def _crossover(self, method: Method, game: CentredGame, epsilon: float) -> Row:
-        """Give a row with the n from which privacy noise adds less gap than sampling error does."""
+        """Find the n beyond which privacy noise adds less to the gap than sampling error does."""
         crossover, searched_to = math.nan, 0
         for n in reversed(CROSSOVER_ROWS):
             if planned := self._planned(method, game, n, epsilon):

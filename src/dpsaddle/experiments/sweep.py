@@ -103,7 +103,7 @@ class Sweep(SweepKeys):
         return self.gap or method.gap_kind
 
     def role(self, trial: Trial) -> str:
-        """Label a trial's fit "control" if it uses the paper's misprinted noise, else "other"."""
+        """Label a fit "control" if it uses the misprinted noise formula, else "other"."""
         return "control" if trial.point.noise == "printed" else "other"
 
     def runs(self, trials: list[Trial], samples: Mapping[str, Arrays]) -> pd.DataFrame:
@@ -127,7 +127,7 @@ class Sweep(SweepKeys):
 
 
 class FittedSweep(Sweep):
-    """This experiment compares a fitted slope with the exponent claimed for the key `regime`."""
+    """This base class tests a claimed exponent in the statistical or the privacy regime."""
 
     regime: Annotated[Literal["statistical", "privacy"], Word] | None = None
 
@@ -143,12 +143,12 @@ class FittedSweep(Sweep):
                 )
 
     def exponents(self, method: Method) -> rates.Exponents:
-        """Give a method's claimed exponents, keyed by the rate's term and by n, d or epsilon."""
+        """Give a method's claimed exponents, keyed by regime and by variable (n, d or epsilon)."""
         noise = self.for_method(canonical(method.name)).noise
         return rates.NON_PRIVATE if noise == "non-private" else method.exponents
 
     def claim_in(self, axis: str, method: Method) -> tuple[str, float] | None:
-        """Give the rate's term that is tested and its claimed exponent in `axis`; None if none."""
+        """Give the regime under test and the method's claimed exponent in `axis`, or None."""
         claims = self.exponents(method)
         by_regime = {regime: value for (regime, own), value in claims.items() if own == axis}
         if axis == "n" and len(by_regime) == 1:  # one rate for all n, as for single-pass NSEG
@@ -157,15 +157,15 @@ class FittedSweep(Sweep):
         return (regime, by_regime[regime]) if by_regime.get(regime) else None
 
     def claim_at(self, axis: str, trial: Trial) -> tuple[str, float] | None:
-        """Give the rate's term and the exponent in `axis` that a trial's fit tests, or None."""
+        """Give the regime and the exponent against which to judge these runs' slope, or None."""
         if self.role(trial) == "sampling":
             return ("statistical", rates.SAMPLING) if axis == "n" else None
         return self.claim_in(axis, trial.method)
 
     def fits(self, results: Results, points: Sequence[Measured], column: str = "") -> Iterator[Fit]:
-        """Yield a log-log fit for each method, and each of n, d and epsilon that has a claim.
+        """Yield a power-law fit for each method and each varied size that has a claimed exponent.
 
-        `column` names what is fitted, by default the gap. There is no fit without the key `regime`.
+        `column` names what is fitted, by default the gap. The config must set `regime` to get fits.
         """
         for curve in grouped(points, "method", "fault", "variant") if self.regime else ():
             for axis in self.swept:

@@ -37,7 +37,7 @@ WHERE: dict[str, str] = {
 
 
 def longest_chain(jobs: list[Job]) -> float:
-    """Estimate the seconds on unlimited cores: the longest job, plus one of each quick rule."""
+    """Estimate the workflow's wall-clock time in seconds, if there were unlimited cores."""
     quick = {job.rule: job.cost.seconds for job in jobs if not job.is_long}
     longest = max((job.cost.seconds for job in jobs if job.is_long), default=0.0)
     return longest + sum(quick.values())

@@ -197,14 +197,14 @@ class Planner:
         }
 
     def _rows_of(self, experiments: Iterable[str], with_runs: bool = False) -> dict[str, list[str]]:
-        """Name the job outputs that hold these experiments' rows, and the keys to read there."""
+        """List the job output files with these experiments' results, and the JSON keys to read."""
         jobs = {source: job for name in experiments for source, job in self._rows[name].items()}
         files = [job.output.relative_to(self.folder.work) for job in dict.fromkeys(jobs.values())]
         files += [file.with_suffix(".csv") for file in files if with_runs]
         return {"sources": list(jobs), "files": [*map(str, files)]}
 
     def _other_methods(self, names: Iterable[str]) -> tuple[str, ...]:
-        """Give the modules of those built-in methods on which the named methods do not depend."""
+        """List the source files of the built-in methods that the named methods do not use."""
         classes = [type(self.design.catalog.method(name)) for name in names]
         bases = {base for method in classes for base in method.__mro__}
         used = {_file_of(base) for base in bases if base.__module__.startswith("dpsaddle.")}
@@ -212,7 +212,7 @@ class Planner:
 
 
 def _sharing_jobs(experiments: Iterable[Experiment]) -> dict[str, list[Experiment]]:
-    """Group the experiments that can share jobs: those with the same config item and rule."""
+    """Group the experiments that come from one config item and use the same Snakemake rule."""
     by_entry: dict[str, dict[str, list[Experiment]]] = defaultdict(lambda: defaultdict(list))
     for experiment in experiments:
         by_entry[experiment.entry][experiment.rule].append(experiment)

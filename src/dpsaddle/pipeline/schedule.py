@@ -32,7 +32,7 @@ class EarlierPart(NamedTuple):
 
 
 def earlier_parts(work: Path, rule: str, entry: str, seed: int) -> Iterator[EarlierPart]:
-    """Read which replicates each job of an earlier run was given, for this config item and seed."""
+    """Read how an earlier run of the workflow divided these simulations among its jobs."""
     for file in sorted((work / "settings" / "parts" / entry).glob("*.json")):
         with suppress(OSError, ValueError, KeyError, TypeError):  # another step's, or cut short
             settings = json.loads(file.read_bytes())

@@ -72,7 +72,7 @@ class StudyForRules:
         return lambda wildcards: self._job_of(rule, wildcards).settings_file
 
     def rows(self, rule: str) -> ByWildcards:
-        """Give a Snakemake input function that lists the files of rows that this rule reads."""
+        """Give a Snakemake input function that lists the intermediate results that a job reads."""
         work = self._plan.folder.work
         return lambda wildcards: [work / f for f in self._job_of(rule, wildcards).settings["files"]]
 
@@ -105,7 +105,7 @@ class StudyForRules:
         return self._jobs[key]
 
     def place(self, page: Any) -> None:
-        """Store the path prefix that an importing workflow adds, read off the report's path."""
+        """Record the prefix that a parent workflow adds to our paths, given the report's path."""
         self._prefix = Path(str(page)).parents[2]
 
     def warnings(self) -> list[str]:
@@ -133,7 +133,7 @@ class StudyForRules:
         return next((job for job in jobs if self._prefix / job.output == Path(output)), None)
 
     def say_last_words(self) -> None:
-        """Warn of results that are out of date, or else sum up a study that is complete."""
+        """After a run, warn of stale or edited results; if all is complete, print a summary."""
         if not self._needed:
             return
         folder = self._plan.folder

@@ -20,7 +20,7 @@ IMPORTED_AS = {"PIL": "pillow", "sklearn": "scikit-learn"}
 
 
 class Code(NamedTuple):
-    """This names the source and data files on which a job depends, apart from their imports."""
+    """This lists the source and data files whose change should make a job run again."""
 
     ours: Sequence[str]  # files and folders of the package
     unused: Sequence[str] = ()  # files of the package that are imported, and not run
@@ -79,7 +79,7 @@ def _names_in(source: Path) -> set[str]:
 
 @cache
 def _imports(source: Path) -> list[Path]:
-    """Give the modules of dpsaddle that a file imports, and its data file if it has one."""
+    """List the dpsaddle modules that a source file imports, and the YAML file it reads, if any."""
     own = (name for name in _names_in(source) if name.startswith("dpsaddle."))
     data = (
         [source.with_suffix(".yaml")]

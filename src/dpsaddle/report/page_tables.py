@@ -49,19 +49,14 @@ def page_table(name: str, rows: pd.DataFrame, most: int = MOST_ROWS) -> PageTabl
     columns = [column for column in wanted if any(cells.get(column, ()))]
     if "noise" in columns and set(cells["noise"]) == {"paper"}:
         columns.remove("noise")
-    if "epsilon_upper_sharp" in columns and cells["epsilon_upper_sharp"] == cells.get(
-        "epsilon_upper"
-    ):
-        columns.remove("epsilon_upper_sharp")
+    sharp = "epsilon_upper_sharp"
+    if sharp in columns and cells[sharp] == cells.get("epsilon_upper"):
+        columns.remove(sharp)
     headings = [
         HEADINGS.get(c, " ".join(GREEK.get(word, word) for word in c.split("_"))) for c in columns
     ]
-    return PageTable(
-        f"{name}.csv",
-        headings,
-        [list(row) for row in zip(*(cells[c] for c in columns), strict=True)],
-        len(rows),
-    )
+    texts = [list(row) for row in zip(*(cells[c] for c in columns), strict=True)]
+    return PageTable(f"{name}.csv", headings, texts, len(rows))
 
 
 def _text(value: object) -> str:

@@ -105,8 +105,7 @@ def _table_one(tables: Tables) -> dict[str, Any] | None:
 
 
 def _equal_privacy(tables: Tables) -> dict[str, Any] | None:
-    """Compare the paper's methods along n on the box game, where all have the same accounted
-    epsilon."""
+    """Compare the paper's methods along n on the box game, at the same accounted epsilon."""
     wanted = {"problem": BOX_GAME, "noise": "calibrated", "axis": "n", "is_papers_policy": True}
     rows = select(tables, "worst", **wanted)
     if rows.empty:
@@ -249,8 +248,7 @@ def _best_method(tables: Tables) -> dict[str, Any] | None:
 
 
 def _learner(tables: Tables) -> list[dict[str, Any]]:
-    """Give at each epsilon the mean share, in per cent, over the tables that it was not tuned
-    on."""
+    """Give the learner's mean share at each epsilon, in per cent, on tables not used to tune it."""
     rows = select(tables, "shares", method=LEARNER)
     if rows.empty:
         return []

@@ -33,10 +33,10 @@ class _Neighbours(NamedTuple):
 
 
 def audited_setting(method: Method, setting: Setting) -> Setting:
-    """Give the audit's setting, with an L so large that a method's steps stay off the boundary.
+    """Raise the Lipschitz constant L for an audit, so that released iterates avoid the boundary.
 
-    A step that ends on the boundary hides its row. A constant operator is L-Lipschitz for every L,
-    and L does not change the ratio of noise to sensitivity.
+    Projection onto the boundary would hide the changed row. The audit's operator is constant, so
+    any L is valid, and L does not change the ratio of noise to sensitivity.
     """
     if method.releases != "iterate":
         return setting
@@ -55,10 +55,10 @@ def _candidates(plan: Plan, weakness: Weakness) -> list[_Neighbours]:
 
 
 class _Scores:
-    """These are the statistics by which a test tells the two datasets apart from a run's releases.
+    """This accumulates the statistics with which an attacker guesses which dataset a run used.
 
-    The likelihood ratio is the best test of a right method on sampled batches. The contrasts with
-    the mean detect noise that is reused between steps.
+    The likelihood ratio is the best test of a correct method on sampled batches. Subtracting the
+    mean release from a single release exposes a method that reuses its noise between steps.
     """
 
     def __init__(

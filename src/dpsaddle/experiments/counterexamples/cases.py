@@ -33,7 +33,7 @@ class Sides(NamedTuple):
 
 
 def _attained(method: str, epsilon: float, eta: float = DEFAULT_ETA, share: float = 1.0) -> float:
-    """Give a method's real epsilon, if one row moves each release by `share` of the sensitivity."""
+    """Bound a method's true epsilon from below, with its sensitivity multiplied by `share`."""
     plan = METHODS[method].policy(Setting(ROWS, 1, epsilon, eta))
     return epsilon_lower(replace(plan, sensitivity=share * plan.sensitivity).releases(ROWS), eta)
 
@@ -87,9 +87,9 @@ def _average_epsilon(epsilon: float) -> float:
 
 
 def _release_weights(T: int) -> np.ndarray:
-    """Say how far each release moves NSEG's average, over gamma, if the operator is constant.
+    """Give the weight of each of NSEG's 2T noisy operator values in its averaged output.
 
-    A first release enters one w_t, and a second one all later w_t.
+    The operator is taken to be constant, and the weights are in units of the step size.
     """
     return np.column_stack([np.ones(T), np.arange(T)[::-1]]).ravel() / T
 
@@ -254,7 +254,7 @@ def rising_steps() -> Sides:
 
 
 def _tail_bound(n: int, T: int) -> tuple[float, float]:
-    """Give Theorem 4.3's tail bound at L = 0 and M = 1, in units of the step, and its chance."""
+    """Give Theorem 4.3's stability bound and failure probability for L = 0, M = 1 and step 1."""
     return bounds.nseg_stability_tail(1, 0, 2, n, 1, T, 1, 0, full=False)
 
 
@@ -342,7 +342,7 @@ def pure_mean() -> Sides:
 
 def geometric_mean() -> Sides:
     def gap(epsilon: float) -> float:
-        """Bound the gap by twice the chance that geometric noise changes any of d column counts."""
+        """Bound the expected gap of a method that adds geometric noise to d column counts."""
         ratio = math.exp(-epsilon / d)
         return 2 * d * 2 * ratio / (1 + ratio)
 

@@ -21,16 +21,16 @@ FREQUENCIES = np.linspace(0, 10, 41)  # over the sum's standard deviation
 
 
 class Pushes(NamedTuple):
-    """This mixture of unit normals is the distribution of one noisy step along the narrow axis."""
+    """This Gaussian mixture, with unit variances, models one coordinate of a noisy update."""
 
     means: np.ndarray
     chances: np.ndarray
 
 
 def average_epsilon(n: int, iterations: int, row: float, half_width: float, eta: float) -> float:
-    """Give the lower bound on epsilon that a threshold test on NSEG's average proves.
+    """Give the lower bound on epsilon that a threshold test on NSEG's averaged output proves.
 
-    Every row pushes the iterate by -`row`, except one of the second dataset, which pushes by `row`.
+    Every record has operator value `row`, except that one is negated in the neighbouring dataset.
     """
     first = Pushes(np.array([-row]), np.array([1.0]))
     second = Pushes(np.array([-row, row]), np.array([1 - 1 / n, 1 / n]))

@@ -55,7 +55,11 @@ class Forecaster:
     def forecasts(
         self, window: Window, most_seconds: float, job_seconds: float
     ) -> Iterator[Forecast]:
-        """Predict a grid's slopes and cost at each precision; yield none for an unusable grid."""
+        """Predict the fitted exponents and running time of an experiment on a grid of sizes.
+
+        Each target relative error of the mean gaps gets one forecast. A grid that is too slow, or
+        unsuited to the exponents under test, gets none.
+        """
         sizes = window.sizes()
         if not self._is_plausible(window, sizes):
             return
@@ -80,7 +84,7 @@ class Forecaster:
             yield Forecast(window, float(precision), slopes.tolist(), miss, total, *largest)
 
     def _is_plausible(self, window: Window, sizes: list[tuple[Size, float]]) -> bool:
-        """Check cheaply that a grid of sizes suits the term of the rate that is to be tested."""
+        """Check roughly that a grid lies in the regime under test, privacy or statistical."""
         power = crossover_power(self.exponents)
         if power and any(
             (size.n**power <= P) != (self.question.regime == "privacy") for size, P in sizes
@@ -110,7 +114,7 @@ class Forecaster:
         )
 
     def _gap(self, trial: Trial, P: float) -> float:
-        """Predict a trial's mean gap, or give NaN if the wanted term of the rate does not lead."""
+        """Predict a run's mean gap, or give NaN if the run is outside the regime under test."""
         key = trial.setting.n, f"{P:.9g}"
         if key not in self._gaps:
             is_inside = regime_of(trial) == self.question.regime

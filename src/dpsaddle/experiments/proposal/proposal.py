@@ -99,7 +99,7 @@ def _best(forecasters: list[Forecaster], budget: Budget, band: float) -> list[Fo
 
 
 def _front(forecaster: Forecaster, budget: Budget) -> list[Forecast]:
-    """List, cheapest first, the affordable grids of sizes more accurate than all cheaper ones."""
+    """List the experiments within budget on the Pareto front of running time and exponent error."""
     limits = budget.wall_seconds * budget.cores, budget.job_seconds
     found = (f for w in windows(forecaster.question) for f in forecaster.forecasts(w, *limits))
     front: list[Forecast] = []
@@ -110,7 +110,7 @@ def _front(forecaster: Forecaster, budget: Budget) -> list[Forecast]:
 
 
 def _cheapest(fronts: list[list[Forecast]], miss: float) -> list[Forecast]:
-    """Pick the cheapest grid of sizes with error within `miss` from each of `fronts`, else []."""
+    """Pick each list's cheapest experiment with exponent error <= `miss`; [] if a list has none."""
     chosen = [f for front in fronts for f in [f for f in front if f.miss <= miss][:1]]
     return chosen if len(chosen) == len(fronts) else []
 

@@ -23,10 +23,10 @@ BAYES_FLOOR = 0.29  # about; times 1 / sqrt(n)
 
 
 def instances_for(trial: Trial, signals: list[float]) -> Variants:
-    """Name the problem instances on which to seek a method's worst gap, each with its settings.
+    """Give the problem instances over which to maximise a method's gap, as {name: settings}.
 
-    They are the problem at each of `signals`, or the family `drift-rotation`, or the prior behind
-    a lower bound. Any other problem is run as it is, and so is one with options.
+    If `signals` lists signal strengths, each gives one instance. Otherwise hard instances are
+    chosen for the problems that have them, unless the config fixes the problem's options.
     """
     point = trial.point
     if signals:
@@ -48,12 +48,12 @@ def instances_for(trial: Trial, signals: list[float]) -> Variants:
 
 
 def has_hardest_rotation(trial: Trial) -> bool:
-    """Say whether the rotation operator that is hardest for a run's steps is L-Lipschitz."""
+    """Say whether the limit L admits a rotation operator fast enough to be hard for this run."""
     return ROTATIONS[0] / (trial.plan.step * trial.plan.iterations) <= DriftRotation.L
 
 
 def _members(trial: Trial) -> dict[str, list[float]]:
-    """List the drifts and rotations of the operators to try, scaled by the sum of step sizes."""
+    """Choose the constant terms and rotation speeds of the operators tried for a worst case."""
     plan = trial.plan_of(trial.runner, provisional(trial.setting))
     path = plan.step * plan.iterations
     unit = 1 / (path if path > 0 else math.sqrt(trial.setting.n))  # NaN if it has no step
@@ -71,7 +71,7 @@ def _members(trial: Trial) -> dict[str, list[float]]:
 
 
 def _prior_of_floor(trial: Trial) -> dict[str, Any]:
-    """Give the prior over constant operators that yields the larger of our two lower bounds."""
+    """Choose the prior over constant operators that proves the best lower bound on the gap."""
     s = trial.setting
     floor = private_floor(s.n, s.d, s.epsilon, s.eta)
     if floor.gap > BAYES_FLOOR / math.sqrt(s.n):

@@ -122,7 +122,7 @@ class WorstCase(GapFits):
             raise InputError("gap: the kind worst-case measures the strong gap")
 
     def gap_kind(self, method: Method) -> str:
-        """Name the gap to measure: mostly the strong one, the harder test of an upper bound."""
+        """Say which gap to measure: strong, weak or empirical. It is usually the strong gap."""
         if self.problem["name"] == RepeatedRows.name:
             return "empirical"  # which Proposition 7.2 is about
         return super().gap_kind(method) if self._is_constant else "strong"

@@ -18,7 +18,7 @@ LEAST_SEPARATION = 0.02  # of the axes' logarithms, in their least independent d
 
 
 class Scale(ConfigSection):
-    """This sets P = sqrt(d ln(1/eta)) / epsilon to each number in `times`, times n^`power`."""
+    """This config value lists values of P = sqrt(d ln(1/eta)) / epsilon as times * n^power."""
 
     times: Positives
     power: Annotated[float, Field(ge=0, le=1), Number, NUMBER] = 0.0

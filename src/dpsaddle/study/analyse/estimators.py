@@ -27,7 +27,7 @@ class Estimate:
         return self.value - reach, self.value + reach
 
     def widest_interval(self, least_error: float) -> tuple[float, float]:
-        """Give the 99.9 % interval, which can refute a claim, with at least this standard error."""
+        """Give the 99.9 % confidence interval, using a standard error of at least `least_error`."""
         return replace(self, standard_error=max(self.standard_error, least_error)).interval(LEVEL)
 
     def columns(self, name: str) -> dict[str, float]:

@@ -58,7 +58,7 @@ class Measured:
         return weighted_sum([1 / law], [self.mean(f"{gap_kind}_gap")]) if law > 0 else UNKNOWN
 
     def law_terms(self, gap_kind: str) -> dict[str, float]:
-        """Predict the gap from start-up, sampling (0 for a weak gap) and noise, each alone."""
+        """Predict the gap that the initial distance, sampling error and noise each cause alone."""
         theory, sampling = self.theory, self.theory.sampling_term * (gap_kind != "weak")
         return {"start-up": theory.start_up_term, "sampling": sampling, "noise": theory.noise_term}
 
@@ -73,7 +73,7 @@ class Measured:
         return not (is_near_boundary and self.mean("projected").value > MOST_PROJECTED)
 
     def row(self, *copied: str, **columns: Any) -> Row:
-        """Make a table row: the point's settings, the `copied` theory columns, and `columns`."""
+        """Make a table row from the runs' settings, the theory values named, and `columns`."""
         return {name: getattr(self.theory, name) for name in (*POINT, "start", *copied)} | columns
 
     def at_most(self, name: str, value: Estimate, limit: float, ceiling: float) -> Row:
@@ -83,7 +83,7 @@ class Measured:
 
 
 def measured_points(runs: pd.DataFrame, theory: pd.DataFrame) -> list[Measured]:
-    """Pair each point's bounds and predictions in `theory` with that point's rows of `runs`."""
+    """Pair the runs of each method at each (n, d, epsilon) with their row of theoretical values."""
     by_point = dict(list(runs.groupby(["point", "member"])))
     return [
         Measured(row, by_point.get((row.point, row.member), runs[:0]))
@@ -92,7 +92,7 @@ def measured_points(runs: pd.DataFrame, theory: pd.DataFrame) -> list[Measured]:
 
 
 def grouped(points: Iterable[Any], *columns: str) -> list[list[Any]]:
-    """Put together the measured points that agree in these columns, and keep their order."""
+    """Group measurements by their values in the named columns of the table `theory`."""
     groups: dict[tuple, list[Any]] = {}
     for point in points:
         groups.setdefault(tuple(getattr(point.theory, name) for name in columns), []).append(point)

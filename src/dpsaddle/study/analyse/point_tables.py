@@ -33,7 +33,7 @@ def gap_rows(point: Measured) -> RowsByTable:
 
 
 def judged(point: Measured, gap: Estimate, name: str, bound: float) -> Row:
-    """Give two columns: `bound` under this name, and the verdict on whether `gap` is within it."""
+    """Give two table cells: an upper bound, and the verdict on whether the mean gap obeys it."""
     verdict = "" if math.isnan(bound) else inequality_verdict(gap, bound, point.theory.largest_gap)
     return {name: bound, f"{name}_verdict": verdict}
 

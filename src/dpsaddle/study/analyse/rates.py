@@ -29,7 +29,7 @@ LEAST_FITTED_POINTS = 3
 
 @dataclass(frozen=True)
 class Fit:
-    """A fit is the log-log slope of a measured `column` in n, d or epsilon, with its claim."""
+    """This holds the runs to which a power law is fitted, and the exponent claimed for them."""
 
     points: Sequence[Measured]
     column: str
@@ -42,7 +42,7 @@ class Fit:
         return [getattr(point.theory, name) for point in self.points]
 
     def exponent(self, divisors: Sequence[float] | None = None) -> Estimate:
-        """Fit the log-log slope, after dividing each point's values by its divisor, if any."""
+        """Fit the measured values' log-log slope, after dividing by `divisors`, one per size."""
         pairs = zip(self.points, divisors or [1.0] * len(self.points), strict=True)
         runs = pd.concat(
             p.runs[list(AXES)].assign(value=p.runs[self.column] / by) for p, by in pairs
@@ -58,7 +58,7 @@ class Fit:
         return exact_exponent({axis: self.values(axis) for axis in AXES}, self.axis, gaps)
 
     def growth(self, formulas: Sequence[float]) -> Estimate:
-        """Fit the exponent, in n, d or 1/epsilon, of measured values over claimed `formulas`."""
+        """Fit the exponent in n, d or 1/epsilon of the ratio of measured to claimed values."""
         growth = self.exponent(formulas)
         return weighted_sum([-1], [growth]) if self.axis == "epsilon" else growth
 
@@ -106,7 +106,7 @@ def rate_row(fit: Fit, quantity: str, band: float, divisors: Sequence[float] | N
 
 
 def gap_rate_row(fit: Fit, quantity: str, band: float) -> Row:
-    """Make a gap exponent's row, with predicted slopes and the gap's ratio to the claimed rate."""
+    """Make the table row that compares the gap's fitted exponent with the claimed exponent."""
     row, first = rate_row(fit, quantity, band), fit.points[0].theory
     row |= {
         name: fit.theorys_exponent(fit.values(name)) for name in ("predicted", "predicted_repaired")
@@ -124,7 +124,7 @@ def gap_rate_row(fit: Fit, quantity: str, band: float) -> Row:
 
 
 def law_columns(fit: Fit) -> Row:
-    """Give the slope of the exact mean gap over a fit's sizes, and name its largest error terms."""
+    """Give the exponent of the exact expected gap, and name the sources of error that dominate."""
     kind = fit.points[0].theory.gap_kind
     if not all(point.law(kind) > 0 for point in fit.points):
         return {}
@@ -135,16 +135,16 @@ def law_columns(fit: Fit) -> Row:
 
 
 def claimed_formulas(fit: Fit) -> list[float]:
-    """Give the claimed rate's value at each fitted size; without privacy, that is MD / sqrt(n)."""
+    """Evaluate the claimed bound on the gap at each size. Non-private runs use MD / sqrt(n)."""
     theories = (point.theory for point in fit.points)
     return [t.claimed if t.P else t.largest_gap / math.sqrt(t.n) for t in theories]
 
 
 def growth_columns(fit: Fit, formulas: Sequence[float], exceeds_bound: bool, limit: float) -> Row:
-    """Say whether measured values outgrow the claimed `formulas`, by an exponent above `limit`.
+    """Judge whether the ratio of measured values to the claimed rate grows or stays bounded.
 
-    Their ratio may rise steeply and then level off. So the verdict `grows` needs growth over both
-    halves of the sizes, and also `exceeds_bound`: that a mean is above an explicit upper bound.
+    The verdict is `grows` only if the ratio's exponent exceeds `limit` on both the smaller and the
+    larger sizes, and `exceeds_bound` is true. One steep rise that levels off is thus not enough.
     """
     order = np.argsort(fit.values(fit.axis), kind="stable")
     halves = order[: len(order) // 2 + 1], order[(len(order) - 1) // 2 :]

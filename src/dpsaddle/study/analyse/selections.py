@@ -16,12 +16,12 @@ JUDGED = [Verdict.ABOVE, Verdict.NEAR, Verdict.BELOW]  # of a gap on a floor's o
 
 
 def papers_cases(tables: Tables, **wanted: object) -> pd.DataFrame:
-    """Select the rows of largest mean gap over instances, for methods run as the paper says."""
+    """Select the worst-case mean gaps of methods run with the paper's step sizes and noise."""
     return select(tables, "worst", **(AS_GIVEN | wanted))
 
 
 def compared(rows: pd.DataFrame) -> pd.DataFrame:
-    """Keep the rows of experiments that compare methods at one size, on non-constant operators."""
+    """Keep the results that compare methods at one (n, d, epsilon), on non-constant operators."""
     rows = rows[~rows["problem"].str.startswith("constant")]
     experiments = rows.groupby("experiment")
     has_one_size = experiments[["n", "d", "epsilon", "eta"]].transform("nunique").max(axis=1) == 1
@@ -29,9 +29,9 @@ def compared(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def hardest(rows: pd.DataFrame) -> pd.DataFrame:
-    """Keep each method's row of largest gap at each size, and number the groups to be compared.
+    """Keep each method's largest gap among results that share a problem, size and noise rule.
 
-    The problems `cube` and `drift-rotation` share M, D and lower bounds, so they form one group.
+    The new column `comparison` numbers these groups. `cube` and `drift-rotation` are one problem.
     """
     family = rows["problem"].replace(CUBE, WORST_CLASS)
     keys = [family, *(rows[key] for key in ("n", "d", "epsilon", "eta", "noise"))]
@@ -49,9 +49,6 @@ def least_gap_method(rows: pd.DataFrame) -> str:
 
 
 def gaps_behind(tables: Tables, rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
-    """Give the mean gaps at all sizes for each experiment, method and gap kind in `rows`.
-
-    The result keeps the order of `rows`, and also gets these further `columns` from `rows`.
-    """
+    """Look up the mean gaps, at all sizes, of the experiments and methods that `rows` lists."""
     keys = ["experiment", "method", "gap_kind"]
     return rows[[*keys, *columns]].drop_duplicates().merge(tables["gaps"], on=keys)

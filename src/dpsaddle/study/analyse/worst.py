@@ -85,9 +85,9 @@ def worst_row(case: Worst) -> Row:
 
 
 def _against(case: Worst, name: str, bound: float, can_refute: bool) -> Row:
-    """Give an upper `bound`, and a verdict on whether the hardest instance's gap is within it.
+    """Give two table cells: an upper bound, and the verdict on whether the worst gap obeys it.
 
-    A strong gap that exceeds a bound on the weak gap refutes nothing: `can_refute` is then false.
+    If `can_refute` is false, a gap above the bound counts as inconclusive and not as a failure.
     """
     if case.theory.gap_kind == "empirical":
         return {}

@@ -1,4 +1,4 @@
-"""The `dpsaddle run` command that repeats a point's runs and gives the same numbers."""
+"""Build the `dpsaddle run` command line that reproduces one method's runs at one size."""
 
 import json
 import shlex

@@ -27,9 +27,9 @@ class Experiment(ConfigSection):
 
     @property
     def entry(self) -> str:
-        """Name the item of the config's list `experiments` from which this experiment comes.
+        """Give the name of the item under `experiments` in the config that defines this experiment.
 
-        An item with `cases` holds several experiments, which then share their jobs.
+        One item may define several experiments, which it lists as `cases`.
         """
         return self._entry or self.name
 

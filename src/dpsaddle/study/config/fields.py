@@ -101,7 +101,7 @@ def _problem(value: Any) -> dict[str, Any]:
 
 
 def _shown(kinds: list[str], description: str) -> WithJsonSchema:
-    """Describe a key for the config's JSON schema, by the JSON types in which people type it."""
+    """Make the annotation that gives a config key its types and description in the JSON schema."""
     return WithJsonSchema({"type": kinds, "description": description})
 
 

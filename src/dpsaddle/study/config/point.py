@@ -46,6 +46,6 @@ class Point:
 
 
 def blocks_of(settings: dict[str, Any]) -> list[tuple[Point, range]]:
-    """List the points that a job simulates, each with its range of replicate numbers."""
+    """List the settings of each simulation in a job, with the range of replicates to run."""
     points = [(Point(**block["point"]), block["first"]) for block in settings["blocks"]]
     return [(point, range(first, point.replicates)) for point, first in points]

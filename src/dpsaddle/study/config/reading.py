@@ -87,7 +87,7 @@ def _size(node: yaml.Node) -> int:
 
 
 def _innermost_large(name: str, node: yaml.Node) -> str:
-    """Name the key to blame for too many YAML aliases, looking inside experiments and cases."""
+    """Name the config key whose value becomes too large when its YAML aliases are expanded."""
     for key, child in _children(node):
         if _size(child) > MOST_VALUES and name in ("experiments", "cases"):
             return _innermost_large(key or name, child)

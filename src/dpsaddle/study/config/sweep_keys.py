@@ -133,7 +133,7 @@ class SweepKeys(Experiment):
         return [*self.methods, self.problem["name"]]
 
     def variants(self, point: Point, method: Method) -> Variants:
-        """Name each version of a point that is to be run, with the settings that it changes."""
+        """Give the variants of a run to simulate, as {name: changed settings}; by default one."""
         return {"": {}}
 
     def points(self, method: Method) -> Iterator[Point]:
@@ -150,5 +150,5 @@ class SweepKeys(Experiment):
 
 
 def with_options(point: Point, **options: Any) -> dict[str, Any]:
-    """Give keyword arguments for `replace` that set these options of the point's problem."""
+    """Merge `options` into the problem's current options, and give {"options": the result}."""
     return {"options": point.options | options}

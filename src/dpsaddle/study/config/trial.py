@@ -84,7 +84,7 @@ class Trial:
 
     @property
     def lanes(self) -> int:
-        """Count the runs in one replicate: its datasets times the problems run on each dataset."""
+        """Count the runs in one replicate, which has one for each dataset and problem instance."""
         return self.datasets * self.members
 
     @property
@@ -118,7 +118,7 @@ class Trial:
 
     @cached_property
     def rough_plan(self) -> Plan:
-        """Give the run's parameters quickly, with calibrated noise estimated and not accounted."""
+        """Give the step size, batch size and noise quickly, without calling the accountant."""
         return self.plan_of(self.method, provisional(self.setting))
 
     def plan_of(self, method: Method, setting: Setting) -> Plan:
@@ -126,9 +126,9 @@ class Trial:
         return plan if factor == 1 else method.retuned(setting, plan, factor)
 
     def member_trials(self) -> list["Trial"]:
-        """Split a trial on a family of problems into one for each problem; keep any other whole.
+        """Split a simulation of several problem instances into one simulation for each instance.
 
-        A problem that is run alone gets the same numbers as it does beside the rest of its family.
+        An instance gives the same results whether it is run alone or with the others.
         """
         if self.members == 1:
             return [self]
@@ -146,5 +146,5 @@ class Trial:
 
 
 def distinct_points(trials: Iterable[Trial]) -> dict[str, Trial]:
-    """Drop duplicate trials, keeping the one with most replicates; key them by their settings."""
+    """Index simulations by their settings; among duplicates, keep the one with most replicates."""
     return {t.point.identity(): t for t in sorted(trials, key=lambda t: t.point.replicates)}

@@ -29,7 +29,7 @@ class PointData:
 
 
 def has_fixed_mean(trial: Trial) -> bool:
-    """Say whether every batch has the population's mean row, so that nothing need be sampled."""
+    """Say whether every batch's mean equals the population mean, so that sampling is needless."""
     data = trial.point.data
     return data == "population" or (data == "sample" and trial.problem.has_identical_rows)
 
@@ -70,11 +70,7 @@ def rows_of(trial: Trial, data: PointData) -> list[np.ndarray]:
 
 
 def make_dataset(trial: Trial, data: PointData) -> Dataset:
-    """Build one `Dataset` from several replicates' data, for a loop that runs them side by side.
-
-    Negated copies -S, if any, follow all the datasets S. For a family of problems, the one dataset
-    is repeated for each problem.
-    """
+    """Combine several replicates' data into one `Dataset`, so that they can be run in parallel."""
     drawn = unmirrored_dataset(trial, data)
     if trial.members > 1:
         return Repeated(drawn, trial.members)

@@ -76,9 +76,9 @@ def _rows(trial: Trial, data: PointData) -> np.ndarray:
 
 
 def _rows_of_stream(trial: Trial, data: PointData) -> np.ndarray:
-    """Draw rows of signs that match the batch means of a run which sampled only those means.
+    """Generate datasets of +1 and -1 entries for runs that sampled only each batch's mean.
 
-    Given the means, each order of a batch's signs is equally likely, so the rows are independent.
+    Each batch gets signs with its recorded mean, in random order, so the rows are independent.
     The few rows that no batch reads are left out.
     """
     plan, rng = trial.plan, np.random.default_rng(data.keys.ravel())

@@ -42,12 +42,11 @@ def member_gap(member: int) -> str:
 
 
 def grid_gaps(problem: Problem, outputs: np.ndarray, is_mirrored: bool = False) -> dict[str, float]:
-    """Measure the gaps of one algorithm seed, from its outputs on several datasets.
+    """Estimate the strong and weak gaps from a method's outputs on several datasets.
 
-    The weak gap takes the supremum after the mean over datasets, so it is biased upwards.
-    `weak_bias` is the fall in the weak gap from half the datasets to all of them, which equals the
-    bias if the bias is proportional to one over the count of datasets.
-    The mean over mirrored datasets has no sampling error, and so no such bias.
+    The weak gap takes a supremum of a mean over datasets, so its estimate is biased upwards.
+    `weak_bias` estimates that bias, by comparing half the datasets with all of them. It is left
+    out if `is_mirrored`: each dataset is then paired with its negation, which cancels the bias.
     """
     strong = float(np.mean([problem.gap(output[None]) for output in outputs]))
     if len(outputs) == 1:

@@ -27,9 +27,9 @@ def data_keys(trial: Trial, replicates: range) -> np.ndarray:
 
 
 def _identity(trial: Trial) -> str:
-    """Give the settings on which a trial's random numbers depend, as JSON text.
+    """Give the settings from which a simulation's random seeds are derived, as JSON text.
 
-    Noise, step, start, solver, injected fault and the choice within a problem family are left out.
+    The noise level, step size and start are left out, so runs that differ in them share seeds.
     """
     point, s = trial.point, trial.setting
     options = trial.catalog.options(point.problem, point.options)

@@ -13,7 +13,7 @@ from dpsaddle.study.run.simulate import Arrays
 def runs_table(experiment: str, trials: list[Trial], samples: Mapping[str, Arrays]) -> pd.DataFrame:
     """Make an experiment's table with a row for each replicate, from the statistics in `samples`.
 
-    A trial takes its first replicates only, since another experiment may have asked for more.
+    `samples` is shared between experiments, so any replicates beyond those asked for are ignored.
     """
     frames = []
     for number, trial in enumerate(trials):

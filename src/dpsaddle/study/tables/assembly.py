@@ -34,7 +34,7 @@ def write_rows(path: Path, by_source: dict[str, dict[str, list[Row]]]) -> None:
 
 
 def read_rows(paths: Iterable[Path], sources: Iterable[str]) -> dict[str, list[Row]]:
-    """Read the rows that the experiments in `sources` made from jobs' JSON files, by table."""
+    """Read the named experiments' results from the jobs' JSON files, as {table name: rows}."""
     files = (json.loads(path.read_bytes()) for path in paths if path.suffix == ".json")
     by_source = {source: own for file in files for source, own in file.items()}
     tables: dict[str, list[Row]] = {}
@@ -65,9 +65,9 @@ def tables_of(paths: Iterable[Path], sources: Iterable[str]) -> Tables:
 
 
 def _one_for_each_setting(rows: list[Row]) -> list[Row]:
-    """Keep the least private of the rows that share a method and a setting.
+    """Keep the row of largest accounted epsilon for each method and setting in the privacy table.
 
-    Such rows differ only under Corollary 5.1's printed noise, which also depends on d.
+    Such rows differ only if the noise follows Corollary 5.1 as printed, which depends on d too.
     """
     worst: dict[tuple, Row] = {}
     for row in rows:

@@ -23,7 +23,7 @@ class Column(NamedTuple):
 
 
 class Table(NamedTuple):
-    """This declares a result table: its name, its ordered columns, and what `each` row is for."""
+    """This describes a result table: its name, its columns, and what one row stands for."""
 
     name: str
     columns: dict[str, Column]

@@ -68,4 +68,5 @@ def select(tables: Tables, name: str, **wanted: object) -> pd.DataFrame:
 
 @cache
 def _without_rows(name: str) -> pd.DataFrame:
-    return TABLES[name].frame()
+    flags = (key for key, column in TABLES[name].columns.items() if column.kind == "flag")
+    return TABLES[name].frame().astype(dict.fromkeys(flags, bool))

@@ -12,7 +12,7 @@ from dpsaddle.study.config.trial import Trial
 
 
 def judged_plan(trial: Trial, setting: Setting) -> Plan:
-    """Give the step size, batch size and noise of the paper's method that a trial implements."""
+    """Give the step, batch size and noise that the paper prescribes for this run's algorithm."""
     return trial.plan_of(METHODS.get(trial.method.implements, trial.method), setting)
 
 
@@ -40,7 +40,7 @@ def law_gap(trial: Trial, gap_kind: str) -> float:
 def law_of(problem: Problem, s: Setting, plan: Plan, worst_phase: bool = False) -> Law:
     """Give the exact distribution of the output of NSEG or NISPP on a bilinear game.
 
-    The error due to the starting point oscillates with n. `worst_phase` takes its envelope instead.
+    The error due to the starting point oscillates with n; `worst_phase` uses its peak value.
     """
     assert isinstance(problem, CentredGame)
     if math.isnan(plan.regularisation):

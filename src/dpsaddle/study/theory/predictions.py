@@ -13,7 +13,7 @@ from dpsaddle.study.theory.laws import exact_law, judged_plan
 
 
 def walk_of(s: Setting, plan: Plan, reach: float) -> Walk:
-    """Model one coordinate of a run on a cubic domain as a random walk, in units of the side."""
+    """Model one coordinate of the iterates as a random walk with drift on the unit interval."""
     side = s.D / math.sqrt(s.d)
     is_nseg = math.isnan(plan.regularisation)  # whose noise is on the operator, not the point
     noise = plan.sigma * (plan.step if is_nseg else 1.0)

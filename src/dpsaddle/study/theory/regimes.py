@@ -34,16 +34,16 @@ def regime_of(trial: Trial, is_planning: bool = False) -> str:
 
 
 def has_regimes(trial: Trial) -> bool:
-    """Say whether to classify a trial by which term, privacy or statistical, dominates its gap.
+    """Say whether this run should be classed as in the privacy or the statistical regime.
 
-    That suits the paper's private methods, unless the output's exact distribution gives each term.
+    Only private runs of the paper's methods are, and only if no exact formula gives their gap.
     """
     has_law = exact_law(trial, provisional(trial.setting))
     return bool(trial.method.implements and trial.setting.P and not has_law)
 
 
 def _expected_gap(trial: Trial, plan: Plan) -> float:
-    """Predict the gap if the solution is a box's corner, or else estimate it on a hard problem."""
+    """Predict a run's mean gap; if no formula fits its problem, use a rough worst-case estimate."""
     if math.isfinite(predicted := corner_gap(trial, plan)):
         return predicted
     s = trial.setting
