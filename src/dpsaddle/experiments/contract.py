@@ -1,4 +1,4 @@
-"""The checks that every method and problem must satisfy. A check gives its complaint, or ""."""
+"""Test that a user's method or problem does what it declares, as in its noise and its bounds."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace

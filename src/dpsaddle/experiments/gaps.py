@@ -1,6 +1,6 @@
 """The experiments that measure the mean gap as one of n, d and epsilon varies.
 
-`comparison`, `rate`, `parting` and `sweep` run alike, and differ in their defaults and tables.
+All of them run the same simulations. They differ in their defaults and in what they report.
 """
 
 import itertools

@@ -36,7 +36,7 @@ class Reference(Computation):
         return [*self.methods, *self.problems]
 
     def _trials(self, catalog: Catalog, seed: int) -> list[Trial]:
-        """List a point for each method, problem and start, and each of NISPP's inner solvers."""
+        """List a simulation for each method, problem, start and inner solver of NISPP."""
         trials = []
         for name, problem, start in itertools.product(self.methods, self.problems, get_args(Start)):
             has_solver = "inner_solver" in catalog.method(name).supports

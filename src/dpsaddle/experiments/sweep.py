@@ -103,7 +103,7 @@ class Sweep(SweepKeys):
         return self.gap or method.gap_kind
 
     def role(self, trial: Trial) -> str:
-        """Label a fit "control" if it uses the misprinted noise formula, else "other"."""
+        """Say what a fitted exponent is for: a "control" if the noise is the misprinted one."""
         return "control" if trial.point.noise == "printed" else "other"
 
     def runs(self, trials: list[Trial], samples: Mapping[str, Arrays]) -> pd.DataFrame:
@@ -118,7 +118,7 @@ class Sweep(SweepKeys):
         }
 
     def reported(self, points: list[Measured]) -> list[Measured]:
-        """Pick the points whose gaps and epsilon are reported: those with no deliberate bug."""
+        """Pick the runs whose gaps and epsilon are reported: those with no deliberate bug."""
         return [point for point in points if not point.theory.fault]
 
     def rows(self, results: Results) -> RowsByTable:
@@ -148,7 +148,7 @@ class FittedSweep(Sweep):
         return rates.NON_PRIVATE if noise == "non-private" else method.exponents
 
     def claim_in(self, axis: str, method: Method) -> tuple[str, float] | None:
-        """Give the regime under test and the method's claimed exponent in `axis`, or None."""
+        """Give a method's claimed exponent in `axis`, after the name of its term; or None."""
         claims = self.exponents(method)
         by_regime = {regime: value for (regime, own), value in claims.items() if own == axis}
         if axis == "n" and len(by_regime) == 1:  # one rate for all n, as for single-pass NSEG
@@ -157,7 +157,7 @@ class FittedSweep(Sweep):
         return (regime, by_regime[regime]) if by_regime.get(regime) else None
 
     def claim_at(self, axis: str, trial: Trial) -> tuple[str, float] | None:
-        """Give the regime and the exponent against which to judge these runs' slope, or None."""
+        """Give the exponent that these runs' slope should have, after its term's name; or None."""
         if self.role(trial) == "sampling":
             return ("statistical", rates.SAMPLING) if axis == "n" else None
         return self.claim_in(axis, trial.method)

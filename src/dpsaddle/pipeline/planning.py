@@ -1,7 +1,7 @@
 """Work out the settings and the cost of each of a study's jobs. Nothing is run or written here.
 
-A *part* is one job's share of the work for one item of the config's `experiments`. Its files are
-named by the hash of its settings. Tables and figures have fixed names, but hashed settings files.
+A simulation's output file is named by a hash of its settings, so a change gives a new file. A table
+or figure keeps its name, and is made again because the file that holds its settings is new.
 """
 
 import inspect

@@ -28,7 +28,7 @@ PlannedStudy = ask_for_upgrade  # the name that the Snakefile of version 0.4 imp
 
 
 class StudyForRules:
-    """This class plans a study when Snakemake starts, and gives the rules its names and files."""
+    """This class plans a study when Snakemake starts, and tells each rule which files it needs."""
 
     def __init__(self, home: Any, config_files: Sequence[Any], config: Mapping[str, Any]) -> None:
         """Plan the study. `home` is the study folder or checkout, or the address of a checkout."""
@@ -64,11 +64,11 @@ class StudyForRules:
         return "|".join(map(re.escape, self.names(rule))) or "(?!)"
 
     def settings_files(self, *rules: str) -> list[Path]:
-        """List the settings files of these rules' jobs."""
+        """List the JSON files from which the jobs of these Snakemake rules read their settings."""
         return [job.settings_file for job in self._fixed.values() if job.rule in rules]
 
     def settings_file(self, rule: str) -> ByWildcards:
-        """Give a Snakemake input function that finds the settings file of a job of this rule."""
+        """Give a Snakemake input function that finds the JSON file with a job's settings."""
         return lambda wildcards: self._job_of(rule, wildcards).settings_file
 
     def rows(self, rule: str) -> ByWildcards:

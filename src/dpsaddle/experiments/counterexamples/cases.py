@@ -33,7 +33,7 @@ class Sides(NamedTuple):
 
 
 def _attained(method: str, epsilon: float, eta: float = DEFAULT_ETA, share: float = 1.0) -> float:
-    """Bound a method's true epsilon from below, with its sensitivity multiplied by `share`."""
+    """Bound the true epsilon from below, if one row moves a step `share` as far as planned."""
     plan = METHODS[method].policy(Setting(ROWS, 1, epsilon, eta))
     return epsilon_lower(replace(plan, sensitivity=share * plan.sensitivity).releases(ROWS), eta)
 

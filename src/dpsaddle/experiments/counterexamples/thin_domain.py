@@ -41,7 +41,7 @@ def average_epsilon(n: int, iterations: int, row: float, half_width: float, eta:
 
 
 class Sum:
-    """This is the distribution of the sum of NSEG's clipped iterates, computed by quadrature."""
+    """This is the distribution of the sum of NSEG's iterates, projected onto an interval."""
 
     def __init__(
         self, pushes: Pushes, iterations: int, half_width: float, nodes: int = NODES

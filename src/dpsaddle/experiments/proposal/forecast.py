@@ -55,10 +55,10 @@ class Forecaster:
     def forecasts(
         self, window: Window, most_seconds: float, job_seconds: float
     ) -> Iterator[Forecast]:
-        """Predict the fitted exponents and running time of an experiment on a grid of sizes.
+        """Predict the fitted exponents, their errors and the running time on the sizes of `window`.
 
-        Each target relative error of the mean gaps gets one forecast. A grid that is too slow, or
-        unsuited to the exponents under test, gets none.
+        There is a forecast for each of several counts of replicates, and none if the sizes would
+        take over `most_seconds`.
         """
         sizes = window.sizes()
         if not self._is_plausible(window, sizes):
@@ -84,7 +84,7 @@ class Forecaster:
             yield Forecast(window, float(precision), slopes.tolist(), miss, total, *largest)
 
     def _is_plausible(self, window: Window, sizes: list[tuple[Size, float]]) -> bool:
-        """Check roughly that a grid lies in the regime under test, privacy or statistical."""
+        """Say whether the rate's term that is to be measured is the larger one at all sizes."""
         power = crossover_power(self.exponents)
         if power and any(
             (size.n**power <= P) != (self.question.regime == "privacy") for size, P in sizes
@@ -114,7 +114,7 @@ class Forecaster:
         )
 
     def _gap(self, trial: Trial, P: float) -> float:
-        """Predict a run's mean gap, or give NaN if the run is outside the regime under test."""
+        """Predict a run's mean gap, or give NaN if the wrong term of its rate would dominate."""
         key = trial.setting.n, f"{P:.9g}"
         if key not in self._gaps:
             is_inside = regime_of(trial) == self.question.regime

@@ -48,7 +48,7 @@ def instances_for(trial: Trial, signals: list[float]) -> Variants:
 
 
 def has_hardest_rotation(trial: Trial) -> bool:
-    """Say whether the limit L admits a rotation operator fast enough to be hard for this run."""
+    """Say whether the Lipschitz bound L allows the rotating operator that is worst for this run."""
     return ROTATIONS[0] / (trial.plan.step * trial.plan.iterations) <= DriftRotation.L
 
 

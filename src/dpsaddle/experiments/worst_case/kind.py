@@ -82,7 +82,7 @@ class WorstCase(GapFits):
 
     @property
     def has_scales(self) -> bool:
-        """Say whether the config gives the key `P` in place of `epsilon`, for any method."""
+        """Say whether the config sets epsilon through P = sqrt(d ln(1/eta)) / epsilon."""
         return bool(self.P) or any(keys.P for keys in self.by_method.values())
 
     @property

@@ -25,7 +25,7 @@ class Scale(ConfigSection):
 
 
 def _scales(value: Any) -> list[Any]:
-    """Parse the config key `P` into items {times, power}, each meaning P = times * n^power."""
+    """Parse the config key `P`, which sets epsilon by sqrt(d ln(1/eta)) / epsilon = c n^power."""
     items = value if isinstance(value, list) else [value]
     is_scale = [isinstance(item, dict) and "from" not in item for item in items]
     return [item if flag else {"times": item} for item, flag in zip(items, is_scale, strict=True)]

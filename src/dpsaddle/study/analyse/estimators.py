@@ -83,9 +83,9 @@ def fit_exponent(
 def exact_exponent(
     sizes: Mapping[str, Sequence[float]], axis: str, values: Iterable[float]
 ) -> float:
-    """Fit the exponent in `axis` of values that have no error, such as predicted gaps.
+    """Fit the log-log slope in `axis` of values that have no error, such as predicted gaps.
 
-    Any other of the `sizes` that varies gets an exponent of its own in the same fit.
+    `sizes` gives each value's n, d and epsilon. Those that vary are fitted in one regression.
     """
     others = [own for name, own in sizes.items() if name != axis and len(set(own)) > 1]
     return fit_exponent(sizes[axis], [Estimate(value, 0.0, 1) for value in values], others).value

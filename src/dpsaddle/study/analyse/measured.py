@@ -29,7 +29,7 @@ class Measured:
 
     @property
     def x(self) -> float:
-        """Give the point's value of whichever of n, d and epsilon its experiment varies."""
+        """Give these runs' n, d or epsilon, whichever of the three their experiment varies."""
         return getattr(self.theory, self.theory.axis)
 
     @property
@@ -73,11 +73,11 @@ class Measured:
         return not (is_near_boundary and self.mean("projected").value > MOST_PROJECTED)
 
     def row(self, *copied: str, **columns: Any) -> Row:
-        """Make a table row from the runs' settings, the theory values named, and `columns`."""
+        """Make a table row with these runs' method and sizes, `copied` columns, and new ones."""
         return {name: getattr(self.theory, name) for name in (*POINT, "start", *copied)} | columns
 
     def at_most(self, name: str, value: Estimate, limit: float, ceiling: float) -> Row:
-        """Make a row that judges the claim `value` <= `limit`. No value can exceed `ceiling`."""
+        """Make a row that judges `value` <= `limit`, which is vacuous from `ceiling` upwards."""
         verdict = inequality_verdict(value, limit, ceiling)
         return self.row("command", **value.columns(name), limit=limit, verdict=verdict)
 
@@ -100,5 +100,5 @@ def grouped(points: Iterable[Any], *columns: str) -> list[list[Any]]:
 
 
 def variants_by_size(points: Iterable[Measured]) -> list[dict[str, Measured]]:
-    """Group measured points by method and size, each group as a dict by the `variant` column."""
+    """For each method and size, give its runs under each setting, such as "no noise", by name."""
     return [{p.theory.variant: p for p in own} for own in grouped(points, "method", *AXES)]

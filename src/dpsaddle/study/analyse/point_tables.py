@@ -11,7 +11,7 @@ from dpsaddle.support.verdicts import Verdict
 
 
 def gap_rows(point: Measured) -> RowsByTable:
-    """Give a point's mean gaps beside their bounds, for the tables `gaps` and `empirical`."""
+    """Give one method's mean gaps at one size, and their bounds, as rows of the result tables."""
     if not point.has("weak_gap"):  # a member of a class, or runs that measure something else
         return
     for kind in ("strong", "weak"):
@@ -39,7 +39,7 @@ def judged(point: Measured, gap: Estimate, name: str, bound: float) -> Row:
 
 
 def privacy_rows(point: Measured) -> RowsByTable:
-    """Give the row that compares a point's claimed and accounted epsilon, if it adds noise."""
+    """Give the row that compares a noisy method's claimed epsilon with the accountant's."""
     theory = point.theory
     if theory.sigma > 0:
         row = {

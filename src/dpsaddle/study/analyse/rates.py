@@ -38,7 +38,7 @@ class Fit:
     claimed: float
 
     def values(self, name: str) -> list[Any]:
-        """List each point's value in this column of the table `theory`."""
+        """List a column of the table `theory`, such as n or a bound, at each fitted size."""
         return [getattr(point.theory, name) for point in self.points]
 
     def exponent(self, divisors: Sequence[float] | None = None) -> Estimate:
@@ -54,7 +54,7 @@ class Fit:
             return UNKNOWN
 
     def theorys_exponent(self, gaps: Iterable[float]) -> float:
-        """Fit the log-log slope of predicted `gaps`, one for each point; NaN if any is missing."""
+        """Fit the log-log slope of predicted `gaps`, one for each size; NaN if any is missing."""
         return exact_exponent({axis: self.values(axis) for axis in AXES}, self.axis, gaps)
 
     def growth(self, formulas: Sequence[float]) -> Estimate:

@@ -22,7 +22,7 @@ PRIOR = "floor's prior"  # the variant whose instances are those on which a lowe
 class Worst(Measured):
     """This holds one method's runs at one size on the hardest of several problem `instances`.
 
-    `theory` has the bounds for the first instance, whose constants M, L and D are those of all.
+    The instances have the same constants, so one row of bounds, `theory`, serves them all.
     """
 
     instances: list[Measured]

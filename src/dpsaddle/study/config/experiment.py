@@ -20,7 +20,7 @@ class Experiment(ConfigSection):
     @model_validator(mode="before")
     @classmethod
     def _without_cancelled_keys(cls, data: Any) -> Any:
-        """Drop each unknown `key: null`, which cancels a key that a YAML merge brought along."""
+        """Ignore an unknown key set to null, by which a user drops a key inherited through `<<`."""
         if not isinstance(data, dict):
             return data
         return {k: value for k, value in data.items() if value is not None or k in cls.model_fields}

@@ -33,14 +33,14 @@ class Point:
     variant: str = ""  # tells the curves of one method apart
 
     def identity(self) -> str:
-        """Give a key that two points share exactly if, under one seed, their runs are the same."""
+        """Give a text that is equal for two simulations exactly if they give the same numbers."""
         given = {
             k: value for k, value in self.given().items() if k not in ("replicates", "variant")
         }
         return json.dumps(given, sort_keys=True)
 
     def given(self) -> dict[str, Any]:
-        """Give the fields that differ from their defaults."""
+        """Give, as a dict, those settings of this simulation that differ from their defaults."""
         values = {f.name: (getattr(self, f.name), f.default) for f in fields(self)}
         return {name: value for name, (value, default) in values.items() if value != default}
 

@@ -104,7 +104,7 @@ def _number(node: yaml.Node) -> float | None:
 def _split_number(key: str, items: list[yaml.Node]) -> str:
     """Find two items of a YAML list that may be one number with a comma, as 16,384 or 1,5.
 
-    The result is empty if there are none. A list such as [128,256,512] is taken as it stands.
+    The list's spacing and order decide: [128,256,512] is sorted and evenly spaced, so gives "".
     """
     numbers = [number for number in map(_number, items) if number is not None]
     is_ordered = numbers in (sorted(numbers), sorted(numbers, reverse=True))

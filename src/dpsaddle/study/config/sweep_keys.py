@@ -133,11 +133,11 @@ class SweepKeys(Experiment):
         return [*self.methods, self.problem["name"]]
 
     def variants(self, point: Point, method: Method) -> Variants:
-        """Give the variants of a run to simulate, as {name: changed settings}; by default one."""
+        """Name the changes, such as removing the noise, under which each size is run again."""
         return {"": {}}
 
     def points(self, method: Method) -> Iterator[Point]:
-        """Yield a point for each size and setting at which this experiment runs its one method."""
+        """Yield the settings of each simulation that this experiment needs for one method."""
         options = {key: value for key, value in self.problem.items() if key != "name"}
         settings: dict[str, Any] = {key: getattr(self, key) for key in POINT_KEYS}
         for size, chosen in itertools.product(self.sizes(), self.candidates()):

@@ -1,4 +1,4 @@
-"""Look up and check the method and problem of one point of an experiment, so that it can run."""
+"""Check the settings of one simulation, and look up its method and problem, so that it can run."""
 
 from collections.abc import Iterable
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Make a point's datasets, from stored rows or from the random keys that determine the rows."""
+"""Make a simulation's datasets, from stored rows or from the random keys that determine them."""
 
 from dataclasses import dataclass
 
@@ -93,10 +93,10 @@ def unmirrored_dataset(trial: Trial, data: PointData) -> Dataset:
 
 
 def hard_neighbours(problem: SignProblem, n: int) -> np.ndarray:
-    """Make two neighbouring datasets: rows that cancel in pairs, and those with row 0 negated.
+    """Make two datasets that differ in one row, and whose operators differ as much as possible.
 
-    The two operators differ as much as the problem allows. Their mean is near zero, so the runs
-    stay inside the domain, where no projection pulls them together.
+    Each dataset's rows nearly sum to zero, so the iterates stay inside the domain, where no
+    projection pulls the two runs together.
     """
     pair = np.zeros((2, n, problem.row_bytes()), dtype=np.uint8)
     pair[:, 1::2] = pair[1, 0] = 255

@@ -17,7 +17,7 @@ MOST_CACHED_D = 32  # with twice as many lanes
 
 
 def side_by_side(trial: Trial) -> int:
-    """Count the replicates of a point that one compiled loop runs at once, in vector lanes."""
+    """Count the replicates that one compiled loop runs at once, with vector instructions."""
     if trial.members > 1:
         return 1
     is_paired = trial.is_mirrored and trial.datasets == 2
@@ -47,7 +47,7 @@ def cost_of(trial: Trial, replicates: int, speeds: Speeds = USUAL) -> Cost:
 
 
 def block_size(trial: Trial, job_seconds: float) -> int:
-    """Count the most replicates of a point that one job of about `job_seconds` should run."""
+    """Count the most replicates of a simulation that fit in one job of about `job_seconds`."""
     group = side_by_side(trial)
     if (seconds := cost_of(trial, group).seconds) <= job_seconds:
         return group * math.floor(job_seconds / seconds)
@@ -57,7 +57,7 @@ def block_size(trial: Trial, job_seconds: float) -> int:
 
 
 def require_affordable(trial: Trial) -> None:
-    """Refuse a point that exceeds the limits on time or memory, and name the key to lower."""
+    """Refuse a simulation that exceeds the limits on time or memory, and say what to lower."""
     point, limits, s = trial.point, trial.catalog.limits, trial.setting
     if limits.admit(cost_of(trial, 2, QUICK)):
         to_lower = "replicates"

@@ -37,7 +37,7 @@ def measure(trial: Trial, data: PointData, runs: Arrays, first: int = 0) -> Arra
 
 
 def member_gap(member: int) -> str:
-    """Name the statistic that holds the strong gap on problem number `member` of a family."""
+    """Name the column for the strong gap on instance number `member`, when several are run."""
     return f"gap_of_member_{member}"
 
 

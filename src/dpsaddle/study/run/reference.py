@@ -69,7 +69,7 @@ def fixed_point(
 
 
 def reference_cost(trial: Trial) -> cost.Cost:
-    """Estimate a trial's time and memory in plain NumPy; refuse a method not in the paper."""
+    """Estimate the time and memory that the paper's uncompiled code needs for a simulation."""
     point, plan = trial.point, trial.outline
     if not trial.method.implements or point.fault:
         raise InputError(

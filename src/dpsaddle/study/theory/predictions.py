@@ -13,7 +13,7 @@ from dpsaddle.study.theory.laws import exact_law, judged_plan
 
 
 def walk_of(s: Setting, plan: Plan, reach: float) -> Walk:
-    """Model one coordinate of the iterates as a random walk with drift on the unit interval."""
+    """Model one coordinate of a method's iterates as a random walk, to predict its mean gap."""
     side = s.D / math.sqrt(s.d)
     is_nseg = math.isnan(plan.regularisation)  # whose noise is on the operator, not the point
     noise = plan.sigma * (plan.step if is_nseg else 1.0)

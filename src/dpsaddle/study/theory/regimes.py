@@ -34,9 +34,9 @@ def regime_of(trial: Trial, is_planning: bool = False) -> str:
 
 
 def has_regimes(trial: Trial) -> bool:
-    """Say whether this run should be classed as in the privacy or the statistical regime.
+    """Say whether we can tell which term of a run's claimed rate, privacy or statistical, leads.
 
-    Only private runs of the paper's methods are, and only if no exact formula gives their gap.
+    We do so for private runs of the paper's methods, unless an exact formula gives their gap.
     """
     has_law = exact_law(trial, provisional(trial.setting))
     return bool(trial.method.implements and trial.setting.P and not has_law)
