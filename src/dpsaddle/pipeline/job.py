@@ -17,10 +17,10 @@ REPORT_MB = 1000.0
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """A job reads its settings from a file that is named by a hash of those settings.
+    """This describes a planned job: its rule, settings, output file and estimated cost.
 
-    The settings hold the seed and a hash of the job's code. So any change that matters gives the
-    job a new input file, which Snakemake notices by itself.
+    The settings include the seed and a hash of the job's code, and their file is named by their own
+    hash. So any change that matters gives the job a new input, which Snakemake notices by itself.
     """
 
     rule: str

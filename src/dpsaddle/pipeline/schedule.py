@@ -57,7 +57,7 @@ def packed(work: Iterable[Work], job_seconds: float) -> list[list[Work]]:
 def parts_of(
     trials: Iterable[Trial], job_seconds: float, earlier: Iterable[EarlierPart]
 ) -> list[list[Work]]:
-    """Divide the trials' replicates among jobs of about `job_seconds`, reusing `earlier` jobs."""
+    """Divide replicates among jobs of about `job_seconds`; jobs planned `earlier` keep theirs."""
     largest = distinct_points(trials)
     waiting = {key: set(range(trial.point.replicates)) for key, trial in largest.items()}
     kept = []

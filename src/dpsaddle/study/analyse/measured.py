@@ -73,7 +73,7 @@ class Measured:
         return not (is_near_boundary and self.mean("projected").value > MOST_PROJECTED)
 
     def row(self, *copied: str, **columns: Any) -> Row:
-        """Make a table row with these runs' method and sizes, `copied` columns, and new ones."""
+        """Make a table row: the method and sizes, the named columns of `theory`, and `columns`."""
         return {name: getattr(self.theory, name) for name in (*POINT, "start", *copied)} | columns
 
     def at_most(self, name: str, value: Estimate, limit: float, ceiling: float) -> Row:

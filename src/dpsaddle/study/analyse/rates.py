@@ -78,7 +78,7 @@ def why_outside(regimes: Iterable[str], claimed: str) -> str:
 
 
 def rate_row(fit: Fit, quantity: str, band: float, divisors: Sequence[float] | None = None) -> Row:
-    """Make the row that judges a fitted exponent against its claim, to relative error `band`."""
+    """Make the row that says whether a fitted exponent is within the share `band` of its claim."""
     first, exponent = fit.points[0].theory, fit.exponent(divisors)
     sizes, replicates = {axis: fit.values(axis) for axis in AXES}, [len(p.runs) for p in fit.points]
     # These columns of the table `theory` mean the same in `rates`.

@@ -102,9 +102,9 @@ def _number(node: yaml.Node) -> float | None:
 
 
 def _split_number(key: str, items: list[yaml.Node]) -> str:
-    """Find two items of a YAML list that may be one number with a comma, as 16,384 or 1,5.
+    """Give the text of two list items that may be one number, as "16,384" or "1,5"; else "".
 
-    The list's spacing and order decide: [128,256,512] is sorted and evenly spaced, so gives "".
+    A list that is sorted and has no space after any comma, as [128,256,512], is rarely suspected.
     """
     numbers = [number for number in map(_number, items) if number is not None]
     is_ordered = numbers in (sorted(numbers), sorted(numbers, reverse=True))

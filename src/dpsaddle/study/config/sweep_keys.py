@@ -150,5 +150,5 @@ class SweepKeys(Experiment):
 
 
 def with_options(point: Point, **options: Any) -> dict[str, Any]:
-    """Merge `options` into the problem's current options, and give {"options": the result}."""
+    """Give the change to a `Point` that sets these options of its problem, and keeps the rest."""
     return {"options": point.options | options}
