@@ -87,7 +87,7 @@ def simulate_plainly(
     replicates: range,
     progress: Callable[[int], object] | None = None,
 ) -> Arrays:
-    """Run replicates with the paper's uncompiled code, and give their results as `simulate` does."""
+    """Run replicates with the paper's uncompiled code, and give results as `simulate` does."""
     parts = []
     for r in replicates:
         keys, started = algorithm_keys(trial, range(r, r + 1)), time.process_time()
