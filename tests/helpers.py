@@ -135,7 +135,8 @@ def tables_from(gaps, fits=()):
         TABLES[name].frame(points.filter(TABLES[name].columns)) for name in ("runs", "theory")
     )
     reach = (gaps["gap"] - gaps["ci_low"]) / 12.706  # which is Student's factor for two runs
-    runs = pd.concat(runs.assign(strong_gap=gaps["gap"] + sign * reach) for sign in (-1, 1))
+    halves = enumerate((gaps["gap"] - reach, gaps["gap"] + reach))
+    runs = pd.concat(runs.assign(replicate=k, strong_gap=own) for k, own in halves)
     return {"gaps": gaps, "runs": runs, "theory": theory, "rates": TABLES["rates"].frame(fits)}
 
 

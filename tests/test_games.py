@@ -70,7 +70,7 @@ def test_the_ways_to_write_a_box():
         (([0, 0], [1, 1]), {}, "write Box"),
         ((2,), {"lower": 0}, "write Box"),
         ((2, 1), {"lower": 0}, "write Box"),
-        ((2, 1, 0), {}, "no lower bound may pass"),
+        ((2, 1, 0), {}, "no lower bound may exceed"),
         ((2, 0, math.inf), {}, "must be finite"),
         ((3, [0, 0], 1), {}, "one for each coordinate"),
     ],

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from dpsaddle import Ball, VariationalInequality, solve
+from dpsaddle.evidence.inequalities import from_certificates
 from dpsaddle.experiments.inequalities import Certificates
 from dpsaddle.paper import bounds
 from dpsaddle.proofs import certified
@@ -169,9 +170,9 @@ def test_a_constant_that_is_a_tenth_too_small_is_refused(name, point, monkeypatc
 def test_a_sharper_inequality_can_pass_a_theorem_but_not_refute_it():
     rows = Certificates(name="c", grid="centre").compute("programs", None, 0)
     tables = {"certificates": pd.DataFrame(row for table, row in rows if table == "certificates")}
-    found = dict(Certificates.evidence(tables))
+    found = dict(from_certificates(tables))
     for claim in ("Theorem 3.1", "Theorem 5.1"):
         assert (found[claim].verdict, found[claim].basis) == ("holds", "certificate")
     tables["certificates"]["verdict"] = "fails"
-    assert dict(Certificates.evidence(tables))["Theorem 3.1"].verdict == "inconclusive"
-    assert "Theorem 3.1" not in dict(Certificates.evidence({}))
+    assert dict(from_certificates(tables))["Theorem 3.1"].verdict == "inconclusive"
+    assert "Theorem 3.1" not in dict(from_certificates({}))
