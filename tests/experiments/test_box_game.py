@@ -199,3 +199,11 @@ def test_the_plain_code_gives_the_same_gap(method, signal, capsys):
 def test_a_game_that_does_not_exist_is_refused(flags, words, capsys):
     line = f"run --method nseg-single --problem box-game --n 64 --epsilon 1 {flags}"
     assert words in refusal(capsys, line)
+
+
+@pytest.mark.parametrize("name", ["nseg-multi", "nispp-multi"])
+def test_the_tables_bound_on_the_strong_gap_is_that_one_and_not_the_weak_gaps(name):
+    trial = Trial(Point(name, "box-game", 4096, 8, 1.0), Catalog(), 0)
+    found = bound_columns(trial)
+    strong = trial.method.certified_gap(trial.setting, trial.plan, trial.reach)
+    assert found["certified_strong"] == strong != found["certified"]

@@ -282,3 +282,10 @@ def test_a_rows_command_repeats_its_numbers(capsys):
     for row in tables["gaps"].itertuples():
         again = command(capsys, row.command.removeprefix("dpsaddle "))
         assert again[f"{row.gap_kind}_gap"] == pytest.approx(row.gap, rel=1e-9)
+
+
+def test_an_exponent_is_reproduced_only_within_the_studys_own_band():
+    (fit,) = run_study(RATES[0], band=0.9)["rates"].itertuples()
+    miss = max(abs(end / fit.theory - 1) for end in (fit.ci_low, fit.ci_high))
+    verdicts = [run_study(RATES[0], band=k * miss)["rates"]["verdict"][0] for k in (1.01, 0.99)]
+    assert verdicts[0] == "reproduced" != verdicts[1]

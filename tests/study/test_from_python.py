@@ -185,3 +185,8 @@ def test_sizes_that_vary_together_get_a_panel_each_with_the_others_divided_out()
     for ax, slope in zip(plot_rates(power_law([-1, 0.5])).axes, (-1, 0.5), strict=True):
         x, y = (np.array(values, float) for values in ax.containers[0].lines[0].get_data())
         assert np.ptp(y / x**slope) < 1e-9
+
+
+def test_sizes_that_partly_move_together_each_get_their_own_exponent():
+    runs = power_law([-1, 0.5]).query("d <= n")
+    assert fit_rates(runs)["fitted"].tolist() == pytest.approx([-1, 0.5])
