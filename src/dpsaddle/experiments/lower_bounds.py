@@ -74,7 +74,7 @@ class Fingerprint(OnConstant):
 
 
 class Reduction(OnConstant):
-    """This experiment tests Lemma 7.1: a resampled method's empirical gap equals a weak gap."""
+    """This experiment tests Lemma 7.1, which turns a bound on a weak gap into an empirical one."""
 
     tables = ("reduction",)
 

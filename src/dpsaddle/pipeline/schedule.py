@@ -32,7 +32,7 @@ class EarlierPart(NamedTuple):
 
 
 def earlier_parts(work: Path, rule: str, entry: str, seed: int) -> Iterator[EarlierPart]:
-    """Read how an earlier run of the workflow divided these simulations among its jobs."""
+    """Yield each job that an earlier run had for the config item `entry`, with its replicates."""
     for file in sorted((work / "settings" / "parts" / entry).glob("*.json")):
         with suppress(OSError, ValueError, KeyError, TypeError):  # another step's, or cut short
             settings = json.loads(file.read_bytes())

@@ -86,7 +86,7 @@ class StudyForRules:
         return json.dumps(job.settings).replace("<", r"\u003c")
 
     def parts(self, wildcards: Any) -> list[str]:
-        """List the hashes that name the simulation jobs whose outputs a fitting job reads."""
+        """List the hashes that name the simulation jobs from whose runs an exponent is fitted."""
         return self._job_named(wildcards).settings["parts"]
 
     def minutes(self, wildcards: Any) -> int:

@@ -1,4 +1,4 @@
-"""Entry points for a user's Snakefile: find the installed workflow, or ask for an upgrade."""
+"""What the Snakefile in a user's study folder imports. An outdated one is told to upgrade."""
 
 import sys
 from typing import NoReturn

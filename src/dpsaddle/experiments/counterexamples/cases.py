@@ -75,7 +75,7 @@ def moments_accountant() -> Sides:
 
 
 def _average_epsilon(epsilon: float) -> float:
-    """Give the epsilon of multipass NSEG's averaged output, for a constant operator, unprojected.
+    """Give the true epsilon of multipass NSEG's average as n grows, when `epsilon` is claimed.
 
     The average is a weighted sum of the releases, and the replaced row adds 2 M / n to the mean
     of each. As n grows that sum becomes Gaussian.
