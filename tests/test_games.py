@@ -2,11 +2,13 @@
 
 import itertools
 import math
+import runpy
 import warnings
 
 import numpy as np
 import polars as pl
 import pytest
+from helpers import ROOT
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -21,6 +23,8 @@ from dpsaddle import (
     VariationalInequality,
     solve,
 )
+from dpsaddle.engine import callables
+from dpsaddle.engine.operators import row_values
 
 DATA = np.random.default_rng(0).uniform(0.1, 0.5, (400, 2))
 PAYOFFS = np.array([[2.0, -1.0], [-1.0, 1.0]])  # both players mix as (2/5, 3/5)
@@ -202,3 +206,25 @@ def test_an_error_in_a_compiled_operator_is_named_and_the_advice_can_be_followed
         rows[3] = row
         with pytest.raises(RunError, match=words):
             solve(problem, rows, 1)
+
+
+def test_a_plug_ins_game_compiles_once_and_gives_both_players(monkeypatch):
+    game = runpy.run_path(ROOT / "examples" / "hide_and_seek.py")["HideAndSeek"](6)
+    rows, compiled = game.sample(np.random.default_rng(0), 2000), []
+    compile_ = callables.user_operator
+    monkeypatch.setattr(callables, "user_operator", lambda f: compiled.append(f) or compile_(f))
+    first, _ = (solve(game, rows, math.inf, start=start) for start in (None, ([1, 0, 0],) * 2))
+    equilibrium = 1 / rows.mean(axis=0) / np.sum(1 / rows.mean(axis=0))  # of either player
+    np.testing.assert_allclose([first.x, first.y], [equilibrium] * 2, atol=0.005)
+    assert len(compiled) == 1 and first.compiled
+
+
+def test_a_plug_ins_operator_follows_the_array_that_it_reads():
+    shift = np.array([0.5])
+
+    def value():
+        operator = callables.row_operator(lambda w, row: w - shift)
+        return row_values(operator, np.zeros((1, 1)), np.zeros((1, 1)))[0, 0]
+
+    before, shift[0] = value(), 0.25
+    assert (before, value()) == (-0.5, -0.25)

@@ -118,7 +118,7 @@ class Result:
     """
 
     solution: np.ndarray
-    x: np.ndarray | None  # the two halves of the solution, for a SaddlePoint
+    x: np.ndarray | None  # the two halves of the solution, for a saddle point
     y: np.ndarray | None
     parameters: dict[str, Any]
     epsilon_lower: float
@@ -232,7 +232,7 @@ def solve(
             warnings.warn(f"the solution may be wrong, and has no bound: {fault}", stacklevel=2)
             bound = GapBound(None, f"there is no bound, as {fault}")
 
-    x, y = problem._product.split(solution) if isinstance(problem, SaddlePoint) else (None, None)
+    x, y = np.split(solution, [cut]) if (cut := _players_cut(problem)) else (None, None)
     parameters = {"method": algorithm.name, **vars(setting), **plan.parameters()}
     parameters |= {"sampler": sampler, "epsilon": math.inf if is_infinite else setting.epsilon}
     return Result(
@@ -247,20 +247,27 @@ def _method_of(method: Any) -> Method | None:
     return METHODS.get(look_up("method", method, {name: name for name in SOLVE_METHODS}))
 
 
+def _players_cut(problem: VariationalInequality | Problem) -> int | None:
+    """Count the coordinates of a game's first player; None if the problem is not such a game."""
+    if not isinstance(problem, Problem):
+        return problem._x_dimension() if isinstance(problem, SaddlePoint) else None
+    parts = problem.domain.parts if isinstance(problem.domain, Product) else ()
+    if problem.saddle and len(parts) == 2:
+        return problem.x_dimension or parts[0].dimension
+    return problem.x_dimension
+
+
 def _start_of(problem: VariationalInequality | Problem, start: Any) -> np.ndarray:
     domain = problem.domain
     if start is None:
         return domain.centre
-    is_pair = (
-        isinstance(problem, SaddlePoint) and isinstance(start, tuple | list) and len(start) == 2
-    )
+    cut = _players_cut(problem) or 0
+    is_pair = cut > 0 and isinstance(start, tuple | list) and len(start) == 2
     try:
         parts = [np.array(part, dtype=float).ravel() for part in (start if is_pair else [start])]
     except (TypeError, ValueError):
         raise InputError(f"start must be an array of numbers, not {start!r:.60}") from None
-    sizes = [domain.dimension]
-    if is_pair and isinstance(domain, Product):
-        sizes = [part.dimension for part in domain.parts]
+    sizes = [cut, domain.dimension - cut] if is_pair else [domain.dimension]
     if [len(part) for part in parts] != sizes or not np.isfinite(point := np.hstack(parts)).all():
         raise InputError(f"start must hold {' and '.join(map(str, sizes))} finite numbers")
     return domain.project(point)

@@ -5,6 +5,7 @@ import ctypes
 import inspect
 import pickle
 import warnings
+from collections import deque
 from collections.abc import Callable, Sequence
 from types import SimpleNamespace
 from typing import Any
@@ -15,17 +16,29 @@ from numba import cloudpickle
 from numba.core.errors import NumbaWarning
 from numba.extending import overload, register_jitable
 
+from dpsaddle.engine.captured import captured_state
 from dpsaddle.engine.operators import SIGNATURE, Operator
 
 RowFunction = Callable[[np.ndarray, np.ndarray], Any]
 DOUBLES = ctypes.POINTER(ctypes.c_double)
 CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int, *[DOUBLES] * 4, ctypes.POINTER(ctypes.c_ssize_t))
 NO_SIMPLICES = np.zeros((0, 2), np.intp)
+_made: deque[tuple[object, Operator]] = deque(maxlen=32)  # by what their functions had captured
 
 
 def row_operator(function: RowFunction) -> Operator:
-    """Make one from `function(w, row) -> array`: compiled if Numba can, and called back if not."""
-    return user_operator([function])
+    """Make one from `function(w, row) -> array`: compiled if Numba can, and called back if not.
+
+    A function is compiled again only if a variable that it reads has changed.
+    """
+    if inspect.ismethod(function):  # Numba cannot, and would take long to find that out
+        return called_back(function)
+    state = captured_state(function)
+    earlier = next((operator for own, operator in _made if own == state), None)
+    if earlier is None:
+        _made.append((state, made := user_operator([function])))
+        return made
+    return earlier if is_compiled(earlier) else called_back(function)
 
 
 def user_operator(

@@ -35,6 +35,8 @@ class Problem(ABC):
     # exact, whether `proofs/law.py` gives the output's law, and whether the empirical gap is the
     # one that matters.
     has_exact_prediction = has_exact_law = is_about_its_rows = False
+    # How many coordinates the minimising player has, if `domain` is no Product of the two players'.
+    x_dimension: int | None = None
     # Options that pick a member of a class. All members meet the same rows and noise.
     member_options: ClassVar[tuple[str, ...]] = ()
 
@@ -86,6 +88,10 @@ class Problem(ABC):
     def dataset(self, drawn: Sequence[np.ndarray]) -> Dataset:
         """Make a lane for each result of `draw`."""
         return Rows(np.stack(drawn))
+
+    def dataset_to_clip(self, drawn: Sequence[np.ndarray]) -> Dataset:
+        """Do as `dataset`, but always keep a batch's rows apart, so that each can be clipped."""
+        return self.dataset(drawn)
 
     @classmethod
     def array_bytes(cls, d: int, options: Mapping[str, Any]) -> float:

@@ -48,6 +48,7 @@ class BoxGame(SignProblem):
         if d % 2:
             raise InputError(f"d must be even for {self.name}, not {d}")
         self.domain, self.M, self.L = Box(d, 1 / math.sqrt(d)), 1.0, COUPLING
+        self.x_dimension = d // 2
         self._set_means(np.ones(3 * d // 2), signal)
         self.means[: d // 2] = MEAN_COUPLING_SIGN
         self.signal, self._scale = signal, LINEAR_SHARE / math.sqrt(d)
