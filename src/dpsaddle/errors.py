@@ -12,6 +12,10 @@ class RunError(RuntimeError):
     """A run could not keep its guarantee, so it gives no result."""
 
 
+class DivergedError(RunError):
+    """A run's iterates overflowed, as after too long a step."""
+
+
 def require_positive(name: str, value: float, *, or_zero: bool = False) -> None:
     is_number = isinstance(value, Real) and math.isfinite(value)
     if not (is_number and (value > 0 or (or_zero and value == 0))):

@@ -20,7 +20,8 @@ from dpsaddle.problems.constant import Constant
 from dpsaddle.problems.datasets import Rows
 from dpsaddle.study.config.catalog import Catalog
 
-DIMENSIONS = (7, 6, 8, 12, 4, 3, 2, 1, 9, 10, 16)  # a problem is checked at the first that it takes
+# A problem is checked at the first of these that it takes. A table sets its own.
+DIMENSIONS = (7, 6, 8, 12, 4, 3, 2, 1, 9, 10, 16, None)
 
 
 def check_plugin(
@@ -117,8 +118,9 @@ def _empirical_gap_converges(problem: Problem) -> str:
 def run_on_constant(method: Method, n: int, lanes: slice = slice(0, 21)) -> Outcome:
     problem = Constant(3)
     setting = _setting(problem, n, 4.0)
-    dataset = problem.dataset([problem.draw(key, n) for key in _keys(21, "data")[lanes]])
-    run = (method, setting, method.plan(setting), problem.operator(), problem.domain, dataset)
+    plan, drawn = method.plan(setting), [problem.draw(key, n) for key in _keys(21, "data")[lanes]]
+    dataset = problem.dataset_to_clip(drawn) if plan.clip < setting.M else problem.dataset(drawn)
+    run = (method, setting, plan, problem.operator(), problem.domain, dataset)
     return drive(*run, _keys(21)[lanes])
 
 

@@ -97,6 +97,7 @@ class Plan:
     tolerance: float = math.nan  # nu, unless that is below rounding error
     skipped_share: float = 0.0  # of the iterations, at the start, that the output leaves out
     is_recursive: bool = False  # whether lambda is only that of the first of several phases
+    clip: float = math.inf  # if below M, each row's operator is shortened to this norm
 
     @property
     def burn_in(self) -> int:
@@ -123,6 +124,7 @@ class Plan:
             "nu": self.nu,
             "tolerance": self.tolerance,
             "burn_in": self.burn_in or math.nan,
+            "clip": self.clip if self.clip < math.inf else math.nan,
         }
         return {name: value for name, value in named.items() if not math.isnan(value)}
 
@@ -319,6 +321,10 @@ class Method(ABC):
         for name in ("batch_size", "iterations", "releases_per_iteration"):
             require_count(f"{self.name}: {name}", getattr(plan, name), least=0)
         require_positive(f"{self.name}: sensitivity", plan.sensitivity)
+        if plan.clip != math.inf:
+            require_positive(f"{self.name}: clip", plan.clip)
+            if self.releases != "operator":  # clipping would break monotonicity
+                raise InputError(f"{self.name} releases iterates, so it cannot clip rows")
         if not 0 <= plan.skipped_share < 1:
             raise InputError(f"{self.name}: skipped_share must be at least 0 and below 1")
         if plan.release_count < 1 or not 1 <= plan.batch_size <= setting.n:

@@ -5,7 +5,8 @@ processor's cache, bounds memory, and lets Python see Ctrl-C between blocks.
 """
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ from dpsaddle.engine.projection import has_acted, watched
 from dpsaddle.engine.sampling import Sampler
 from dpsaddle.engine.secret import SecretNormals, SecretSampler, release_grid
 from dpsaddle.engine.streams import Buffer, Normals, child_keys
-from dpsaddle.errors import InputError, RunError
+from dpsaddle.errors import DivergedError, InputError, RunError
 from dpsaddle.methods.base import SCRATCH_POINTS, Method, Plan, Run, Setting, State
 from dpsaddle.privacy.noise import GaussianNoise
 from dpsaddle.problems.datasets import Dataset
@@ -87,6 +88,10 @@ def drive(
     exact_noise = GaussianNoise(None) if noise_sampler == "exact" else None
 
     oracle = make_oracle(method, setting, operator, dataset, sampler)
+    if plan.clip < setting.M:
+        if dataset.averaged:
+            raise InputError(f"{method.name} clips single rows, and these runs have only means")
+        oracle = oracle._replace(M=float(plan.clip))
     points = Buffer().shaped(SCRATCH_POINTS + 2, d, lanes)
     points[:] = 0.0
     points[0] = (domain.centre if start is None else start)[:, None]
@@ -109,7 +114,7 @@ def drive(
             run = run._replace(state=state._replace(transcript=transcript.shaped(count, d, lanes)))
         if plan.sampling != "full" or len(batches) < count:  # full batches are all the same
             batches = dataset.batches(sampler, first, count)
-        with operator.own_errors():
+        with operator.own_errors(), _divergence_named(method, points):
             method.advance(run._replace(done=done), batches[:count], normals.draw(first, count))
         if observer:
             observer(run.state.transcript)
@@ -125,11 +130,22 @@ def drive(
         block = min(max(block, in_time), _longest_block(plan, batches, sampler, d))
 
     if not np.isfinite(state.total).all():
-        raise RunError(f"{method.name} gave a point that is not finite")
+        raise DivergedError(f"{method.name} diverged, to a point that is not finite")
     outputs = domain.project(state.total.T / (plan.iterations - plan.burn_in))
     seconds = time.process_time() - started
     evaluations = state.calls * plan.batch_size + run.row_calls
     return Outcome(outputs, evaluations, seconds, has_acted(factors))
+
+
+@contextmanager
+def _divergence_named(method: Method, points: np.ndarray) -> Iterator[None]:
+    """Tell an overflow of the method from a fault of the operator, which fails at such points."""
+    try:
+        yield
+    except (RunError, OverflowError) as error:
+        if isinstance(error, RunError) and np.isfinite(points).all():
+            raise
+        raise DivergedError(f"{method.name} diverged, to a point that is not finite") from error
 
 
 def _longest_block(plan: Plan, batches: np.ndarray, sampler: Sampler, d: int) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 
 from dpsaddle.engine.operators import evaluate
 from dpsaddle.engine.projection import COLUMNS, project
-from dpsaddle.errors import InputError, RunError
+from dpsaddle.errors import DivergedError, InputError, RunError
 from dpsaddle.methods.base import Method, Plan, Run, Setting
 from dpsaddle.methods.cost import PLAIN_RELEASE_SECONDS
 from dpsaddle.methods.steps import release
@@ -46,7 +46,9 @@ class PlainRun:
             raise RunError(f"a point must have shape ({self.d},), not {np.shape(w)}")
         column = np.array(w, dtype=float).reshape(-1, 1)
         if not np.isfinite(column).all():
-            raise RunError("the method made a point that is not finite: has its plan a step_size?")
+            if math.isnan(self.step) and np.isnan(column).all():
+                raise RunError("the method made a point that is NaN: has its plan a step_size?")
+            raise DivergedError("the method diverged, to a point that is not finite")
         return column
 
 
@@ -75,8 +77,11 @@ class PlainMethod(Method):
     def outline(self, setting: Setting) -> Plan:
         """Check the plan's sensitivity too, which is known because we make the releases."""
         plan = super().outline(setting)
-        if plan.sensitivity < (1 - 1e-12) * 2 * setting.M / plan.batch_size:
-            raise InputError(f"{self.name}: the plan's sensitivity must be 2 M / batch_size")
+        if plan.sensitivity < (1 - 1e-12) * 2 * min(setting.M, plan.clip) / plan.batch_size:
+            raise InputError(
+                f"{self.name}: the plan's sensitivity must be 2 M / batch_size, or else "
+                "2 C / batch_size with Plan(..., clip=C), which clips each row to the norm C"
+            )
         if self.releases_per_iteration not in (1, plan.releases_per_iteration):
             raise InputError(f"{self.name}: its policy must give the Plan releases_per_iteration")
         return plan

@@ -1,6 +1,7 @@
 """Check a user's method, and give it what it inherits from the paper's."""
 
 import copy
+from collections.abc import Mapping
 
 from dpsaddle.errors import InputError
 from dpsaddle.methods.base import Method
@@ -25,10 +26,11 @@ def plugged_in(given: type[Method] | Method) -> Method:
         raise InputError(
             f"{own.__name__} sees only a noisy operator, so it cannot release iterates"
         )
-    if isinstance(given, type):
-        return own()
-    method = copy.copy(given)
+    method = own() if isinstance(given, type) else copy.copy(given)
     method.__class__ = own
+    claims = method.exponents
+    if not (isinstance(claims, Mapping) and all(isinstance(key, tuple) for key in claims)):
+        raise InputError('exponents must be written as {("statistical", "n"): -0.5, ...}')
     return method
 
 

@@ -7,7 +7,13 @@ import numpy as np
 
 from dpsaddle.errors import InputError
 from dpsaddle.problems.base import Problem
+from dpsaddle.problems.datasets import Rows
 from dpsaddle.problems.sign_data import SignRows, draw_bits
+
+
+class _RowsWithMeans(Rows):
+    def mean_rows(self) -> np.ndarray:
+        return self.rows.mean(axis=1)
 
 
 class SignProblem(Problem):
@@ -60,6 +66,9 @@ class SignProblem(Problem):
 
     def dataset(self, drawn: Sequence[np.ndarray]) -> SignRows:
         return SignRows(np.stack(drawn), self.width)
+
+    def dataset_to_clip(self, drawn: Sequence[np.ndarray]) -> Rows:
+        return _RowsWithMeans(self.plain_rows(np.stack(drawn)))
 
     def row_bytes(self) -> int:
         return -(-self.width // 8)

@@ -48,6 +48,13 @@ class Trial:
             full_batch=point.full_batch,
         )
         self.outline = self.method.outline(provisional(self.setting))
+        self.clips = self.outline.clip < self.setting.M
+        is_averaged = point.data in ("population", "neighbours") or self.is_mirrored
+        if self.clips and (is_averaged or self.members > 1):
+            raise InputError(
+                f"{point.method} clips single rows, which these runs on {point.problem} do not "
+                "keep: use the kind comparison, with one member and no mirrored datasets"
+            )
         require_positive("step_factor", point.step_factor)
         if point.step_factor != 1 and not self.method.can_retune(self.outline):
             raise InputError(f"step_factor does not apply to {point.method}")

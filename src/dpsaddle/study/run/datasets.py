@@ -30,8 +30,8 @@ class PointData:
 
 def has_fixed_mean(trial: Trial) -> bool:
     """Say whether every batch's mean equals the population mean, so that sampling is needless."""
-    data = trial.point.data
-    return data == "population" or (data == "sample" and trial.problem.has_identical_rows)
+    data, are_alike = trial.point.data, trial.problem.has_identical_rows and not trial.clips
+    return data == "population" or (data == "sample" and are_alike)
 
 
 def is_streamed(trial: Trial) -> bool:
@@ -39,7 +39,7 @@ def is_streamed(trial: Trial) -> bool:
     problem = trial.problem
     return (
         trial.point.data == "sample"
-        and not has_fixed_mean(trial)
+        and not (has_fixed_mean(trial) or trial.clips)
         and trial.outline.sampling == "disjoint"
         and trial.setting.n * problem.width > MOST_SIGNS_READ_BY_ROW
         and isinstance(problem, SignProblem)
@@ -49,7 +49,8 @@ def is_streamed(trial: Trial) -> bool:
 
 def dataset_bytes(trial: Trial) -> int:
     is_held = not (is_streamed(trial) or has_fixed_mean(trial))
-    return trial.setting.n * trial.problem.row_bytes() * is_held
+    row_bytes = 8 * trial.problem.width if trial.clips else trial.problem.row_bytes()
+    return trial.setting.n * row_bytes * is_held
 
 
 def generate(trial: Trial, most_bytes: int = 0) -> PointData:
@@ -80,7 +81,7 @@ def make_dataset(trial: Trial, data: PointData) -> Dataset:
 def unmirrored_dataset(trial: Trial, data: PointData) -> Dataset:
     problem, n, keys = trial.problem, trial.setting.n, data.keys.reshape(-1, 2)
     if trial.point.data == "sample" and dataset_bytes(trial):
-        return problem.dataset(rows_of(trial, data))
+        return (problem.dataset_to_clip if trial.clips else problem.dataset)(rows_of(trial, data))
     if isinstance(problem, WorstGroup):
         return Rows(
             np.stack([np.random.default_rng(key).permutation(problem.rows) for key in keys])

@@ -68,7 +68,7 @@ def require_affordable(trial: Trial) -> None:
 
 
 def _source(trial: Trial) -> Source:
-    if not isinstance(trial.problem, SignProblem):
+    if trial.clips or not isinstance(trial.problem, SignProblem):
         return "rows"
     if is_streamed(trial):
         return "stream"
