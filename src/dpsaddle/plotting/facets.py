@@ -44,6 +44,7 @@ from dpsaddle.plotting.style import (
     in_order,
     look,
     palette,
+    tell_apart,
 )
 from dpsaddle.support.names import LEAST_GAP
 
@@ -53,6 +54,7 @@ TITLE_INCHES = 0.5
 LINE_POINTS = 1.25 * SMALL_TEXT
 NOTE_CHARACTERS = {1: 105, 2: 50, 3: 32}  # by the number of columns
 NOTE_MARGIN = 12  # the characters that the y axis takes, at any width
+LEGEND_CHARACTERS = 100
 MOST_X_TICKS, MOST_PLAIN_NS = 6, 4
 LEAST_PANEL_WIDTH, LEAST_PANEL_HEIGHT, LEAST_ROW_CHART_WIDTH = 2.0, 2.3, 7.0  # inches
 LOWEST_BAR = 0.2  # of its mean, on a logarithmic axis
@@ -122,7 +124,7 @@ def facets(
     columns = min(count, columns or (2 if count == 4 else 3), int(width / LEAST_PANEL_WIDTH))
     if width < USUAL_WIDTH:
         height = min(height, max(LEAST_PANEL_HEIGHT, 0.7 * width / columns))
-    methods = in_order(rows["method"])
+    tell_apart(methods := in_order(rows["method"]))
     grid = Grid(
         rows,
         col="panel",
@@ -344,6 +346,8 @@ def add_legend(
 
 def fit_legend(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> None:
     """Put a legend below the panels, with the fewest rows that fit the figure's width."""
+    width = characters(LEGEND_CHARACTERS) - NOTE_MARGIN
+    labels = [textwrap.fill(label, width, break_on_hyphens=False) for label in labels]
     for rows in range(1, len(labels) + 1):
         columns = math.ceil(len(labels) / rows)
         legend = figure.legend(handles, labels, loc="lower center", ncols=columns)

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -13,7 +13,15 @@ from matplotlib.text import Text
 from dpsaddle.plotting.facets import fit_legend
 from dpsaddle.plotting.plot import Plot
 from dpsaddle.plotting.relabelling import relabel
-from dpsaddle.plotting.style import INK, SMALL_TEXT, characters, in_order, set_title, use_theme
+from dpsaddle.plotting.style import (
+    INK,
+    SMALL_TEXT,
+    characters,
+    in_order,
+    set_title,
+    tell_apart,
+    use_theme,
+)
 from dpsaddle.study.tables import Tables
 from dpsaddle.study.tables.files import select
 from dpsaddle.support.files import atomic
@@ -34,12 +42,14 @@ def write_figure(
     labels: Mapping[str, str] | None = None,
     figure_width: float | None = None,
     plain_figures: bool = False,
+    plug_ins: Sequence[str] = (),
 ) -> None:
     """Draw a plot from the tables of its experiments, in the study's look, and save the figure.
 
     A title that the drawing function sets is a finding, which the PNG keeps for the page to read.
     """
     use_theme(figure_width)
+    tell_apart(plug_ins)  # all of the study's, so that each looks the same in every figure
     states_epsilon = plot.states_epsilon and not plain_figures
     footer = _accounted_epsilon(tables, plot.settings.get("method", "")) if states_epsilon else ""
     already_open = set(plt.get_fignums())

@@ -2,7 +2,6 @@
 
 import math
 import textwrap
-import zlib
 from collections.abc import Iterable
 from typing import Any
 
@@ -16,6 +15,7 @@ Style = dict[str, Any]  # keywords of a Matplotlib line
 # Inches. Shown 700 px wide, the smallest text is still 10 px high.
 USUAL_WIDTH = 8.0
 SMALL_TEXT = 8.5
+FONT = "DejaVu Sans"  # it comes with Matplotlib, so every machine draws the same
 TITLE_CHARACTERS = 76
 
 BLUE, ORANGE, GREEN, RED, PURPLE, TAN, PINK, GREY, _, SKY = sns.color_palette("colorblind").as_hex()
@@ -40,7 +40,8 @@ METHOD_LOOKS = {
     "whitened-descent": ("black", "P"),
 }
 PLUG_IN_COLOURS = (OLIVE, PINE, BROWN, PINK)
-PLUG_IN_MARKERS = ("<", "d", "H")
+PLUG_IN_MARKERS = ("<", "d", "H", (4, 1, 0), (6, 1, 0))  # the last two are stars
+_plug_in_numbers: dict[str, int] = {}  # which `tell_apart` gave out
 
 # Several series of one method share its colour and marker, and differ in these.
 FIRST: Style = {"linestyle": "-"}
@@ -56,11 +57,12 @@ LIMIT: Style = {"color": "black", "linewidth": 1.8}  # what no method can beat
 def use_theme(width: float | None = None) -> None:
     matplotlib.rcdefaults()  # so that no personal matplotlibrc changes a figure
     matplotlib.use("Agg")
+    _plug_in_numbers.clear()
     sns.set_theme(
         context="paper",
         style="whitegrid",
         palette="colorblind",
-        font="DejaVu Sans",  # it comes with Matplotlib, so every machine draws the same
+        font=FONT,
         rc={
             "figure.figsize": (width or USUAL_WIDTH, 4.0),
             "figure.dpi": 130,
@@ -93,15 +95,23 @@ def characters(usual: int) -> int:
     return int(usual * figure_width() / USUAL_WIDTH)
 
 
-def look(method: str) -> Style:
-    """Give a method's colour and marker.
+def tell_apart(methods: Iterable[str]) -> None:
+    """Give each plug-in among these methods a look of its own, unless they all have one already.
 
-    A plug-in's follow from its name, so they too never change.
+    Consecutive numbers differ in both colour and marker, and twenty differ in at least one.
     """
+    plug_ins = sorted(set(methods) - METHOD_LOOKS.keys())
+    if not _plug_in_numbers.keys() >= set(plug_ins):
+        _plug_in_numbers.clear()
+        _plug_in_numbers.update({name: number for number, name in enumerate(plug_ins)})
+
+
+def look(method: str) -> Style:
+    """Give a method's colour and marker."""
     if method in METHOD_LOOKS:
         colour, marker = METHOD_LOOKS[method]
         return {"color": colour, "marker": marker}
-    number = zlib.crc32(method.encode())
+    number = _plug_in_numbers.get(method, 0)
     return {
         "color": PLUG_IN_COLOURS[number % len(PLUG_IN_COLOURS)],
         "marker": PLUG_IN_MARKERS[number % len(PLUG_IN_MARKERS)],
