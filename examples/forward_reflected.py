@@ -6,6 +6,7 @@ from dpsaddle.plugin import PlainMethod
 class ForwardReflected(PlainMethod):
     name = "forward-reflected"
     options = {"step": 1.0}
+    exponents = {("statistical", "n"): -0.5}
 
     def iterates(self, run):
         gamma, w, before = self.options["step"] * run.step, run.start, 0

@@ -169,6 +169,12 @@ def snakemake_in(folder, *arguments, status=0):
     return text
 
 
+def words_of_the_page(name):
+    page = Path("results", name, "report.html").read_text("utf-8")
+    text = re.sub(r"<style>.*?</style>|<[^>]+>", " ", page, flags=re.DOTALL)
+    return " ".join(text.replace("&#39;", "'").split())
+
+
 def verdicts(tables):
     return {finding.claim.name: finding.verdict for finding in findings(tables)}
 

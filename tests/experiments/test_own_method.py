@@ -1,13 +1,12 @@
 """A user's method in plain NumPy: its runs, its tuning, its leaks, and the page about it."""
 
 import math
-import re
 import shlex
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import ROOT, command, plan_of, run_jobs, run_study, simulated
+from helpers import ROOT, command, plan_of, run_jobs, run_study, simulated, words_of_the_page
 
 from dpsaddle import Ball, InputError, RunError, VariationalInequality, solve
 from dpsaddle.experiments import tabulating
@@ -58,11 +57,6 @@ class RawLookAhead(Method):
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def words_of_the_page(name):
-    page = Path("results", name, "report.html").read_text("utf-8")
-    return " ".join(re.sub(r"<style>.*?</style>|<[^>]+>", " ", page, flags=re.DOTALL).split())
 
 
 @pytest.mark.parametrize(
@@ -214,11 +208,11 @@ def test_tuning_chooses_on_other_replicates_and_the_rows_command_repeats_it(caps
 
 
 def test_the_example_gives_a_short_page_about_its_method():
-    assert len(EXAMPLE.read_text("utf-8").splitlines()) <= 15
+    assert len(EXAMPLE.read_text("utf-8").splitlines()) <= 16
     plan = plan_study(ROOT, [EXAMPLE.with_suffix(".yaml")], {})
     tables, page = run_jobs(plan, draw=True), words_of_the_page("my-method")
-    assert page.startswith("A noisy forward-reflected method A noisy forward-reflected method This")
-    assert "forward-reflected. On bilinear" in page[:500] and "It passed the replay" in page
+    assert page.startswith("A noisy forward-reflected method A noisy forward-reflected method On")
+    assert "forward-reflected meets" in page[:150] and "It passed the replay" in page
     assert len(page.split(" The list, with each")[0].split()) < 900
     for words in ("all four", "not measure", "nothing to correct", "Table 1 .", "lower bounds"):
         assert words not in page.split(" The list, with each")[0]

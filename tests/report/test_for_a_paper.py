@@ -7,13 +7,15 @@ import subprocess
 import matplotlib
 import pandas as pd
 import pytest
-from helpers import ROOT, tables_from
+from helpers import ROOT, plan_of, tables_from
 from PIL import Image
 
 from dpsaddle.figures.rates import comparison
+from dpsaddle.pipeline.messages import undrawable_labels
 from dpsaddle.plotting.plot import Plot
 from dpsaddle.plotting.saving import write_figure
 from dpsaddle.report.gap_tables import gap_tables, in_latex, with_interval
+from dpsaddle.report.latex import as_text
 from dpsaddle.report.pictures import pictures
 from dpsaddle.study.tables.files import read_tables
 from dpsaddle.study.tables.folder import StudyFolder
@@ -45,8 +47,35 @@ def test_a_figure_has_the_width_and_labels_asked_for_and_neither_title_nor_foote
     assert float(re.search(rb"/MediaBox \[ 0 0 (\S+)", pdf)[1]) == 3.25 * 72
     assert b"/Type3" not in pdf and b"/FontFile2" in pdf
     (legend,) = figure.legends
-    assert [t.get_text().replace("\\", "") for t in legend.texts] == [*LABELS.values()][::-1]
+    shown = [text.get_text().replace("\\", "").replace("\n", " ") for text in legend.texts]
+    assert shown == [*LABELS.values()][::-1]
     assert legend.get_window_extent().x0 >= 0 and not any(t.get_text() for t in figure.texts)
+
+
+def test_a_long_label_stays_inside_a_narrow_figure(tmp_path):
+    label = "Accelerated forward-reflected splitting with momentum (ours)"
+    figure = drawn(tmp_path, labels={"mine": label}, figure_width=8.5 / 2.54)
+    texts = [*figure.legends[0].texts, *figure.axes[0].texts, *figure.texts]
+    assert label in [" ".join(text.get_text().split()) for text in texts]
+    for box in (text.get_window_extent() for text in texts):
+        assert box.x0 >= 0 and box.x1 <= figure.bbox.width
+
+
+def test_a_label_that_the_font_lacks_is_warned_of():
+    labels = {"nseg-single": "我们的方法", "nseg-multi": "√ϵ Guzmán Ж"}
+    (warning,) = undrawable_labels(plan_of({"n": 64, "d": 2}, labels=labels).study)
+    assert "has no 我们的方法" in warning and "label of nseg-single" in warning
+
+
+def test_plug_ins_differ_in_look_and_keep_it_in_all_of_a_studys_figures(tmp_path):
+    names = ["heavy-ball", "sgda"]
+    both = drawn(tmp_path, GAPS.assign(method=names * 2, n=[64, 64, 256, 256]), plug_ins=names)
+    alone = drawn(tmp_path, GAPS[:2].assign(method="sgda"), plug_ins=names)
+    first, second, same = (
+        (line.get_color(), line.get_marker())
+        for line in [*both.legends[0].legend_handles, *alone.legends[0].legend_handles]
+    )
+    assert first[0] != second[0] and first[1] != second[1] and second == same
 
 
 def test_sizes_that_are_no_powers_of_two_are_the_ticks(tmp_path):
@@ -88,6 +117,7 @@ def test_a_gap_is_given_to_the_digits_of_its_interval():
 
 
 def test_a_label_is_text_in_latex():
+    assert as_text("√ϵ²") == r"$\surd$$\epsilon$\textsuperscript{2}"
     text = in_latex(gap_tables({"gaps": GAPS}, LABELS))
     assert r"Ours \& co: \$5 or \$6, 100 \% $\beta$\_1 \{x\}" in text and r"a\_1" in text
     assert r"256 & 0.10 $\pm$ 0.02 & 0.10 $\pm$ 0.02 \\" in text
@@ -101,6 +131,8 @@ def test_every_tex_file_fits_a_plain_article(tmp_path):
         in_latex(gap_tables({"gaps": GAPS}, LABELS)),
     ]
     texts.append(in_latex(gap_tables(read_tables(published), {})))
+    characters = map(chr, [*range(0xA1, 0x500), *range(0x2000, 0x2300), *range(0x4E00, 0x4E09)])
+    texts.append(as_text(" ".join(characters)).replace(" ", " \\hfil\\penalty0\\hfilneg\n"))
     body = "\n\n\\noindent".join(["", *texts])
     (tmp_path / "a.tex").write_text(
         rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}", "utf-8"

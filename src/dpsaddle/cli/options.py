@@ -70,6 +70,13 @@ def policy_options(add: Callable, noise: str, noises: str, has_defaults: bool = 
     )
 
 
+def plugin_options(add: Callable) -> None:
+    repeated: dict[str, Any] = {"action": "append", "default": []}
+    add("--method-option", **repeated, metavar="KEY=VALUE", help="an option of your method")
+    add("--plugin", **repeated, metavar="FILE", help="with your method or problem")
+    add("--folder", **repeated, metavar="DIR", help="where to look first for plug-ins and data")
+
+
 def picked(options: Namespace, *keys: str) -> dict[str, Any]:
     return {key: getattr(options, key) for key in keys}
 

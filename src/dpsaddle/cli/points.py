@@ -15,6 +15,7 @@ from dpsaddle.cli.options import (
     method_options,
     number,
     picked,
+    plugin_options,
 )
 from dpsaddle.cli.printing import Output, Table
 from dpsaddle.errors import InputError, require_count
@@ -81,21 +82,14 @@ def _point_options(add: Callable, method: str | None = None) -> None:
     method_options(add, method, "paper", NOISES)
     add("--n", type=count, required=True, help="rows; 2^20 is a number too")
     add("--full-batch", action="store_true", help="for nseg-multi: read all rows in each step")
-    add(
-        "--method-option",
-        action="append",
-        default=[],
-        metavar="KEY=VALUE",
-        help="an option of your method",
-    )
-    add("--plugin", action="append", default=[], metavar="FILE", help="with your method or problem")
+    plugin_options(add)
 
 
 def plan(options: Namespace) -> Output:
     from dpsaddle.methods.base import Setting
     from dpsaddle.study.config.catalog import Catalog
 
-    catalog = Catalog(options.plugin)
+    catalog = Catalog(options.plugin, [*options.folder, "."])
     setting = Setting(**picked(options, "n", "d", "M", "L", "D", "full_batch", *METHOD_KEYS))
     if options.method == EVERY_METHOD:
         if options.method_option:
@@ -166,7 +160,7 @@ def run(options: Namespace) -> Output:
     limits = Limits(
         options.max_minutes, options.max_memory_mb, ("--max-minutes", "--max-memory-mb")
     )
-    trial = Trial(point, Catalog(options.plugin, limits=limits), options.seed)
+    trial = Trial(point, Catalog(options.plugin, [*options.folder, "."], limits), options.seed)
     require_affordable(trial)
     cost = reference_cost(trial) if options.reference else cost_of(trial, point.replicates)
     if options.reference:

@@ -55,6 +55,8 @@ def _failed_checks(tables: Tables) -> Iterator[str]:
     found.append(
         (growing, "has a gap that keeps growing against its claimed formula, in {experiment}")
     )
+    lost = select(tables, "answers").query("diverged != ''")
+    found.append((lost, "diverged at {axis} = {diverged} in {experiment}, and has no gap there"))
     alarms = select(tables, "faults", fault="none", caught=True)
     for rows, text in (*found, (alarms, "fails the check “{check}”, in {experiment}")):
         for row in rows.drop_duplicates("method").to_dict("records"):

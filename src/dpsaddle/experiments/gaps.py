@@ -13,15 +13,16 @@ from dpsaddle.errors import InputError
 from dpsaddle.experiments import grid_search
 from dpsaddle.experiments.sweep import FittedSweep, Results, Sweep
 from dpsaddle.problems.box_game import BoxGame
+from dpsaddle.study.analyse.answers import answer_columns, weakest_claim
 from dpsaddle.study.analyse.fitting import local_slopes
-from dpsaddle.study.analyse.measured import Measured
+from dpsaddle.study.analyse.measured import Measured, grouped
 from dpsaddle.study.analyse.point_tables import law_row
 from dpsaddle.study.analyse.rates import gap_rate_row, law_columns
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.fields import ProblemKeys
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run.simulate import Arrays
-from dpsaddle.study.tables import RowsByTable
+from dpsaddle.study.tables import Row, RowsByTable
 
 
 class GapFits(FittedSweep):
@@ -46,7 +47,7 @@ class GapFits(FittedSweep):
 class Comparison(GapFits):
     """This experiment compares methods' mean gaps, each at the best of its listed settings."""
 
-    tables: ClassVar[tuple[str, ...]] = ("rates", "tuning")
+    tables: ClassVar[tuple[str, ...]] = ("rates", "tuning", "answers")
     has_grid_search = True
 
     def own_tables(self) -> tuple[str, ...]:
@@ -68,24 +69,38 @@ class Comparison(GapFits):
         return grid_search.without_losers(super().runs(trials, samples), gaps)
 
     def reported(self, points: list[Measured]) -> list[Measured]:
-        return [point for point in points if not point.theory.variant]
+        return [point for point in points if not (point.theory.variant or point.has_diverged)]
 
     def rows(self, results: Results) -> RowsByTable:
         yield from grid_search.candidate_rows(results)
         for fit in self.fits(results, self.reported(results.points)):
             yield "rates", gap_rate_row(fit, "gap", results.band) | law_columns(fit)
+        for tried in grouped(results.points, "method"):
+            yield "answers", self._answer(tried, results)
+
+    def _answer(self, tried: list[Measured], results: Results) -> Row:
+        """Make the row that judges a method's claimed rate, from all the settings that it ran."""
+        first, trial, points = tried[0].theory, results.trial_of(tried[0]), self.reported(tried)
+        claim = self.regime and self.claim_at(self.axis, trial)
+        claimed = claim[1] if claim else weakest_claim(self.exponents(trial.method), self.axis)
+        lost = sorted({point.x for point in tried} - {point.x for point in points})
+        return {
+            **{key: getattr(first, key) for key in ("method", "problem", "axis", "role", "noise")},
+            "gap_kind": first.gap_kind if first.datasets > 1 else "strong",
+            "is_plug_in": trial.is_plug_in,
+            "diverged": ", ".join(f"{x:.10g}" for x in lost),
+            **answer_columns(points, claimed, results.band),
+        }
 
 
 class RateInWindow(Comparison):
     """This experiment fits the gap's exponent where the statistical or the privacy term leads."""
 
-    tables = ("laws", "rates")
+    tables = ("laws", "rates", "answers")
     has_grid_search = False
 
     def check(self, method: str, catalog: Catalog) -> None:
         self.require_fit(method)
-        if not self.regime:
-            raise InputError("regime: say whether the window is statistical or privacy")
         super().check(method, catalog)
 
     def role(self, trial: Trial) -> str:
@@ -100,7 +115,7 @@ class RateInWindow(Comparison):
 
     def rows(self, results: Results) -> RowsByTable:
         yield from super().rows(results)
-        for point in results.points:
+        for point in self.reported(results.points):
             if point.law(point.theory.gap_kind) > 0:
                 yield "laws", law_row(point, point.theory.gap_kind)
 

@@ -4,6 +4,7 @@ Each candidate runs twice the replicates that the config asks for. The second ha
 setting. The first half measures the winner, so that `dpsaddle run` gives the same number.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -34,8 +35,9 @@ def without_losers(runs: pd.DataFrame, gaps: Mapping[str, str]) -> pd.DataFrame:
     choosing = runs[is_candidate & (runs["replicate"] >= count / 2)]
     is_kept = ~is_candidate & ~runs["method"].isin(choosing["method"])
     for (method, *_), own in choosing.groupby(["method", *AXES]):
-        winner = own.groupby("point")[gaps[method]].mean().idxmin()
-        is_kept |= (runs["point"] == winner - 1) | runs.index.isin(own.index)
+        means = own[gaps[method]].fillna(math.inf).groupby(own["point"]).mean()  # if it diverged
+        is_winner = (runs["point"] == means.idxmin() - 1) & (means.min() < math.inf)
+        is_kept |= is_winner | runs.index.isin(own.index)
     return runs[is_kept].reset_index(drop=True)
 
 
@@ -47,6 +49,7 @@ def candidate_rows(results: Results) -> RowsByTable:
         for point, settings in zip(candidates, tried, strict=True):
             ends = (_is_an_end(value, [t[key] for t in tried]) for key, value in settings.items())
             outcome = {"chosen": point.theory.point - 1 in numbers, "is_at_edge": any(ends)}
+            outcome["diverged"] = point.has_diverged
             yield "tuning", point.row("gap_kind", **point.mean_gap.columns("gap"), **outcome)
 
 

@@ -7,12 +7,13 @@ from typing import Annotated, ClassVar, Literal, NamedTuple
 
 import pandas as pd
 
-from dpsaddle.errors import InputError
+from dpsaddle.errors import InputError, RunError
 from dpsaddle.methods.base import Method
 from dpsaddle.paper import rates
 from dpsaddle.study.analyse.measured import Measured, grouped
 from dpsaddle.study.analyse.rates import LEAST_FITTED_POINTS, Fit
 from dpsaddle.study.config.catalog import Catalog
+from dpsaddle.study.config.command import command_of
 from dpsaddle.study.config.fields import Word
 from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.sweep_keys import SweepKeys
@@ -108,7 +109,11 @@ class Sweep(SweepKeys):
 
     def runs(self, trials: list[Trial], samples: Mapping[str, Arrays]) -> pd.DataFrame:
         """Make the table with a row for each replicate, from the measured values in `samples`."""
-        return TABLES["runs"].frame(runs_table(self.name, trials, samples))
+        runs = TABLES["runs"].frame(runs_table(self.name, trials, samples))
+        diverged = runs["point"][runs["diverged"].notna()]
+        if len(diverged) == len(runs) or (len(diverged) and "answers" not in self.tables):
+            raise RunError(f"the method diverged at: {command_of(trials[diverged.iloc[0]])}")
+        return runs
 
     def theory_of(self, trial: Trial) -> Row:
         """Give a trial's bounds, predicted gap and accounted epsilon, as one table row."""

@@ -61,7 +61,8 @@ def _single_experiment_plots(design: Design) -> Iterator[Plot]:
         plot = _plot("privacy", [name], name if place else "", axis=sweep.axis)
         yield plot._replace(section="more") if place else plot
     for name, sweep in design.of_kind("comparison").items():
-        has_one_gap = design.trials[name][0].problem.weak_equals_strong
+        first = design.trials[name][0]
+        has_one_gap = first.problem.weak_equals_strong or first.datasets == 1
         kinds = ["strong"] if has_one_gap else [sweep.gap] if sweep.gap else ["strong", "weak"]
         yield _plot("comparison", [name], name, gap_kinds=kinds)
     for name in design.of_kind("holdout"):

@@ -6,30 +6,52 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from dpsaddle.evidence.answers import headline, leading_answers
 from dpsaddle.plotting.labels import SYMBOLS, axis_value, finite, percent_up, reproduced, span
 from dpsaddle.plotting.rates import plot_rates
 from dpsaddle.plotting.style import set_title
 from dpsaddle.study.analyse.selections import gaps_behind
 from dpsaddle.study.tables import Tables
 from dpsaddle.study.tables.files import select
-from dpsaddle.support.phrases import largest_miss
+from dpsaddle.support.phrases import largest_miss, tally
 
-GUIDES = ["strong_bound", "weak_bound", "strong_law", "weak_law", "floor", "gap_kind"]
+GUIDES = ["strong_bound", "weak_bound", "strong_law", "weak_law", "floor", "gap_kind", "datasets"]
 
 
 def _runs_with_theory(tables: Tables, **wanted: object) -> pd.DataFrame:
-    """Select runs, and add the columns of the table `theory` that `plot_rates` draws."""
+    """Select runs, and add the columns of the table `theory` that `plot_rates` draws.
+
+    A size at which a run diverged is left out, as the mean of the others would flatter the method.
+    """
     theory = tables["theory"][["experiment", "point", "member", *GUIDES]]
-    return select(tables, "runs", **wanted).merge(theory)
+    runs = select(tables, "runs", **wanted).merge(theory)
+    return runs[runs.groupby(["experiment", "point"])["diverged"].transform("count") == 0]
+
+
+def _claims(tables: Tables) -> pd.DataFrame:
+    """Give the claimed slopes to draw: the fits of the table `rates`, or the answers on bounds."""
+    fits, answers = tables["rates"], leading_answers(tables)
+    answers = answers[answers["verdict"] != ""].assign(variant="")
+    answers = answers[answers["is_plug_in"] | ~answers["experiment"].isin(fits["experiment"])]
+    if answers.empty:
+        return fits
+    keys = ["experiment", "method", "axis"]
+    return pd.concat([answers, fits] if len(fits) else [answers]).drop_duplicates(keys)
 
 
 def fitted_gaps(tables: Tables, has_bounds: bool = False, **wanted: object) -> Figure:
     """Draw the runs that have the wanted values, each in the kind of gap that its sweep fits."""
-    runs = _runs_with_theory(tables, **wanted)
+    runs, fits = _runs_with_theory(tables, **wanted), _claims(tables)
     runs = runs if has_bounds else runs.drop(columns=["strong_bound", "weak_bound"])
-    is_fitted = {f"{kind}_gap": runs["gap_kind"] == kind for kind in runs["gap_kind"].unique()}
+    # On one dataset the two gaps are the same number, and that is the strong gap.
+    is_single = (runs["datasets"] == 1) & (runs["gap_kind"] == "weak")
+    kinds = runs["gap_kind"].mask(is_single, "strong")
+    fits = fits.assign(
+        gap_kind=fits["gap_kind"].mask(fits["experiment"].isin(runs["experiment"][is_single]), "")
+    )
+    is_fitted = {f"{kind}_gap": kinds == kind for kind in kinds.unique()}
     runs = runs.assign(**{name: runs[name].where(is_fitted[name]) for name in is_fitted})
-    return plot_rates(runs, list(is_fitted), rates=tables["rates"])
+    return plot_rates(runs, list(is_fitted), rates=fits)
 
 
 def laws(tables: Tables) -> Figure:
@@ -40,11 +62,13 @@ def laws(tables: Tables) -> Figure:
 
 
 def comparison(tables: Tables, gap_kinds: list[str]) -> Figure:
-    runs, fits = _runs_with_theory(tables, variant=""), tables["rates"]
-    shown = fits.assign(gap_kind=gap_kinds[0]) if len(gap_kinds) == 1 else fits
+    runs, claims = _runs_with_theory(tables, variant=""), _claims(tables)
+    shown = claims.assign(gap_kind=gap_kinds[0]) if len(gap_kinds) == 1 else claims
     figure = plot_rates(runs, [f"{kind}_gap" for kind in gap_kinds], rates=shown)
-    rows = select(tables, "gaps", gap_kind=gap_kinds)
-    if len(rows) and (finding := _slopes(fits) or _share_of_bound(rows) or _least_gap(rows)):
+    rows, fits = select(tables, "gaps", gap_kind=gap_kinds), tables["rates"]
+    if len(answers := leading_answers(tables)) == 1:
+        set_title(figure, headline(answers.iloc[0]))
+    elif len(rows) and (finding := _slopes(fits) or _share_of_bound(rows) or _least_gap(rows)):
         set_title(figure, f"On {rows['problem'].iloc[0]}, {finding}")
     return figure
 
@@ -52,6 +76,11 @@ def comparison(tables: Tables, gap_kinds: list[str]) -> Figure:
 def windows(tables: Tables, method: str) -> Figure:
     figure = fitted_gaps(tables, has_bounds=True, method=method)
     fits = select(tables, "rates", method=method)
+    if len(own := select(tables, "answers", method=method, is_plug_in=True)):  # an upper bound
+        verdicts = tally(own["verdict"], "{verdict} in {count}")
+        summary = f"Against its claimed rates, in {len(own)} experiments, {method}: {verdicts}"
+        set_title(figure, headline(own.iloc[0]) if len(own) == 1 else summary)
+        return figure
     # The printed noise is a control, which should not count against the method.
     is_printed, counts = fits["noise"] == "printed", []
     if not is_printed.all():

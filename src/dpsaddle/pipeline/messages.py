@@ -9,12 +9,14 @@ from pathlib import Path
 import pandas as pd
 
 from dpsaddle.errors import InputError
+from dpsaddle.evidence.answers import headline, leading_answers, what_would_decide
 from dpsaddle.evidence.failures import failures
 from dpsaddle.experiments.design import Design
 from dpsaddle.experiments.gaps import GapFits
 from dpsaddle.pipeline.job import COMPILE_SECONDS, Job
 from dpsaddle.study.analyse.estimators import exact_exponent
 from dpsaddle.study.analyse.rates import why_outside
+from dpsaddle.study.config.command import design_command
 from dpsaddle.study.config.top_level import Study
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.tables import Tables
@@ -85,17 +87,19 @@ def result(study: Study, results: Path, page: Path) -> str:
     claims = read_table(results / "claims.csv")
     for claim in claims.query("severity == 'result' and same_fact_as == ''").itertuples():
         lines.append(claim.finding or f"FAILED: {claim.claim}.")
-    found = [_of_exponents(tables), _of_the_paper(claims)]
+    answers = leading_answers(tables)
+    lines += [f"{headline(a)}. {what_would_decide(a)}".strip() for a in answers.itertuples()]
+    found = [_of_exponents(tables, set(answers["experiment"])), _of_the_paper(claims)]
     summary = " ".join(filter(None, found)) or ("" if lines else "No check failed.")
     return "\n".join(filter(None, [*lines, summary, f"Open {page}"]))
 
 
-def _of_exponents(tables: Tables) -> str:
+def _of_exponents(tables: Tables, answered: set[str]) -> str:
     for what, fits in (
         ("Exponents of Table 1", select(tables, "rates", role="table-1")),
         ("Fitted exponents", select(tables, "rates")),
     ):
-        if len(fits):
+        if len(fits := fits[~fits["experiment"].isin(answered)]):
             return f"{what}: {tally(fits['verdict'], '{count} {verdict}')}."
     return ""
 
@@ -124,6 +128,19 @@ def other_seed(study: Study, results: Path) -> Iterator[str]:
             )
 
 
+def undrawable_labels(study: Study) -> Iterator[str]:
+    """Warn of each label with characters that the figures' font lacks."""
+    for method, label in study.labels.items():
+        if not label.isascii():
+            from dpsaddle.plotting.relabelling import undrawable  # Matplotlib is slow to import
+
+            if missing := undrawable(label):
+                yield (
+                    f"Warning: the figures' font has no {missing}, so they will show boxes in the "
+                    f"label of {method}. Give a label in Latin, Greek or Cyrillic letters."
+                )
+
+
 def doubtful_windows(design: Design) -> Iterator[str]:
     """Warn of each fit at whose sizes theory expects another slope than the claimed exponent."""
     for name, trials in design.trials.items():
@@ -149,5 +166,5 @@ def _doubt(sweep: GapFits, trials: list[Trial]) -> Iterator[str]:
         yield (
             f"Warning: in {sweep.name}, {method.name} {WHERE[reason]}. On the cube, its slope "
             f"there would be {', '.join(slopes)}. For sizes that decide it, run "
-            f"dpsaddle design --method {method.implements} --minutes 3"
+            f"{design_command(trials[0], sweep.axis)}"
         )

@@ -69,6 +69,7 @@ class Planner:
         settings = {"seed": self.study.seed, "band": self.study.band, "plugins": plugins}
         settings |= {"experiments": [_keys_of(sweep) for sweep in sweeps], "parts": keys}
         code = self._code("tabulate", map(type, sweeps), plugins, [t.point for t in trials])
+        settings["folders"] = self.design.catalog.folders_of(code.users)  # which commands name
         seconds = ACCOUNT_SECONDS * len(trials)
         job = self._add(FITTED_BY[rule], entry, settings, code, seconds)
         for sweep in sweeps:
@@ -132,6 +133,8 @@ class Planner:
     def _plan_figure(self, plot: Plot) -> None:
         module = plot.draw.split(":")[0].removeprefix("dpsaddle.").replace(".", "/")
         look = self.study.model_dump(include={"labels", "figure_width", "plain_figures"})
+        catalog = self.design.catalog
+        look["plug_ins"] = sorted(catalog.plugin_of.keys() & catalog.methods.keys())
         rows = self._rows_of(plot.experiments, with_runs=module == "figures/rates")
         settings = {"plot": plot._asdict(), "look": look, **rows}
         code = self._code("draw_figure", [f"{module}.py"])

@@ -112,6 +112,7 @@ class StudyForRules:
         results = self._on_disk(self._plan.folder.results)
         return [
             *messages.doubtful_windows(self._plan.design),
+            *messages.undrawable_labels(self.config),
             *messages.other_seed(self.config, results),
         ]
 

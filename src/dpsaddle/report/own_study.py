@@ -1,17 +1,19 @@
 """What a study ran, and what it found of each method, in sentences."""
 
+import math
 from typing import Any
 
 import pandas as pd
 
+from dpsaddle.evidence.answers import explanation, headline, leading_answers, sizes
 from dpsaddle.experiments.design import Design
 from dpsaddle.plotting.labels import SYMBOLS, fraction, plus_minus
 from dpsaddle.report.gap_tables import measured_gaps, with_interval
 from dpsaddle.report.pictures import Picture
 from dpsaddle.study.tables import Tables
 from dpsaddle.study.tables.files import select
-from dpsaddle.support.names import NOISELESS
-from dpsaddle.support.phrases import rounded_down, rounded_up, tally
+from dpsaddle.support.names import LEAST_GAP, NOISELESS
+from dpsaddle.support.phrases import rounded_down, rounded_up, tally, two_digits, with_and
 from dpsaddle.support.verdicts import Verdict
 
 MOST_SLOPES = 4
@@ -21,10 +23,6 @@ REPLAYED = {
     Verdict.INCONCLUSIVE: "It could not be replayed; the command dpsaddle contract says why.",
     Verdict.HOLDS: "It passed the replay.",
 }
-
-
-def _with_and(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def methods_of(design: Design) -> list[str]:
@@ -41,18 +39,22 @@ def what_was_run(design: Design, tables: Tables) -> str:
     for verb, rows in (("ran", measured_gaps(tables)), ("trained", trained)):
         if len(rows):
             spans = [f"{symbol} = {_span(rows[axis])}" for axis, symbol in SYMBOLS.items()]
-            own = _with_and([name for name in methods if name in set(rows["method"])])
-            problems = _with_and(sorted(set(rows["problem"])))
-            deeds.append(f"{verb} {own} on {problems}, at {_with_and(spans)}")
+            own = with_and([name for name in methods if name in set(rows["method"])])
+            problems = with_and(sorted(set(rows["problem"])))
+            deeds.append(f"{verb} {own} on {problems}, at {with_and(spans)}")
     if len(audited):
-        deeds.append(f"audited the privacy of {_with_and(sorted(set(audited['method'])))}")
+        deeds.append(f"audited the privacy of {with_and(sorted(set(audited['method'])))}")
     if not deeds:
         kinds = sorted({experiment.kind for experiment in design.experiments.values()})
-        whom = f", for {_with_and(methods)}" if methods else ""
-        deeds.append(
-            f"has experiments of the kind{'s' * (len(kinds) > 1)} {_with_and(kinds)}{whom}"
-        )
+        whom = f", for {with_and(methods)}" if methods else ""
+        deeds.append(f"has experiments of the kind{'s' * (len(kinds) > 1)} {with_and(kinds)}{whom}")
     return f"This study {'. It '.join(deeds)}."
+
+
+def answers(tables: Tables) -> list[tuple[str, str]]:
+    """Give the finding on each claimed rate that opens the page, with its explanation."""
+    rows = leading_answers(tables).itertuples()
+    return [(headline(row), explanation(row, tables)) for row in rows]
 
 
 def by_method(design: Design, tables: Tables) -> dict[str, str]:
@@ -61,7 +63,8 @@ def by_method(design: Design, tables: Tables) -> dict[str, str]:
     own = [name for name in methods_of(design) if name in design.catalog.plugin_of]
     for name in methods_of(design):
         gap = _gap(name, gaps, has_rival=name in own) if name in own or not own else ""
-        sentences = [gap, _choice(name, tables), _slopes(name, tables), _privacy(name, tables)]
+        sentences = [gap, _worse_than_the_start(name, gaps)]
+        sentences += [say(name, tables) for say in (_choice, _diverged, _slopes, _privacy)]
         found[name] = " ".join(filter(None, sentences))
     return {name: text for name, text in found.items() if text}
 
@@ -109,6 +112,28 @@ def _gap(method: str, gaps: pd.DataFrame, has_rival: bool) -> str:
     return f"{text}. {which}, {rival.method}, had {with_interval(rival.gap, rival.ci_high)}."
 
 
+def _worse_than_the_start(method: str, gaps: pd.DataFrame) -> str:
+    """Say where a method returned a worse point than its start, unless the start is a solution."""
+    own = gaps[(gaps["method"] == method) & (gaps["start_gap"] > LEAST_GAP)]
+    worse = own[own["gap"] > own["start_gap"] + LEAST_GAP]
+    if worse.empty:
+        return ""
+    worst = worse.loc[(worse["gap"] / worse["start_gap"]).idxmax()]
+    where = sizes(worst.axis, worse[worse["experiment"] == worst.experiment][worst.axis])
+    return (
+        f"On {worst.problem} at {where} it did worse than its start: its mean gap reached "
+        f"{two_digits(worst.gap)}, and the start's is {two_digits(worst.start_gap)}."
+    )
+
+
+def _diverged(method: str, tables: Tables) -> str:
+    lost = select(tables, "tuning", method=method, diverged=True)
+    return " ".join(
+        f"With {variant} it diverged, at {sizes(axis, rows[axis])}."
+        for (variant, axis), rows in lost.groupby(["variant", "axis"], sort=False)
+    )
+
+
 def _choice(method: str, tables: Tables) -> str:
     chosen = select(tables, "tuning", method=method, chosen=True)
     if chosen.empty:
@@ -127,8 +152,14 @@ def _choice(method: str, tables: Tables) -> str:
 
 def _slopes(method: str, tables: Tables) -> str:
     fits = select(tables, "rates", method=method, quantity=["gap", "envelope"])
-    if fits.empty:
-        return ""
+    opening = set(leading_answers(tables).query("method == @method")["experiment"])
+    if (fits := fits[~fits["experiment"].isin(opening)]).empty:
+        others = select(tables, "answers", method=method).itertuples()
+        return " ".join(
+            f"Its gap's exponent in {SYMBOLS[row.axis]} is {plus_minus(row.fitted, row.ci_high)}."
+            for row in others
+            if row.experiment not in opening and math.isfinite(row.fitted)
+        )
     if len(fits) > MOST_SLOPES:
         return f"Its {len(fits)} fitted exponents: {tally(fits['verdict'], '{count} {verdict}')}."
     return f"Its gap's exponent is {'; '.join(map(_slope, fits.itertuples()))}."

@@ -61,6 +61,7 @@ def write_page(design: Design, folder: StudyFolder, origin: Origin, root: str) -
         is_replication=has_table_one and numbers["groups"]["open"] < numbers["statements"] / 2,
         failures=failures(tables),
         what_was_run=own_study.what_was_run(design, tables),
+        answers=own_study.answers(tables),
         by_method=by_method,
         by_figure=own_study.by_figure(design, shown, has_methods=bool(by_method)),
         papers_methods=[name for name in own_study.methods_of(design) if name in PAPER_METHODS],

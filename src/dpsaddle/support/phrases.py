@@ -10,8 +10,16 @@ def tally(verdicts: Any, form: str = "{verdict} at {count}") -> str:
     return ", ".join(form.format(verdict=verdict, count=count) for verdict, count in counts)
 
 
+def with_and(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
 def signed(text: str) -> str:
     return text.replace("-", "−")
+
+
+def two_digits(value: float) -> str:
+    return f"{float(f'{value:.2g}'):g}"
 
 
 def rounded_up(value: float) -> str:

@@ -3,6 +3,7 @@
 from enum import StrEnum
 
 DEFAULT_BAND = 0.2  # the share by which a slope may miss its claim; it tells 1/3 from 1/2
+MOST_SHARE_OF_THE_START = 0.2  # a larger gap is `saturated`: its slope is still too flat
 
 
 class Verdict(StrEnum):
@@ -21,6 +22,9 @@ class Verdict(StrEnum):
     BETWEEN_REGIMES = "between regimes"
     SATURATED = "saturated"
     OTHER_REGIME = "other regime"
+    # Of a fitted exponent whose claim is an upper bound. It may also be undecided.
+    MEETS = "meets"
+    SLOWER = "slower"
     # Of a measured gap's ratio to a claimed formula.
     BOUNDED = "bounded"
     GROWS = "grows"

@@ -41,6 +41,10 @@ class Measured:
     def mean_gap(self) -> Estimate:
         return self.mean(self.gap_column)
 
+    @property
+    def has_diverged(self) -> bool:
+        return self.has("diverged")
+
     def has(self, column: str) -> bool:
         return bool(self.runs[column].notna().any())
 

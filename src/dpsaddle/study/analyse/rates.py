@@ -22,7 +22,7 @@ from dpsaddle.study.analyse.fitting import fit_rates
 from dpsaddle.study.analyse.measured import Measured
 from dpsaddle.study.tables import Row
 from dpsaddle.support.names import AXES
-from dpsaddle.support.verdicts import OUTSIDE_THE_REGIME, Verdict
+from dpsaddle.support.verdicts import MOST_SHARE_OF_THE_START, OUTSIDE_THE_REGIME, Verdict
 
 LEAST_FITTED_POINTS = 3
 
@@ -119,8 +119,22 @@ def gap_rate_row(fit: Fit, quantity: str, band: float) -> Row:
         row |= growth_columns(fit, formulas, exceeds, band * abs(fit.claimed))
     is_explained = row["verdict"] == Verdict.REPRODUCED or row.get("ratio_verdict") == Verdict.GROWS
     if not is_explained and first.role != "sampling":  # the rule for regimes assumes a start-up
-        row["verdict"] = fit.why_outside() or row["verdict"]
+        row["verdict"] = _borne_out(fit.why_outside(), fit, row["fitted"]) or row["verdict"]
     return row
+
+
+def _borne_out(reason: str, fit: Fit, slope: float) -> str:
+    """Keep theory's reason why a slope misses its claim only if the measured gaps show that cause.
+
+    Theory's estimate of the gap is rough on most problems, and on any that a user wrote.
+    """
+    if reason == Verdict.BETWEEN_REGIMES and not abs(slope) <= abs(fit.claimed):
+        return reason
+    if reason in (Verdict.BETWEEN_REGIMES, Verdict.SATURATED):
+        starts = ((p.mean_gap.value, p.mean("start_gap").value) for p in fit.points)
+        is_near = any(gap > MOST_SHARE_OF_THE_START * start for gap, start in starts)
+        return Verdict.SATURATED if is_near else ""
+    return reason
 
 
 def law_columns(fit: Fit) -> Row:

@@ -31,7 +31,8 @@ def compare(results: Path, reference: Path) -> dict[str, Any]:
         read_tables(folder) | {"claims": read_table(folder / "claims.csv")}
         for folder in (results, reference)
     )
-    found = [f"{name}.csv is on one side only" for name in sorted(new.keys() ^ old.keys())]
+    unmatched = sorted(name for name in new.keys() ^ old.keys() if TABLES[name].is_compared)
+    found = [f"{name}.csv is on one side only" for name in unmatched]
     compared = sorted(name for name in new.keys() & old.keys() if TABLES[name].is_compared)
     for name in compared:
         found += [f"{name}.csv, {line}" for line in _compare(TABLES[name], new[name], old[name])]

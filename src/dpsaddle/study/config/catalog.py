@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
@@ -73,6 +74,13 @@ class Catalog:
         """List the plug-in files that define any of the methods and problems with these names."""
         return list(dict.fromkeys(self.plugin_of[n] for n in names if n in self.plugin_of))
 
+    def folders_of(self, files: Iterable[str]) -> list[str]:
+        """List the folders other than the working one in which these users' files are found."""
+        roots = [os.path.relpath(root) for root in self.roots]
+        relative = (file for file in files if file and not Path(file).is_absolute())
+        used = {next((r for r in roots if Path(r, file).exists()), ".") for file in relative}
+        return [root for root in dict.fromkeys(roots) if root in used - {"."}]
+
     def options(self, name: str, given: Mapping[str, Any]) -> dict[str, Any]:
         """Give the problem's options, with the defaults filled in."""
         defaults: dict[str, Any] = {}
@@ -110,7 +118,14 @@ class Catalog:
             if isinstance(d, int):
                 own = Cost(0.0, PROCESS_MB + family.array_bytes(d, arguments) / 2**20)
                 self.limits.require(own, f"d = {d:,} for {name}", "d")
-            problem = family(d, **arguments)
+            try:
+                problem = family(d, **arguments)
+            except InputError:
+                raise
+            except (ValueError, AssertionError) as error:  # as a plug-in refuses a d or an option
+                raise InputError(
+                    f"{name} at d = {d}: {str(error) or 'an assertion fails'}"
+                ) from error
             if unset := [key for key in ("domain", "M", "L", "width") if not hasattr(problem, key)]:
                 raise InputError(f"the problem {name} does not set {', '.join(unset)}")
             if d not in (None, problem.domain.dimension):

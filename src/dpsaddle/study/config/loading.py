@@ -24,7 +24,7 @@ def parse_config(content: Mapping[str, Any], kinds: Kinds, forced: Collection[st
     names the key, the top-level value also replaces each experiment's own.
     """
     if isinstance(entries := content.get("experiments"), list):
-        numbered = enumerate(entries, start=1)
+        numbered = ((k, _named(entry, k)) for k, entry in enumerate(entries, start=1))
         experiments = [e for k, entry in numbered for e in _entry(entry, f"number {k}", kinds)]
         content = {**content, "experiments": experiments}
     study = _validated(Study, content, [])
@@ -35,6 +35,10 @@ def parse_config(content: Mapping[str, Any], kinds: Kinds, forced: Collection[st
         if getattr(study, key) is not None:
             study = _handed_down(study, key, is_forced=key in map(spelt, forced))
     return study
+
+
+def _named(entry: Any, number: int) -> Any:
+    return {"name": f"experiment-{number}", **entry} if isinstance(entry, Mapping) else entry
 
 
 def _handed_down(study: Study, key: str, is_forced: bool) -> Study:
@@ -81,6 +85,8 @@ def _experiment(entry: Any, place: str, kinds: Kinds, defaults: Mapping[str, Any
         raise InputError(f"experiment {place}: must be a mapping of keys, not {entry!r:.60}")
     kind = canonical({**defaults, **entry}.get("kind", Experiment.model_fields["kind"].default))
     kind, where = EARLIER_NAMES.get(kind, kind), _at(entry, place)
+    if kind == "rate" and not {**defaults, **entry}.get("regime"):  # it has no term to single out
+        kind = "comparison"
     if kind not in kinds:
         raise InputError(f"{where}, key 'kind': must be one of {', '.join(kinds)}, not {kind!r}")
     model = resolve_name(kinds[kind])

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dpsaddle.errors import RunError
+from dpsaddle.errors import DivergedError, RunError
 from dpsaddle.problems.base import Problem
 from dpsaddle.problems.constant import Constant
 from dpsaddle.problems.groups import WorstGroup
 from dpsaddle.study.config.command import command_of
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run.datasets import PointData, rows_of
-from dpsaddle.study.run.simulate import Arrays, simulate
+from dpsaddle.study.run.simulate import Arrays, joined, simulate
 
 
 def run_point(
@@ -20,8 +20,17 @@ def run_point(
     replicates: range,
     progress: Callable[[int], object] | None = None,
 ) -> Arrays:
-    """Simulate these replicates, and give each statistic, such as the gap, as an array by name."""
-    return measure(trial, data, simulate(trial, data, replicates, progress), replicates.start)
+    """Simulate these replicates, and give each statistic, such as the gap, as an array by name.
+
+    A replicate whose iterates overflow has the statistic `diverged`, and NaN for its gaps.
+    """
+    try:
+        return measure(trial, data, simulate(trial, data, replicates, progress), replicates.start)
+    except DivergedError:
+        if len(replicates) == 1:
+            return {"diverged": np.ones(1), "evaluations": np.zeros(1), "seconds": np.zeros(1)}
+    # One by one, so that no result depends on which replicates ran together.
+    return joined([run_point(trial, data, range(r, r + 1)) for r in replicates])
 
 
 def measure(trial: Trial, data: PointData, runs: Arrays, first: int = 0) -> Arrays:

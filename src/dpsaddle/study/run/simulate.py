@@ -49,7 +49,10 @@ def simulate(
 
 
 def joined(parts: list[Arrays]) -> Arrays:
-    """Concatenate dicts of arrays key by key, in C order, so that later sums always round alike."""
-    return {
-        name: np.ascontiguousarray(np.concatenate([p[name] for p in parts])) for name in parts[0]
-    }
+    """Concatenate the results of several replicates by name, with NaN where some lack a name.
+
+    The arrays are in C order, so that later sums always round alike.
+    """
+    names = dict.fromkeys(name for part in parts for name in part)
+    filled = [dict.fromkeys(names, np.full(len(part["seconds"]), np.nan)) | part for part in parts]
+    return {name: np.ascontiguousarray(np.concatenate([p[name] for p in filled])) for name in names}

@@ -93,6 +93,7 @@ tables:
       - distance: number | between the outputs on neighbouring datasets
       - worst_group_loss: number | on held-out rows
       - mean_loss: number | on held-out rows
+      - diverged: number | 1 if the iterates overflowed, so that there is no gap
   theory:
     each: point that is run
     is_compared: false
@@ -226,13 +227,31 @@ tables:
       - start
   tuning:
     each: size and candidate setting (`variant`)
-    on_the_page: method n d epsilon variant gap interval chosen
+    on_the_page: method n d epsilon variant gap interval chosen diverged
     columns:
       - POINT gap_kind
       - gap: estimate | the mean gap on the replicates that choose
       - chosen: flag | whether the setting won
       - is_at_edge: flag | whether it is an end of its grid
       - start
+      - diverged: flag | whether a run overflowed, so that the setting has no gap
+  answers:
+    each: method of the kind `comparison` or `rate`
+    is_compared: false
+    columns:
+      - experiment method problem axis gap_kind role noise
+      - is_plug_in: flag | whether the method is the user's own
+      - theory: computed | the claimed exponent, an upper bound
+      - fitted: estimate | the measured exponent
+      - verdict: verdict | meets, slower or undecided
+      - band
+      - window_low: number | the least value on the axis
+      - window_high: number | the largest
+      - replicates
+      - last_slope: number | between the last two sizes, if the gap levels off there
+      - replicates_needed: number | to decide, if the slope stays as it is
+      - n_needed: number | the largest n that would do so with no more replicates
+      - diverged: text | the sizes at which no setting has a gap
   table1:
     each: exponent of Table 1
     columns:

@@ -11,9 +11,8 @@ from dpsaddle.paper.rates import crossover_power
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.theory.laws import exact_law
 from dpsaddle.study.theory.predictions import corner_gap
-from dpsaddle.support.verdicts import Verdict
+from dpsaddle.support.verdicts import MOST_SHARE_OF_THE_START, Verdict
 
-MOST_SHARE_OF_THE_START = 0.2
 MOST_RISE_FROM_NOISE = 1.2
 
 

@@ -1,0 +1,110 @@
+"""Say in sentences whether a method meets its claimed rate, and what the measured gaps show."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from dpsaddle.plotting.labels import SYMBOLS, fraction, plus_minus
+from dpsaddle.study.analyse.answers import OFF_THE_START
+from dpsaddle.study.tables import Tables
+from dpsaddle.study.tables.files import select
+from dpsaddle.support.names import LEAST_GAP
+from dpsaddle.support.phrases import signed, two_digits, with_and
+from dpsaddle.support.verdicts import Verdict
+
+
+def leading_answers(tables: Tables) -> pd.DataFrame:
+    """Select the answers that open a study's page: those on the user's methods, if it has any.
+
+    The paper's own exponents, as in Table 1, are left out: they are judged from both sides.
+    """
+    rows = select(tables, "answers", role="other")
+    rows = rows[rows["window_low"] < rows["window_high"]]
+    return rows[rows["is_plug_in"]] if rows["is_plug_in"].any() else rows
+
+
+def headline(answer: Any) -> str:
+    """Give the finding in a row of the table `answers` as a sentence, without a full stop."""
+    axis = SYMBOLS[answer.axis]
+    claim = f"its claimed rate, {axis}^({fraction(answer.theory)})" if answer.verdict else ""
+    if answer.verdict == Verdict.MEETS:
+        return f"On {answer.problem}, {answer.method} {_meets_or_beats(answer)} {claim}"
+    if answer.verdict == Verdict.SLOWER:
+        return f"On {answer.problem} at these sizes, {answer.method} is slower than {claim}"
+    if answer.verdict == Verdict.UNDECIDED:
+        return f"On {answer.problem}, it is undecided whether {answer.method} meets {claim}"
+    if math.isnan(answer.fitted):
+        return f"On {answer.problem}, the gap of {answer.method} has no exponent in {axis}"
+    slope = plus_minus(answer.fitted, answer.ci_high)
+    return f"On {answer.problem}, the gap of {answer.method} has the exponent {slope} in {axis}"
+
+
+def _meets_or_beats(answer: Any) -> str:
+    is_better = (
+        answer.ci_low > answer.theory + answer.band * abs(answer.theory)
+        if answer.axis == "epsilon"
+        else answer.ci_high < answer.theory - answer.band * abs(answer.theory)
+    )
+    return "meets and beats" if is_better else "meets"
+
+
+def explanation(answer: Any, tables: Tables) -> str:
+    """Give the numbers behind a row of the table `answers`, and what would decide an open one."""
+    wanted = {key: getattr(answer, key) for key in ("experiment", "method", "gap_kind")}
+    gaps, axis = select(tables, "gaps", **wanted).sort_values(answer.axis), answer.axis
+    (x0, first), *_, (x1, last) = zip(gaps[axis], gaps["gap"], strict=True)
+    text = (
+        f"Its {answer.gap_kind} gap goes from {two_digits(first)} at {sizes(axis, [x0])} "
+        f"to {two_digits(last)} at {sizes(axis, [x1])}"
+    )
+    if math.isnan(answer.fitted):
+        return f"{text}. A gap of 0 has no logarithm, so try a harder instance or a smaller ε."
+    near = _near_the_start(gaps, axis)
+    if not answer.verdict:
+        return f"{text}. It claims no exponent in {SYMBOLS[axis]}. {near}"
+    slack = answer.band * abs(answer.theory)
+    limit = signed(f"{answer.theory + (-slack if axis == 'epsilon' else slack):.3g}")
+    text += (
+        f", with the exponent {plus_minus(answer.fitted, answer.ci_high)}. The claim is an upper "
+        f"bound, and counts as met if that whole interval is at "
+        f"{'least' if axis == 'epsilon' else 'most'} {limit}, a tolerance of "
+        f"{100 * answer.band:g}\N{NO-BREAK SPACE}%."
+    )
+    if answer.verdict == Verdict.MEETS:
+        return f"{text} These runs could have contradicted the bound, but cannot prove it."
+    return " ".join(filter(None, [text, what_would_decide(answer), near]))
+
+
+def _near_the_start(gaps: pd.DataFrame, axis: str) -> str:
+    """Say at which sizes a method's gap is still too near the start's for a slope to mean much."""
+    gaps = gaps[gaps["start_gap"] > LEAST_GAP]
+    if (near := gaps[gaps["gap"] > OFF_THE_START * gaps["start_gap"]]).empty:
+        return ""
+    return (
+        f"At {sizes(axis, near[axis])} its gap is above half of the start's, "
+        f"which is {two_digits(near['start_gap'].max())}, so the slope may not have settled. "
+        "The command dpsaddle design finds sizes at which the gap has left the start."
+    )
+
+
+def what_would_decide(answer: Any) -> str:
+    """Say which replicates or sizes would decide an undecided row of the table `answers`."""
+    if math.isfinite(answer.last_slope):
+        further = "Smaller" if answer.axis == "epsilon" else "Larger"
+        return (
+            f"Between the last two sizes the slope is only {signed(f'{answer.last_slope:.2f}')}. "
+            f"{further} values of {SYMBOLS[answer.axis]} would decide."
+        )
+    if math.isnan(answer.replicates_needed):
+        return ""
+    wider = f", or sizes spread up to n = {answer.n_needed:,.0f}" * math.isfinite(answer.n_needed)
+    return (
+        f"If the slope stays as it is, {answer.replicates_needed:,.0f} replicates in place of "
+        f"{answer.replicates:,.0f} would decide{wider}."
+    )
+
+
+def sizes(axis: str, values: Any) -> str:
+    """Write some values of n, d or epsilon, as in "n = 64, 256 and 1,024"."""
+    return f"{SYMBOLS[axis]} = {with_and([f'{x:,.10g}' for x in sorted(set(values))])}"
