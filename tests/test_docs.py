@@ -43,8 +43,9 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def test_the_guide_shows_the_example_method_as_it_is():
-    code = (ROOT / "examples" / "forward_reflected.py").read_text("utf-8").split("\n\n", 1)[1]
+@pytest.mark.parametrize("example", ["forward_reflected", "hide_and_seek"])
+def test_the_guide_shows_an_example_as_it_is(example):
+    code = (ROOT / "examples" / f"{example}.py").read_text("utf-8").split('"""\n\n', 1)[1]
     assert code in (ROOT / "docs" / "guide-plugins.md").read_text("utf-8")
 
 

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from dpsaddle.cli import models, own_studies, points, studies
+from dpsaddle.cli import contract, design, models, points, studies
 from dpsaddle.cli.printing import Aside, plain, summary
 from dpsaddle.errors import InputError, RunError
 
@@ -38,7 +38,7 @@ def build_parser() -> argparse.ArgumentParser:
         sub.set_defaults(function=function)
         return sub.add_argument
 
-    for group in (points, models, studies, own_studies):
+    for group in (points, models, studies, design, contract):
         group.add_commands(command)
     return parser
 

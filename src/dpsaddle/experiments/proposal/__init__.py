@@ -1,5 +1,6 @@
 """Propose a config whose sizes can test a method's claimed exponents within a budget of time.
 
-`windows` lists candidate sizes, `forecast` says what each would find and cost, and `proposal`
-picks among them. Nothing is run: a formula for the mean gap stands in for every run.
+Where a formula predicts the mean gap, nothing is run: `windows` lists candidate sizes, `forecast`
+says what each would find and cost, and `proposal` picks among them. For any other method or
+problem, `pilot` makes a few short runs, and `from_pilot` picks sizes by what those cost.
 """

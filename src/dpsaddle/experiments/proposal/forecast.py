@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpsaddle.errors import InputError
+from dpsaddle.experiments.proposal.budget import STANDARD_ERRORS
 from dpsaddle.experiments.proposal.windows import Question, Window
 from dpsaddle.experiments.sweep import REPLICATE_GROUP_ON_A_BOX as GROUP
 from dpsaddle.paper.rates import RATES, crossover_power
@@ -21,8 +22,6 @@ from dpsaddle.study.theory.regimes import regime_of
 from dpsaddle.support.names import AXES
 
 PRECISIONS = np.array([0.05, 0.035, 0.025, 0.018, 0.012, 0.008, 0.005, 0.003, 0.002, 0.001])
-# A verdict needs the whole 95 % interval in the band, and the estimate itself varies as much again.
-STANDARD_ERRORS = 4.5
 LEAST_RANGE_OF_P = 1.2
 LEAST_CONSTANT = 2.5  # no method's gap on the cube is nearer to its formula
 
@@ -96,7 +95,9 @@ class Forecaster:
         return True
 
     def _work_out(self, size: Size, job_seconds: float) -> _Point | None:
-        point = Point(self.question.method, "cube", *size, inner_solver="fixed-point", start="far")
+        options = dict(self.question.problem)
+        method, problem = self.question.method, options.pop("name")
+        point = Point(method, problem, *size, options, inner_solver="fixed-point", start="far")
         try:
             trial = Trial(point, self.catalog, 0)
         except InputError:

@@ -3,11 +3,16 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
-
-import yaml
+from typing import Any
 
 from dpsaddle.errors import InputError
+from dpsaddle.experiments.proposal.budget import (
+    Budget,
+    BudgetError,
+    as_typed,
+    config_text,
+    minutes_for,
+)
 from dpsaddle.experiments.proposal.forecast import Forecast, Forecaster
 from dpsaddle.experiments.proposal.windows import Question, windows
 from dpsaddle.methods.cost import DEFAULT_MAX_MEMORY_MB, DEFAULT_MAX_MINUTES
@@ -15,45 +20,20 @@ from dpsaddle.paper.rates import RATES
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.support.names import canonical
 from dpsaddle.support.phrases import rounded_up
-from dpsaddle.support.progress import duration
 
-OTHER_JOBS_SECONDS = 30.0  # for the tables, the figures and the page
-USED_SHARE = 0.75  # of the rest, as the cost model is rough and cores fall idle at the end
-JOBS_A_CORE = 3
-MOST_JOB_SECONDS = 1800.0
 MOST_MINUTES = 1e7  # that a refusal considers
 
 
-class BudgetError(InputError):
-    """This error says that testing the claimed exponents needs a larger budget of time."""
-
-
-class Budget(NamedTuple):
-    minutes: float
-    cores: int
-
-    @property
-    def wall_seconds(self) -> float:
-        return USED_SHARE * (60 * self.minutes - OTHER_JOBS_SECONDS)
-
-    @property
-    def job_seconds(self) -> int:
-        return round(min(max(self.wall_seconds / JOBS_A_CORE, 5), MOST_JOB_SECONDS))
-
-    def covers(self, chosen: Sequence[Forecast]) -> bool:
-        return _wall_seconds(chosen, self.cores) <= self.wall_seconds
-
-
 def questions_of(
-    method: str, catalog: Catalog, axis: str | None, regime: str | None, fixed: dict[str, Any]
+    method: str,
+    problem: dict[str, Any],
+    catalog: Catalog,
+    axis: str | None,
+    regime: str | None,
+    fixed: dict[str, Any],
 ) -> list[Question]:
-    if not (implements := catalog.method(method).implements):
-        raise InputError(
-            f"{method} has no predicted gap to choose sizes by: that takes one of the paper's "
-            "methods, or a plug-in that names one as `implements`"
-        )
-    if axis in fixed:
-        raise InputError(f"{axis} cannot be both fixed and the axis")
+    """List each term of a method's claimed rate, with its exponents that are to be measured."""
+    implements = catalog.method(method).implements
     by_regime: dict[str, list[str]] = {}
     for own_regime, own_axis in RATES[implements].exponents:
         if own_axis not in fixed and axis in (None, own_axis) and regime in (None, own_regime):
@@ -61,7 +41,8 @@ def questions_of(
     if not by_regime:
         raise InputError(f"{method} claims no exponent that these options leave to measure")
     name = canonical(method)
-    return [Question(name, implements, key, tuple(axes), fixed) for key, axes in by_regime.items()]
+    terms = by_regime.items()
+    return [Question(name, implements, problem, key, tuple(axes), fixed) for key, axes in terms]
 
 
 def choose(
@@ -78,22 +59,33 @@ def choose(
             raise InputError(
                 f"no budget decides the {question.regime} exponents of {question.method} to within "
                 f"{100 * band:g} % at these sizes: leave n, d or epsilon free"
+                + _one_regime(forecasters, Budget(MOST_MINUTES, budget.cores), band)
             )
-    seconds = _wall_seconds(_cheapest(fronts, band), budget.cores) / USED_SHARE + OTHER_JOBS_SECONDS
-    minutes = float(rounded_up(seconds / 60).replace(",", ""))
+    needed = minutes_for(_wall_seconds(_cheapest(fronts, band), budget.cores))
+    minutes = float(rounded_up(needed).replace(",", ""))
     while not _best(forecasters, Budget(minutes, budget.cores), band):  # short jobs cost more
         minutes = float(f"{1.2 * minutes:.2g}")
     raise BudgetError(
         f"--minutes {budget.minutes:g} on {budget.cores} cores cannot decide these exponents to "
         f"within {100 * band:g} %. That takes --minutes {minutes:g}; or else fewer exponents, "
         "fewer fixed sizes, a wider --band, or more --cores"
+        + _one_regime(forecasters, budget, band)
     )
+
+
+def _one_regime(forecasters: list[Forecaster], budget: Budget, band: float) -> str:
+    """Name a term of the rate whose exponents can be decided without the other's, if one can."""
+    regimes = dict.fromkeys(own.question.regime for own in forecasters)
+    for regime in regimes if len(regimes) > 1 else ():
+        if _best([own for own in forecasters if own.question.regime == regime], budget, band):
+            return f". With --regime {regime}, the exponents of that term alone can be decided"
+    return ""
 
 
 def _best(forecasters: list[Forecaster], budget: Budget, band: float) -> list[Forecast]:
     fronts = [_front(own, budget) for own in forecasters]
     for miss in sorted({f.miss for front in fronts for f in front if f.miss <= band}):
-        if (chosen := _cheapest(fronts, miss)) and budget.covers(chosen):
+        if (chosen := _cheapest(fronts, miss)) and _is_covered(chosen, budget):
             return chosen
     return []
 
@@ -104,7 +96,7 @@ def _front(forecaster: Forecaster, budget: Budget) -> list[Forecast]:
     found = (f for w in windows(forecaster.question) for f in forecaster.forecasts(w, *limits))
     front: list[Forecast] = []
     for forecast in sorted(found, key=lambda f: (f.seconds, f.miss)):
-        if budget.covers([forecast]) and (not front or forecast.miss < front[-1].miss):
+        if _is_covered([forecast], budget) and (not front or forecast.miss < front[-1].miss):
             front.append(forecast)
     return front
 
@@ -115,35 +107,33 @@ def _cheapest(fronts: list[list[Forecast]], miss: float) -> list[Forecast]:
     return chosen if len(chosen) == len(fronts) else []
 
 
+def _is_covered(chosen: Sequence[Forecast], budget: Budget) -> bool:
+    return _wall_seconds(chosen, budget.cores) <= budget.wall_seconds
+
+
 def _wall_seconds(chosen: Sequence[Forecast], cores: int) -> float:
     return max(sum(f.seconds for f in chosen) / cores, *(f.longest_seconds for f in chosen))
 
 
-def config_text(
+def proposed_config(
     questions: list[Question], chosen: list[Forecast], budget: Budget, keys: dict[str, Any]
 ) -> str:
     """Write the chosen sizes as a YAML config, with the top-level `keys` that the user gave."""
     wall = _wall_seconds(chosen, budget.cores)
     methods = list(dict.fromkeys(q.method for q in questions))
-    keys = (
-        {"title": f"The exponents of {', '.join(methods)}"}
-        | keys
-        | {"job_seconds": budget.job_seconds}
-    )
+    keys = {"title": f"The exponents of {', '.join(methods)}", **keys}
+    keys["job_seconds"] = budget.job_seconds
     if (minutes := max(f.seconds for f in chosen) / 60) > DEFAULT_MAX_MINUTES:
         keys["max_minutes"] = math.ceil(minutes)
     if (megabytes := max(f.memory_mb for f in chosen)) > DEFAULT_MAX_MEMORY_MB:
         keys["max_memory_mb"] = math.ceil(megabytes)
-    entry = {"name": "exponents", "kind": "worst-case", "problem": "cube", "start": "far"}
-    entry["inner_solver"] = "fixed-point"
+    problem = questions[0].problem
+    entry: dict[str, Any] = {"name": "exponents", "kind": "worst-case"}
+    entry |= {"problem": problem if len(problem) > 1 else problem["name"]}
+    entry |= {"start": "far", "inner_solver": "fixed-point"}
     cases = [_case(*pair) for pair in zip(questions, chosen, strict=True)]
-    config = {"version": 1, **keys, "experiments": [{**entry, "cases": cases}]}
-    return (
-        f"# This should take {duration(wall + OTHER_JOBS_SECONDS)} on {budget.cores} cores, once "
-        "the loops are compiled.\n# P = sqrt(d ln(1/eta)) / epsilon.\n"
-    ) + yaml.safe_dump(
-        config, sort_keys=False, default_flow_style=None, allow_unicode=True, width=200
-    )
+    config = keys | {"experiments": [{**entry, "cases": cases}]}
+    return config_text(config, wall, budget.cores, ["P = sqrt(d ln(1/eta)) / epsilon."])
 
 
 def _case(question: Question, forecast: Forecast) -> dict[str, Any]:
@@ -157,7 +147,7 @@ def _case(question: Question, forecast: Forecast) -> dict[str, Any]:
         "name": f"{question.method[:60]}-{question.regime}",
         "method": question.method,
         "regime": question.regime,
-        "n": [f"2^{n.bit_length() - 1}" if n.bit_count() == 1 else n for n in window.n],
+        "n": as_typed(window.n),
         "d": list(window.d),
         **({"P": scales} if scales else {"epsilon": window.epsilon}),
         "eta": window.eta,

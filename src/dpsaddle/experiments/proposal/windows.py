@@ -22,6 +22,7 @@ HIGHEST_GAPS = (0.36, 0.25, 0.12, 0.05)  # which set the highest P
 class Question(NamedTuple):
     method: str  # a name in the catalog
     implements: str
+    problem: dict[str, Any]  # its name and options
     regime: str
     axes: tuple[str, ...]
     fixed: dict[str, Any]  # of n, d and epsilon
