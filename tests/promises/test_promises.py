@@ -84,6 +84,7 @@ def test_the_merged_kinds_give_the_last_releases_tables(tmp_path, monkeypatch):
     for name, old in read_tables(FOURTH / "study/results/old").items():
         # These bounds have been tightened, as docs/upgrading.md says.
         same = old.columns.difference(["certified", "private_floor"])
+        new[name] = new[name].replace(r" --folder \S+$", "", regex=True)  # it ran in another folder
         pd.testing.assert_frame_equal(new[name][same], old[same], rtol=1e-6, obj=name)
 
 

@@ -17,11 +17,13 @@ from dpsaddle.support.verdicts import Verdict
 def leading_answers(tables: Tables) -> pd.DataFrame:
     """Select the answers that open a study's page: those on the user's methods, if it has any.
 
-    The paper's own exponents, as in Table 1, are left out: they are judged from both sides.
+    A built-in method's exponent in a named regime is left out: the table `rates` judges it.
     """
     rows = select(tables, "answers", role="other")
     rows = rows[rows["window_low"] < rows["window_high"]]
-    return rows[rows["is_plug_in"]] if rows["is_plug_in"].any() else rows
+    if rows["is_plug_in"].any():
+        return rows[rows["is_plug_in"]]
+    return rows[~rows["experiment"].isin(select(tables, "rates")["experiment"])]
 
 
 def headline(answer: Any) -> str:
@@ -51,8 +53,7 @@ def _meets_or_beats(answer: Any) -> str:
 
 def explanation(answer: Any, tables: Tables) -> str:
     """Give the numbers behind a row of the table `answers`, and what would decide an open one."""
-    wanted = {key: getattr(answer, key) for key in ("experiment", "method", "gap_kind")}
-    gaps, axis = select(tables, "gaps", **wanted).sort_values(answer.axis), answer.axis
+    gaps, axis = _gaps_behind(answer, tables), answer.axis
     (x0, first), *_, (x1, last) = zip(gaps[axis], gaps["gap"], strict=True)
     text = (
         f"Its {answer.gap_kind} gap goes from {two_digits(first)} at {sizes(axis, [x0])} "
@@ -60,9 +61,8 @@ def explanation(answer: Any, tables: Tables) -> str:
     )
     if math.isnan(answer.fitted):
         return f"{text}. A gap of 0 has no logarithm, so try a harder instance or a smaller ε."
-    near = _near_the_start(gaps, axis)
     if not answer.verdict:
-        return f"{text}. It claims no exponent in {SYMBOLS[axis]}. {near}"
+        return f"{text}. It claims no exponent in {SYMBOLS[axis]}. {advice(answer, tables)}"
     slack = answer.band * abs(answer.theory)
     limit = signed(f"{answer.theory + (-slack if axis == 'epsilon' else slack):.3g}")
     text += (
@@ -73,7 +73,20 @@ def explanation(answer: Any, tables: Tables) -> str:
     )
     if answer.verdict == Verdict.MEETS:
         return f"{text} These runs could have contradicted the bound, but cannot prove it."
-    return " ".join(filter(None, [text, what_would_decide(answer), near]))
+    return f"{text} {advice(answer, tables)}"
+
+
+def advice(answer: Any, tables: Tables) -> str:
+    """Say what to run next, for a row of the table `answers` whose claim is not met."""
+    if answer.verdict == Verdict.MEETS:
+        return ""
+    near = _near_the_start(_gaps_behind(answer, tables), answer.axis)
+    return f"{what_would_decide(answer)} {near}".strip()
+
+
+def _gaps_behind(answer: Any, tables: Tables) -> pd.DataFrame:
+    wanted = {key: getattr(answer, key) for key in ("experiment", "method", "gap_kind")}
+    return select(tables, "gaps", **wanted).sort_values(answer.axis)
 
 
 def _near_the_start(gaps: pd.DataFrame, axis: str) -> str:

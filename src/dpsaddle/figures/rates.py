@@ -32,7 +32,6 @@ def _claims(tables: Tables) -> pd.DataFrame:
     """Give the claimed slopes to draw: the fits of the table `rates`, or the answers on bounds."""
     fits, answers = tables["rates"], leading_answers(tables)
     answers = answers[answers["verdict"] != ""].assign(variant="")
-    answers = answers[answers["is_plug_in"] | ~answers["experiment"].isin(fits["experiment"])]
     if answers.empty:
         return fits
     keys = ["experiment", "method", "axis"]
