@@ -46,3 +46,17 @@ def test_the_diameter_is_attained_and_never_passed(domain):
 def test_an_empty_domain_is_refused(make):
     with pytest.raises(InputError):
         make()
+
+
+@pytest.mark.parametrize(
+    ("domain", "point", "nearest"),
+    [
+        (Simplex(2), [1e17, 3], [1, 0]),
+        (Simplex(3, cap=0.6), [1e17, 3.2, 3], [0.6, 0.3, 0.1]),
+        (Simplex(2), [-1e300, -1e300], [0.5, 0.5]),
+        (Ball(2), [1e160, 0], [1, 0]),
+        (Product(Ball(2), Simplex(2)), [3e300, -4e300, 0.2, 0.4], [0.6, -0.8, 0.4, 0.6]),
+    ],
+)
+def test_a_very_far_point_is_projected_to_the_nearest(domain, point, nearest):
+    np.testing.assert_allclose(domain.project(point), nearest, atol=1e-12)

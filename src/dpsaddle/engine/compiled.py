@@ -4,7 +4,9 @@ Numba's cache does not notice an edit to a function in another file, so the cach
 after a hash of the packages that hold kernels.
 """
 
+import glob
 import hashlib
+import pickle
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, wraps
@@ -48,9 +50,18 @@ def own_cache() -> Iterator[None]:
         numba.config.CACHE_DIR = previous
 
 
-def compile_lock(name: str) -> FileLock:
-    """Hold the lock for compiling: a second job waits, then reads the first one's result."""
-    return FileLock(cache_folder() / f"{name}.lock", is_singleton=True)
+def compile_safely(name: str, compile_function: Callable[[], Any]) -> Any:
+    """Compile the function with this name, or load it from the cache, unless the cache is damaged.
+
+    A second job waits meanwhile, and then reads the first one's result.
+    """
+    with FileLock(cache_folder() / f"{name}.lock", is_singleton=True):
+        try:
+            return compile_function()
+        except (EOFError, pickle.UnpicklingError):  # as after a full disk or a power cut
+            for file in cache_folder().glob(f"*/*{glob.escape(name)}-*.nb[ic]"):
+                file.unlink()
+            return compile_function()
 
 
 def require_compiler() -> None:
@@ -76,8 +87,7 @@ def jit(function: Function, **options: Any) -> Function:
 
     @wraps(compile_signature)
     def compile_locked(signature: Any) -> Any:
-        with compile_lock(function.__name__):
-            return compile_signature(signature)
+        return compile_safely(function.__name__, lambda: compile_signature(signature))
 
     dispatcher.compile = compile_locked
     return cast(Function, dispatcher)

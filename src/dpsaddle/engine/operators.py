@@ -19,7 +19,7 @@ from numba.extending import intrinsic, register_jitable
 
 from dpsaddle.engine.compiled import (
     OPTIONS,
-    compile_lock,
+    compile_safely,
     inlined,
     jit,
     own_cache,
@@ -97,8 +97,9 @@ def _compile(kernel: Kernel) -> Any:
         return 1
 
     entry.__qualname__ = f"entry_{kernel.__name__}"  # a cache file and a symbol of its own
-    with own_cache(), compile_lock(entry.__qualname__):
-        return numba.cfunc(SIGNATURE, cache=True, **OPTIONS)(entry)
+    with own_cache():
+        compiler = numba.cfunc(SIGNATURE, cache=True, **OPTIONS)
+        return compile_safely(entry.__qualname__, lambda: compiler(entry))
 
 
 @intrinsic

@@ -24,6 +24,7 @@ from dpsaddle.engine.packs import (
 
 BALL, BOX, SIMPLEX, INTERVAL = 0, 1, 2, 3  # the last has its two ends in place of size and cap
 COLUMNS = 5
+FAR = 1e6
 
 
 def watched(factors: np.ndarray, lanes: int) -> np.ndarray:
@@ -199,3 +200,20 @@ def onto_simplex(w: np.ndarray, total: float, cap: float) -> None:
             ceiling = level + cap
         for i in range(d):
             w[i, r] = min(max(w[i, r] - level, 0.0), cap)
+
+
+def project_any(factors: np.ndarray, w: np.ndarray) -> None:
+    """Do `project` from Python, also for points so far away that its sums would lose the answer."""
+    if np.abs(w).max(initial=0.0) > FAR:
+        for kind, first, stop, size in factors[:, :4]:
+            own = w[int(first) : int(stop)]
+            if kind == BALL:
+                largest = np.abs(own).max(axis=0)
+                is_far = largest > FAR * size
+                own[:, is_far] = own[:, is_far] / largest[is_far] * (2 * size)
+            elif kind == SIMPLEX:  # only the differences count, and those only up to the total
+                order = np.argsort(own, axis=0)
+                rising = np.take_along_axis(own, order, axis=0)
+                steps = np.minimum(np.diff(rising, axis=0, prepend=rising[:1]), size)
+                np.put_along_axis(own, order, steps.cumsum(axis=0), axis=0)
+    project(factors, w)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dpsaddle.engine.projection import BALL, BOX, INTERVAL, SIMPLEX, project
+from dpsaddle.engine.projection import BALL, BOX, INTERVAL, SIMPLEX, project_any
 from dpsaddle.errors import InputError, require_count, require_positive
 
 BOX_FORMS = "write Box(dimension, half_width), Box(dimension, lower, upper) or Box(lower=, upper=)"
@@ -36,7 +36,7 @@ class Domain(ABC):
         if points.shape[-1:] != (self.dimension,):
             raise InputError(f"expected {self.dimension} coordinates, got shape {points.shape}")
         lanes = points.reshape(-1, self.dimension).T.copy()
-        project(self.factors, lanes)
+        project_any(self.factors, lanes)
         return lanes.T.reshape(points.shape)
 
     @property
