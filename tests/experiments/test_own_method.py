@@ -2,13 +2,23 @@
 
 import math
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import ROOT, command, plan_of, run_jobs, run_study, simulated, words_of_the_page
+from helpers import (
+    ROOT,
+    command,
+    plan_of,
+    refusal,
+    run_jobs,
+    run_study,
+    simulated,
+    words_of_the_page,
+)
 
-from dpsaddle import Ball, InputError, RunError, VariationalInequality, solve
+from dpsaddle import Ball, InputError, RunError, VariationalInequality, solve, sweep
 from dpsaddle.experiments import tabulating
 from dpsaddle.methods.base import Setting
 from dpsaddle.methods.builtin import METHODS
@@ -260,3 +270,84 @@ def test_each_setting_of_a_plug_in_that_is_reported_is_replayed(monkeypatch):
     ]
     [*tabulating._replays([Trial(point, catalog, 0) for point in points])]
     assert replayed == [{"step": 1}, {"step": 2}]
+
+
+class OnSelf(Descent):
+    def iterates(self, run):
+        self.w = run.start
+        for _ in range(run.iterations):
+            self.w = run.project(self.w - run.step * run.noisy_operator(self.w))
+            yield self.w
+
+
+class InAList(Descent):
+    path = []
+
+    def iterates(self, run):
+        for _ in range(run.iterations):
+            w = self.path[-1] if self.path else run.start
+            self.path.append(run.project(w - run.step * run.noisy_operator(w)))
+            yield self.path[-1]
+
+
+@pytest.mark.parametrize("method", [OnSelf, InAList])
+def test_a_method_that_keeps_its_state_on_self_has_its_own_in_each_run(method):
+    keys = {"problem": "bilinear", "n": [64, 256], "d": 2, "replicates": 3}
+    assert sweep(method, **keys).equals(sweep(Descent, **keys))
+
+
+def test_a_method_whose_runs_share_a_global_variable_is_refused():
+    shared = OnSelf()
+
+    class Global(Descent):
+        def iterates(self, run):
+            return shared.iterates(run)
+
+    with pytest.raises(InputError, match="affect each other"):
+        sweep(Global, "bilinear", n=64, d=2)
+
+
+def test_a_plain_method_cannot_lower_its_noise_or_outrun_its_plan():
+    def twice(self, run):
+        yield from Descent.iterates(self, run)
+        yield run.start
+
+    def cheaper(self, s):
+        return replace(plan := Descent.plan(self, s), sensitivity=plan.sensitivity / 100)
+
+    for members, epsilon, words in (
+        ({"sharp_sensitivity": lambda _, s, plan: plan.sensitivity / 100}, 1, "may not define"),
+        ({"plan": cheaper}, 1, "must be 2 M / batch_size"),
+        ({"iterates": twice}, math.inf, "yields more than run.iterations = 45"),
+    ):
+        with pytest.raises((InputError, RunError), match=words):
+            solve(MEAN, DATA, epsilon, method=type("Mine", (Descent,), members))
+
+
+def test_options_are_numbers_at_any_depth_in_a_config_and_in_its_command(capsys):
+    check = "assert self.options['cut_at'] == [1, {'a': [0.5, 'x']}]\n        gamma,"
+    text = EXAMPLE.read_text().replace('"step": 1.0', '"step": 1.0, "cut_at": []')
+    Path("mine.py").write_text(text.replace("gamma,", check))
+    entry = "{method: forward-reflected, n: 16, d: 2, options: {cut_at: [[1, {a: [1/2, x]}]]}}"
+    Path("a.yaml").write_text(f"name: a\nplugins: mine.py\nexperiments: [{entry}]")
+    row = run_jobs(plan_study(ROOT, ["a.yaml"], {}))["gaps"].iloc[0]
+    capsys.readouterr()
+    assert command(capsys, "", *shlex.split(row.command)[1:])["strong_gap"] == pytest.approx(
+        row.gap
+    )
+
+
+def test_a_label_may_not_be_the_name_of_another_method_of_the_study():
+    keys = {"methods": ["nseg-single", "nispp-single"], "n": 64, "d": 2}
+    with pytest.raises(InputError, match="no other's name"):
+        plan_of(keys, labels={"nseg-single": "nispp-single"})
+    assert plan_of(keys, labels={"nseg-single": "dp-sgda"}).jobs
+
+
+def test_run_names_a_fault_and_never_gives_the_papers_code_a_plug_ins_name(capsys):
+    point = "--n 64 --d 2 --epsilon 1"
+    found = command(capsys, f"run --method nseg-single --fault no-noise {point}")
+    assert (found["fault"], found["epsilon_upper"]) == ("no-noise", None)
+    assert found["transcript_privacy"] == "not claimed" and "no noise" in found["note"]
+    line = f"run --method extragradient --reference {point} --plugin"
+    assert "not extragradient" in refusal(capsys, line, EXAMPLE.with_name("extragradient.py"))

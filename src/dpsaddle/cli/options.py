@@ -101,6 +101,10 @@ def given_options(options: Namespace, flag: str) -> dict[str, Any]:
 
 def _list_or_text(value: str) -> Any:
     try:
-        return json.loads(value) if value.startswith("[") or value in ("true", "false") else value
+        return (
+            json.loads(value)
+            if value.startswith(("[", "{")) or value in ("true", "false")
+            else value
+        )
     except ValueError:
         return value

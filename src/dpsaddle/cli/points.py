@@ -136,6 +136,7 @@ def _outlook(method: "Method", setting: "Setting") -> Output:
 def run(options: Namespace) -> Output:
     from dpsaddle.methods.cost import Limits
     from dpsaddle.methods.replay import LEAK, replay_row
+    from dpsaddle.methods.wrong import FAULTS
     from dpsaddle.study.analyse.estimators import mean_of
     from dpsaddle.study.config.catalog import Catalog
     from dpsaddle.study.config.point import Point
@@ -162,6 +163,11 @@ def run(options: Namespace) -> Output:
     )
     trial = Trial(point, Catalog(options.plugin, [*options.folder, "."], limits), options.seed)
     require_affordable(trial)
+    if options.reference and trial.is_plug_in:
+        raise InputError(
+            f"--reference runs the paper's plain code, and not {point.method}. To compare the two, "
+            "use an experiment of the kind reference"
+        )
     cost = reference_cost(trial) if options.reference else cost_of(trial, point.replicates)
     if options.reference:
         limits.require(cost, "the plain code")
@@ -177,7 +183,8 @@ def run(options: Namespace) -> Output:
     if options.export:
         write_export(options.export, trial, data, runs["outputs"], samples)
 
-    output = picked(options, "method", "problem", "n") | {"d": trial.setting.d}
+    output = picked(options, "method", *["fault"] * bool(point.fault), "problem", "n")
+    output["d"] = trial.setting.d
     output |= picked(options, "epsilon", "eta", "noise", "replicates", "seed") | {
         "datasets": trial.datasets
     }
@@ -199,7 +206,11 @@ def run(options: Namespace) -> Output:
         kind = "weak" if trial.is_mirrored else "strong"
         output |= {"law": law_gap(trial, kind), "law_gap_kind": kind, "strong_law": law.gap}
         output["law_terms"] = law.terms
-    output |= _privacy(trial.method, trial.setting, trial.plan)
+    privacy = _privacy(trial.method, trial.setting, trial.plan)
+    if point.fault:  # the accountant knows only the right method
+        privacy = dict.fromkeys(privacy) | {"transcript_privacy": "not claimed"}
+        privacy["note"] = f"this method is wrong on purpose: {FAULTS[point.fault].description}"
+    output |= privacy
     if (point.fault or trial.is_plug_in) and trial.plan.sigma:
         output["replay"] = replay_row(trial.runner, trial.setting, options.seed)["verdict"]
         if output["replay"] == Verdict.FAILS:

@@ -19,7 +19,7 @@ class Computation(Experiment):
 
     @abstractmethod
     def parts(self, catalog: Catalog) -> dict[str, Cost]:
-        """Give the time and memory of each named piece of work; refuse conflicting config keys."""
+        """Check this experiment's keys, and estimate each of its pieces' time and memory."""
 
     @abstractmethod
     def compute(self, part: str, catalog: Catalog, seed: int) -> RowsByTable:

@@ -35,8 +35,12 @@ class Design:
             raise InputError(f"key 'plugins': {error}") from None
         if unknown := study.labels.keys() - self.catalog.methods.keys() - {LEARNER}:
             raise InputError(f"key 'labels': no method is named {min(unknown)!r}")
-        if "" in study.labels.values() or len(set(study.labels.values())) < len(study.labels):
-            raise InputError("key 'labels': each method needs a label of its own")
+        used = {name for e in study.experiments for name in e.uses()} & self.catalog.methods.keys()
+        shown = [study.labels.get(name, name) for name in used | study.labels.keys()]
+        if "" in shown or len(set(shown)) < len(shown):
+            raise InputError(
+                "key 'labels': each method needs a label of its own, which is no other's name"
+            )
         self.trials: dict[str, list[Trial]] = {}  # of the sweeps
         self.parts: dict[str, dict[str, Cost]] = {}  # of the computations
         for name, experiment in self.experiments.items():

@@ -76,7 +76,7 @@ def drive(
     releases as (releases, dimension, lanes). With `replayed` releases, in that shape, the method
     gets those in place of its own.
     """
-    d, lanes = domain.dimension, dataset.lanes
+    method, d, lanes = method.for_one_run(), domain.dimension, dataset.lanes
     normals: Normals | SecretNormals
     if keys is not None:
         sampler, normals = make_draws(setting, plan, keys)

@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from dpsaddle.engine.operators import evaluate
-from dpsaddle.engine.projection import COLUMNS, project
+from dpsaddle.engine.projection import COLUMNS, project_any
 from dpsaddle.errors import DivergedError, InputError, RunError
-from dpsaddle.methods.base import Method, Plan, Run, Setting
+from dpsaddle.methods.base import Method, Plan, Run, Setting, provisional
 from dpsaddle.methods.cost import PLAIN_RELEASE_SECONDS
 from dpsaddle.methods.steps import release
 
@@ -30,7 +30,7 @@ class PlainRun:
     def project(self, w: np.ndarray) -> np.ndarray:
         """Give the nearest point of the domain."""
         column = self._column(w)
-        project(self._factors, column)
+        project_any(self._factors, column)
         return column[:, 0]
 
     def noisy_operator(self, w: np.ndarray) -> np.ndarray:
@@ -77,21 +77,25 @@ class PlainMethod(Method):
     def outline(self, setting: Setting) -> Plan:
         """Check the plan's sensitivity too, which is known because we make the releases."""
         plan = super().outline(setting)
-        if plan.sensitivity < (1 - 1e-12) * 2 * min(setting.M, plan.clip) / plan.batch_size:
+        self._require_sensitivity(setting, plan)
+        if self.releases_per_iteration not in (1, plan.releases_per_iteration):
+            raise InputError(f"{self.name}: its policy must give the Plan releases_per_iteration")
+        return plan
+
+    def _require_sensitivity(self, s: Setting, plan: Plan) -> None:
+        if plan.sensitivity < (1 - 1e-12) * 2 * min(s.M, plan.clip) / plan.batch_size:
             raise InputError(
                 f"{self.name}: the plan's sensitivity must be 2 M / batch_size, or else "
                 "2 C / batch_size with Plan(..., clip=C), which clips each row to the norm C"
             )
-        if self.releases_per_iteration not in (1, plan.releases_per_iteration):
-            raise InputError(f"{self.name}: its policy must give the Plan releases_per_iteration")
-        return plan
 
     def advance(self, run: Run, batches: np.ndarray, normals: np.ndarray) -> None:
         assert run.kept is not None
         state, each = run.state, run.plan.releases_per_iteration
         if not run.kept:
+            self._require_sensitivity(run.setting, run.plan)  # which `plan` may have changed
             views = [PlainRun(run, lane) for lane in range(len(state.calls))]
-            run.kept.extend((view, iter(self.iterates(view))) for view in views)
+            run.kept.extend((view, iter(self.for_one_run().iterates(view))) for view in views)
         for lane, (view, iterates) in enumerate(run.kept):
             releases = _releases(run, batches, normals, lane)
             for _ in range(0, len(batches), each):
@@ -105,6 +109,21 @@ class PlainMethod(Method):
                 state.point[:, lane] = view._column(point)[:, 0]
                 state.total[:, lane] += state.point[:, lane]
         state.calls[:] += len(batches)
+        if run.done + len(batches) // each == run.plan.iterations:
+            self._require_ended(run, run.kept[0][1])
+
+    def _require_ended(self, run: Run, iterates: Iterator[np.ndarray]) -> None:
+        """Refuse a method that would go on past its plan, as its answer would be cut short."""
+        try:
+            goes_on = next(iterates, None) is not None
+        except RunError:  # it has asked for a further release
+            goes_on = True
+        # Our own checks run a few iterations of a longer plan.
+        if goes_on and run.plan.iterations == self.policy(provisional(run.setting)).iterations:
+            raise RunError(
+                f"{self.name} yields more than run.iterations = {run.plan.iterations} iterates: "
+                "for more, write a policy"
+            )
 
 
 def _releases(

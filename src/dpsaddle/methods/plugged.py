@@ -6,7 +6,10 @@ from collections.abc import Mapping
 from dpsaddle.errors import InputError
 from dpsaddle.methods.base import Method
 from dpsaddle.methods.builtin import METHODS
+from dpsaddle.methods.plain import PlainMethod
 from dpsaddle.support.names import PAPER_METHODS, canonical
+
+ACCOUNTING = ("sharp_sensitivity", "sharpened", "accounted")
 
 
 def plugged_in(given: type[Method] | Method) -> Method:
@@ -25,6 +28,13 @@ def plugged_in(given: type[Method] | Method) -> Method:
     if own.plain_seconds and own.releases != "operator":
         raise InputError(
             f"{own.__name__} sees only a noisy operator, so it cannot release iterates"
+        )
+    theirs = [cls for cls in own.__mro__ if not cls.__module__.startswith("dpsaddle.")]
+    replaced = [name for name in ACCOUNTING for cls in theirs if name in vars(cls)]
+    if replaced and issubclass(own, PlainMethod):
+        raise InputError(
+            f"{own.__name__} may not define {replaced[0]}: the sensitivity of noisy_operator is "
+            "known. For a smaller one, clip the rows with Plan(..., clip=C)"
         )
     method = own() if isinstance(given, type) else copy.copy(given)
     method.__class__ = own

@@ -21,7 +21,7 @@ from dpsaddle.problems.domains import Ball
 from dpsaddle.support.names import canonical
 from dpsaddle.support.verdicts import Verdict
 
-ROWS, MOST_D, MOST_ITERATIONS = 64, 8, 64
+ROWS, MOST_D, MOST_ITERATIONS, FEW_ITERATIONS = 64, 8, 64, 6
 LEAK = "its iterates depend on the rows other than through its noisy releases"
 UNREPEATABLE = "two runs on the same rows and noise differ, so it cannot be replayed"
 
@@ -70,6 +70,19 @@ def _difference(method: Method, s: Setting, seed: int) -> float:
     return math.nan if difference and change_on(rows) else difference
 
 
+def shares_state(method: Method, setting: Setting) -> bool:
+    """Say whether a run's output depends on the run beside it, as through a global variable."""
+    with suppress(Exception):  # a plug-in may be written for its own n or d
+        s = provisional(replace(setting, n=ROWS, d=min(setting.d, MOST_D), M=1.0, L=0.5, D=2.0))
+        plan = replace(plan := method.plan(s), iterations=min(plan.iterations, FEW_ITERATIONS))
+        rows = Ball(s.d).project(np.random.default_rng(0).normal(size=(2, s.n, s.d)))
+        alone, again, beside = (
+            _run(method, s, plan, own, 0).output[-1] for own in (rows[1], rows[1], rows)
+        )
+        return np.array_equal(alone, again) and not np.allclose(alone, beside, atol=1e-9)
+    return False
+
+
 def replay_row(method: Method, setting: Setting, seed: int) -> dict[str, object]:
     """Make its row of a study's table. One that cannot run on our operator stays undecided."""
     try:
@@ -104,7 +117,7 @@ def _run(
     def record(block: np.ndarray) -> None:
         releases.append(block.copy())
 
-    run = (method, s, plan, called_back(operator), Ball(s.d), Rows(rows[None]))
+    run = (method, s, plan, called_back(operator), Ball(s.d), Rows(rows.reshape(-1, s.n, s.d)))
     keys = derive_key(seed, "replay", "algorithm")[None]
     output = drive(*run, keys, observer=record, replayed=replayed).points
     return _Trace(np.concatenate(releases), np.array(queries).reshape(-1, s.d), output)

@@ -83,9 +83,13 @@ def parse_count(value: object) -> float:
 
 
 def option_value(key: str, value: Any) -> Any:
-    """Read a problem's option, as a number if it reads as one."""
+    """Read a problem's option, with numbers at any depth in place of texts that read as one."""
     if key in TEXT_OPTIONS:
         return [str(item) for item in value] if isinstance(value, list) else str(value)
+    if isinstance(value, list):
+        return [option_value("", item) for item in value]
+    if isinstance(value, dict):
+        return {name: option_value("", item) for name, item in value.items()}
     try:
         return parse_number(value)
     except ValueError:

@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from dpsaddle.errors import InputError
 from dpsaddle.methods.driver import drive
+from dpsaddle.methods.replay import shares_state
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run.datasets import PointData, make_dataset
 from dpsaddle.study.run.lanes import side_by_side
@@ -24,6 +26,12 @@ def simulate(
     `data` holds the datasets of all the point's replicates. `progress` is called with the number
     of iterations just done, summed over datasets.
     """
+    is_users = not type(trial.method).__module__.startswith("dpsaddle.")
+    if is_users and shares_state(trial.method, trial.setting):
+        raise InputError(
+            f"the runs of {trial.point.method} affect each other: keep their state in local "
+            "variables or on self, and not in a global variable or on the class"
+        )
     problem, plan = trial.problem, trial.plan_of(trial.runner, trial.setting)
     run = (trial.runner, trial.setting, plan, problem.operator(), problem.domain)
     together, parts = side_by_side(trial), []
