@@ -209,7 +209,7 @@ def test_verify_allows_chance_and_lists_what_else_differs(capsys):
     run_study(*RATES[:2], seed=2)
     capsys.readouterr()
     compared = command(capsys, "verify results/test reference")
-    others = ("table1", "runs", "theory")  # which the compared tables repeat
+    others = ("table1", "runs", "theory", "answers")  # which the compared tables repeat
     rows = sum(len(pd.read_csv(p)) for p in Path("reference").glob("*.csv") if p.stem not in others)
     assert [compared[key] for key in ("differences", "seed", "reference_seed")] == [[], 2, 1]
     assert compared["rows"] == rows
@@ -227,6 +227,22 @@ def test_verify_allows_chance_and_lists_what_else_differs(capsys):
         and "verdict is untestable" in listed
     )
     assert "no finished run" in refusal(capsys, "verify reference results/test")
+
+
+def test_verify_refuses_a_reference_that_could_not_disagree(capsys):
+    gaps = run_study(RATES[0])["gaps"]
+    shutil.copytree("results/test", "reference", ignore=shutil.ignore_patterns("work"))
+    for spoilt, words in (
+        (gaps.assign(gap=100 * gaps["gap"]).drop(columns="dof"), "has no column dof"),
+        (gaps.drop(columns="gap"), "has no column gap"),
+        (gaps[:0], "has no rows"),
+        (
+            gaps.assign(gap=[*gaps["gap"][:-1], "#VALUE!"]),
+            f"line {len(gaps) + 1}: gap is '#VALUE!'",
+        ),
+    ):
+        spoilt.to_csv("reference/gaps.csv", index=False)
+        assert words in refusal(capsys, "verify results/test reference")
 
 
 def test_verify_allows_an_audit_its_luck_but_not_blindness(capsys, monkeypatch):
@@ -249,7 +265,7 @@ def test_verify_refuses_tables_that_the_run_did_not_make(capsys):
     shutil.copy("reference/gaps.csv", "results/test")
     assert "gaps.csv is not what" in refusal(capsys, "verify results/test reference")
     shutil.copytree("reference", "results/test", dirs_exist_ok=True)
-    assert "empirical.csv is not what" in refusal(capsys, "verify results/test reference")
+    assert ".csv is not what" in refusal(capsys, "verify results/test reference")
 
 
 def test_verify_catches_a_fifth_more_noise_than_planned(capsys, monkeypatch):

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from dpsaddle.errors import InputError
-from dpsaddle.study.tables.declarations import TABLES, TOLERANCES, Table
+from dpsaddle.study.tables.declarations import INTERVAL, TABLES, TOLERANCES, Table
 from dpsaddle.study.tables.files import read_table, read_tables, select
 from dpsaddle.study.tables.folder import edited_tables, read_json
 from dpsaddle.support.files import file_hash
@@ -35,6 +35,7 @@ def compare(results: Path, reference: Path) -> dict[str, Any]:
     found = [f"{name}.csv is on one side only" for name in unmatched]
     compared = sorted(name for name in new.keys() & old.keys() if TABLES[name].is_compared)
     for name in compared:
+        _require_comparable(reference / f"{name}.csv", old[name], has_rows=len(new[name]) > 0)
         found += [f"{name}.csv, {line}" for line in _compare(TABLES[name], new[name], old[name])]
     now, was = (set(select(tables, "faults", caught=True)["fault"]) for tables in (new, old))
     found += [f"faults.csv, {fault} is caught on one side only" for fault in sorted(now ^ was)]
@@ -60,9 +61,30 @@ def _require_run(results: Path) -> None:
         )
 
 
+def _require_comparable(file: Path, rows: pd.DataFrame, has_rows: bool) -> None:
+    """Refuse a reference table that was cut or spoilt, as by a spreadsheet."""
+    columns = TABLES[file.stem].columns
+    if rows.empty and has_rows:
+        raise InputError(f"{file} has no rows to compare")
+    # Later versions added other columns, but every version had these.
+    estimates = [name for name, column in columns.items() if column.kind == "estimate"]
+    needed = [*TABLES[file.stem].keys[:1], *estimates, *INTERVAL * bool(estimates)]
+    needed += ["verdict"] * ("verdict" in columns)
+    if len(rows) and (missing := [name for name in needed if name not in rows]):
+        raise InputError(f"{file} has no column {missing[0]}, so it cannot be compared")
+    for name in rows.columns.intersection(list(columns)):
+        if columns[name].kind not in ("text", "verdict", "flag"):
+            cells = rows[name].dropna()
+            if len(texts := cells[pd.to_numeric(cells, errors="coerce").isna()]):
+                line = texts.index[0] + 2
+                raise InputError(f"{file}, line {line}: {name} is {texts.iloc[0]!r}, not a number")
+
+
 def _compare(table: Table, new: pd.DataFrame, old: pd.DataFrame) -> Iterator[str]:
     if lost := old.columns.difference(new.columns).tolist():
         yield f"columns {', '.join(lost)} are missing"
+        return
+    if old.empty:
         return
     keys = [key for key in table.keys if key in old]
     new, old = (_numbered(rows, keys) for rows in (new, old))
@@ -76,14 +98,14 @@ def _compare(table: Table, new: pd.DataFrame, old: pd.DataFrame) -> Iterator[str
     yield from lines(both["_merge"] == "left_only", "missing from the run")
     yield from lines(both["_merge"] == "right_only", "not in the reference")
     both = both[both["_merge"] == "both"]
-    has_errors = "dof" in old
+    has_errors = "dof" in table.columns
     for name in (name for name in table.columns if name in old and name not in keys):
         was, now, kind = both[name], both[f"{name}_new"], table.columns[name].kind
         if kind == "verdict":
             is_open = was.isin(OPEN_VERDICTS) | now.isin(OPEN_VERDICTS)
             changed = (was != now) & ~(is_open & has_errors)
             yield from lines(changed, f"{name} is {{{name}_new}}, was {{{name}}}")
-        elif kind in TOLERANCES or (kind == "estimate" and has_errors):
+        elif kind in TOLERANCES or kind == "estimate":
             share, slack = TOLERANCES.get(kind, (LEAST_TOLERANCE, 0.0))
             allowed = share * was.abs() + slack
             if kind == "estimate":
