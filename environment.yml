@@ -7,6 +7,8 @@ dependencies:
   - cvxpy>=1.6
   - filelock>=3.16
   - jinja2>=3.1
+  - llvmlite>=0.45
+  - markupsafe>=2.1
   - matplotlib>=3.9
   - mpmath>=1.3
   - narwhals>=2.0

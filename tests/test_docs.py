@@ -3,7 +3,9 @@
 import json
 import re
 import runpy
+import sys
 import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 from pkgutil import resolve_name
 
@@ -21,6 +23,8 @@ from dpsaddle.report.wrong_methods import matrix
 from dpsaddle.study.analyse.fitting import fit_rates
 from dpsaddle.study.config.top_level import Study
 from dpsaddle.study.tables.files import read_table, read_tables, select
+from dpsaddle.support.files import PACKAGE
+from dpsaddle.support.imports import imported_names
 from dpsaddle.support.names import PAPER_METHODS, TUNED_ON
 from dpsaddle.support.phrases import signed
 from dpsaddle.support.verdicts import FAILING, PASSING
@@ -106,6 +110,22 @@ def test_the_environment_and_the_lock_cover_the_projects_dependencies():
     assert {re.split("[<>=]", name)[0] for name in wanted} <= {
         line.split("==")[0] for line in lines
     }
+
+
+def test_every_library_that_the_package_imports_is_declared():
+    wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    names = {name for file in PACKAGE.rglob("*.py") for name in imported_names(file)}
+    outside = {name.split(".")[0] for name in names} - sys.stdlib_module_names
+    outside -= {"dpsaddle", "pyarrow"}  # which is only asked for where a user's file needs it
+    owners = packages_distributions()
+    needed = {owners[name][0].lower().replace("_", "-") for name in outside}
+    assert needed <= {re.split("[<>=]", name)[0] for name in wanted}
+
+
+def test_the_citation_has_the_version_and_a_date():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert citation["version"] == project["version"] and citation["date-released"].year >= 2026
 
 
 @pytest.fixture(scope="module")
