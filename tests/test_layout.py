@@ -72,7 +72,10 @@ def test_the_rules_ask_snakemake_only_for_its_folder_configs_and_cores():
         path.read_text("utf-8") for path in ROOT.glob("workflow/**/*[ek]") if path.is_file()
     )
     asked = set(re.findall(r"\bworkflow\.(?!rst)(\w+)", text))
-    assert asked == {"current_basedir", "configfiles", "cores"} and "(workflow," not in text
+    assert (
+        asked == {"current_basedir", "configfiles", "overwrite_configfiles", "cores"}
+        and "(workflow," not in text
+    )
 
 
 def test_only_the_engine_imports_numba_or_llvm():

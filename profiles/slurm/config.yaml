@@ -4,3 +4,4 @@ executor: slurm
 jobs: 400
 latency-wait: 60
 cores: 1
+retries: 1  # with twice the memory and time

@@ -26,7 +26,7 @@ class LogHandler(LogHandlerBase):
         self.stream = sys.stdout if settings.stdout else sys.stderr
         self.study: Any = None
         self.progress: Any = None
-        self.has_jobs = False
+        self.has_jobs = self.has_failed = False
         self.cores: Any = None  # a function, as not every command has cores
         self.reported: set[int] = set()
         self.rule_errors: list[str] = []
@@ -48,7 +48,7 @@ class LogHandler(LogHandlerBase):
     def close(self) -> None:
         if self.progress:
             self.progress.close()
-        while self.rule_errors and not self.reported:  # no job's log has explained them
+        while self.rule_errors and not self.has_failed:  # no job's log has explained them
             self._say(self.rule_errors.pop())
         super().close()
 
@@ -64,6 +64,7 @@ class LogHandler(LogHandlerBase):
     def _show(self, event: Any, record: LogRecord) -> None:
         fields = vars(record)
         if event == LogEvent.JOB_INFO and self.progress and fields["output"]:
+            self.reported.discard(fields["jobid"])  # it may be another attempt
             if job := self.study.job_writing(fields["output"][0]):
                 self.progress.started(fields["jobid"], job)
         elif event == LogEvent.JOB_FINISHED and self.progress:
@@ -81,7 +82,10 @@ class LogHandler(LogHandlerBase):
         if fields["jobid"] in self.reported:  # Snakemake reports a failure again when it stops
             return
         self.reported.add(fields["jobid"])
+        self.has_failed = True
         self._say(f"A job of the rule {fields['rule_name']} failed.")
+        if status := (fields.get("rule_msg") or "").strip():  # from a cluster
+            self._say(status)
         for log in map(Path, fields["log"]):
             lines = log.read_text("utf-8", "replace").splitlines() if log.is_file() else []
             heading = f"Its log, {log}, {'ends:' if lines else 'is empty.'}"

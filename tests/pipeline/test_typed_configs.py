@@ -167,7 +167,7 @@ def test_another_seeds_results_are_warned_of_before_they_are_replaced(tmp_path):
 def test_a_typed_key_overrides_even_where_it_repeats_the_files(tmp_path):
     load(tmp_path, "epsilon: 2", "epsilon: 0.5")
     config = yaml.safe_load((tmp_path / "study.yaml").read_text())
-    assert files_and_overrides([tmp_path / "study.yaml"], config, ["epsilon=0.5"])[1] == {
+    assert files_and_overrides([], [tmp_path / "study.yaml"], config, ["epsilon=0.5"])[1] == {
         "epsilon": 0.5
     }
 

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import logging
 import os
 import re
 import shutil
@@ -15,14 +16,21 @@ from contextlib import contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 import yaml
 from filelock import FileLock
 from helpers import ROOT, jobs_of, snakemake_in
+from snakemake_interface_logger_plugins.common import LogEvent
 
 from dpsaddle.cli import main
 from dpsaddle.pipeline.loading import plan_study
+from dpsaddle.pipeline.messages import estimate
+from dpsaddle.pipeline.snakefile import StudyForRules
+from dpsaddle.support.files import write_text
+from snakemake_logger_plugin_dpsaddle import LogHandler
 
 pytestmark = pytest.mark.xdist_group("workflow")
 
@@ -119,9 +127,10 @@ def planned(output):
 def test_the_user_sees_the_estimate_a_line_a_job_and_the_result(checkout):
     lines = checkout.first_output.splitlines()
     first = next(k for k, line in enumerate(lines) if "jobs, estimated" in line)
-    estimate, *jobs, correction, verdicts, page = lines[first:]
+    forecast, *jobs, correction, answer, verdicts, page = lines[first:]
+    assert "nispp-single is slower" in answer and "may not have settled" in answer
     assert correction.startswith("Multipass NSEG is less private")
-    assert "Study tiny, seed 0." in lines[:first] and estimate.startswith(f"{len(jobs)} jobs")
+    assert "Study tiny, seed 0." in lines[:first] and forecast.startswith(f"{len(jobs)} jobs")
     shares = [int(re.match(r"\[ *(\d+) %", line)[1]) for line in jobs]
     assert shares[-1] == 100 and shares[0] < 100
     assert "Of the paper's statements" in verdicts and page.endswith("results/tiny/report.html")
@@ -163,9 +172,11 @@ def test_a_named_file_follows_the_seed_and_runs_only_its_experiments(checkout, f
     assert "out of date" in output and "statements" not in output  # the other files are seed 0's
 
 
-@pytest.mark.parametrize("option", ["--report=report.html", "--touch"])
-def test_results_of_another_seed_never_pass_in_silence(checkout, finished, option):
-    output = checkout.snakemake(option, "--directory", finished, "--config", "seed=5")
+@pytest.mark.parametrize(("option", "status"), [("--report=report.html", 0), ("--touch", 1)])
+def test_results_of_another_seed_never_pass_in_silence(checkout, finished, option, status):
+    output = checkout.snakemake(
+        option, "--directory", finished, "--config", "seed=5", status=status
+    )
     assert tables(finished) == tables(checkout.path)
     assert "are out of date" in output and "Of the paper's statements" not in output
 
@@ -177,8 +188,11 @@ def test_a_new_seed_is_seen_without_snakemakes_records(checkout, finished, monke
         checkout.snakemake(way, *new_seed)
     elif way == "no records":
         shutil.rmtree(finished / ".snakemake")
-    output = checkout.snakemake("tables", "-n", *[way] * way.endswith("mtime"), *new_seed)
+    target = "results/tiny/claims.csv"
+    output = checkout.snakemake(target, "-n", *[way] * way.endswith("mtime"), *new_seed)
     assert {"run_methods/a_1", "run_methods/b", "gaps.csv", "claims.csv"} <= planned(output)
+    if way != "--touch":  # and a dry run with that seed leaves this one's results current
+        assert "Nothing to be done" in checkout.snakemake("--directory", finished)
 
 
 def test_settings_beyond_the_limit_of_an_argument_reach_their_job(checkout, tmp_path):
@@ -287,6 +301,50 @@ def test_a_failed_job_shows_its_own_error_and_how_to_go_on(checkout, tmp_path, b
     assert "KeyError" not in output and "The same command goes on" in output
 
 
+def test_a_run_that_fails_keeps_the_last_complete_result(checkout, finished):
+    _, *arguments = study_with_gap(finished, "1 / 0")
+    output = checkout.snakemake(*arguments, status=1)
+    assert "last complete result is in results/tiny/work/earlier" in output
+    for name in ("results/tiny/report.html", "results/tiny/gaps.csv", "figures/tiny/exponents.png"):
+        kept = finished / "results/tiny/work/earlier" / Path(name).name
+        assert kept.read_bytes() == (checkout.path / name).read_bytes()
+
+
+def test_a_job_asks_for_more_than_its_own_memory_and_twice_that_on_a_retry(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    study = StudyForRules(ROOT, yaml.safe_load(STUDY + SECOND) | {"max_job_minutes": 9}, [], [])
+    (job,) = jobs_of(study._plan, "run_methods")
+    wildcards = SimpleNamespace(name="b", key=job.output.stem, get=lambda _, default: default)
+    first, second = (study.megabytes(wildcards, attempt) for attempt in (1, 2))
+    assert second == 2 * first > 2 * (job.cost.memory_mb + 400)
+    assert [study.minutes(wildcards, attempt) for attempt in (1, 2)] == [6, 9]
+
+
+def test_the_logger_shows_the_executors_message_for_each_attempt(capsys):
+    settings = SimpleNamespace(dryrun=False, verbose=False, printshellcmds=False, stdout=True)
+    handler = LogHandler(settings, None)
+    handler.progress, handler.study = Mock(), Mock()
+    for status in ("OUT_OF_MEMORY", "TIMEOUT"):
+        failure = {"event": LogEvent.JOB_ERROR, "rule_name": "a", "log": [], "rule_msg": status}
+        for fields in ({"event": LogEvent.JOB_INFO, "output": ["x"]}, failure, failure):
+            handler.emit(logging.makeLogRecord(fields | {"jobid": 1}))
+    assert re.findall("OUT_OF_MEMORY|TIMEOUT", capsys.readouterr().out) == [
+        "OUT_OF_MEMORY",
+        "TIMEOUT",
+    ]
+
+
+def test_a_cluster_study_is_estimated_in_core_hours_and_not_for_the_profiles_one_core():
+    text = estimate(plan_study(ROOT, [ROOT / "config" / "large.yaml"], {}).jobs, cores=1)
+    assert "core-hours" in text and "1 core" not in text and "days" not in text
+
+
+def test_a_storage_plugin_is_refused_at_the_start():
+    study = StudyForRules(ROOT, yaml.safe_load(STUDY + SECOND), [], [])
+    with pytest.raises(SystemExit, match="cannot use a storage plugin"):
+        study.place(SimpleNamespace(is_storage=True))
+
+
 def test_ctrl_c_stops_a_study_and_says_how_to_go_on(checkout, tmp_path):
     body = "(open('begun', 'w'), time.sleep(600))"
     process = checkout.start("snakemake", *study_with_gap(tmp_path, body), "--cores", 2)
@@ -299,22 +357,23 @@ def test_ctrl_c_stops_a_study_and_says_how_to_go_on(checkout, tmp_path):
 
 
 def test_another_workflow_can_use_ours_as_a_module(checkout, tmp_path):
-    (tmp_path / "mine.yaml").write_text(STUDY + SECOND)
+    target, *_ = study_with_gap(tmp_path, "float(open('gap.txt').read())")
     (tmp_path / "Snakefile").write_text(
-        'configfile: "mine.yaml"\n'
+        'import os\nBEFORE = dict(os.environ)\nconfigfile: "mine.yaml"\n'
         f'module dp:\n    snakefile: "{ROOT}/Snakefile"\n    config: config\n'
         '    prefix: "inner"\n'
         "use rule * from dp as dp_*\n"
+        'assert os.environ["PATH"] == BEFORE["PATH"]\n'
+        'assert not any("DPSADDLE" in key for key in os.environ.keys() - BEFORE.keys())\n'
     )
     arguments = "--snakefile", tmp_path / "Snakefile", "--directory", tmp_path
-    checkout.snakemake("inner/results/tiny/gaps.csv", *arguments)
-    expected = [
-        line for line in tables(checkout.path)["gaps.csv"].splitlines() if line[:4] != b"a_1,"
-    ]
-    assert tables(tmp_path / "inner")["gaps.csv"].splitlines() == expected
-    (tmp_path / "inner/results/tiny/gaps.csv").write_text("gap")
-    output = checkout.snakemake("dp_tables", "-n", *arguments)
-    assert "inner/results/tiny/gaps.csv is out of date" in output
+    (tmp_path / "gap.txt").write_text("0.125")
+    checkout.snakemake(f"inner/{target}", *arguments)
+    assert b",0.125," in tables(tmp_path / "inner")["gaps.csv"]
+    assert not (tmp_path / "results").exists()
+    assert "Nothing to be done" in checkout.snakemake(f"inner/{target}", *arguments)
+    (tmp_path / "gap.txt").write_text("0.375")
+    assert "rule dp_run_methods" in checkout.snakemake(f"inner/{target}", "-n", *arguments)
 
 
 @contextmanager
@@ -327,19 +386,26 @@ def served(folder):
         server.shutdown()
 
 
-def test_a_deployed_workflow_runs_from_a_url(tmp_path, monkeypatch):
+def test_a_checkout_an_init_folder_and_a_deployed_project_give_the_same_table(
+    tmp_path, monkeypatch
+):
     source, project = tmp_path / "dpsaddle", tmp_path / "project"
     for part in ("workflow", "config", "profiles"):
         shutil.copytree(ROOT / part, source / part)
     shutil.copy(ROOT / "environment.yml", source)
     deploy = Path(sys.executable).with_name("snakedeploy")
     subprocess.run([deploy, "deploy-workflow", source, project, "--branch", "main"], check=True)
-    study = (
-        STUDY
-        + SECOND.replace("nispp-single", "forward-reflected")
-        + "plugins: examples/forward_reflected.py"
-    )
-    (project / "config" / "config.yaml").write_text(study)
+    entry = {"name": "b", "method": "forward-reflected", "n": 27, "d": 2, "epsilon": 2}
+    study = {"name": "tiny", "plugins": "forward_reflected.py", "experiments": [entry]}
+    assert main(["init", str(tmp_path / "init")]) == 0
+    folders = [tmp_path / "checkout", tmp_path / "init", project]
+    for folder in folders:
+        folder.mkdir(exist_ok=True)
+        shutil.copy(ROOT / "examples" / "forward_reflected.py", folder)
+        (folder / "mine.json").write_text(json.dumps(study, indent="\t"))
+    line = "results/tiny/gaps.csv", "--configfile", "mine.json", "--config", "epsilon=0.5"
+    snakemake_in(folders[0], *line, "--snakefile", ROOT / "Snakefile")
+    snakemake_in(folders[1], *line)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
 
     with served(source) as address:
@@ -348,8 +414,12 @@ def test_a_deployed_workflow_runs_from_a_url(tmp_path, monkeypatch):
             r'".*workflow/Snakefile"', f'"{address}/workflow/Snakefile"', snakefile.read_text()
         )
         snakefile.write_text(text)
-        snakemake_in(project, "results/tiny/gaps.csv")
-    assert b",forward-reflected," in tables(project)["gaps.csv"]
+        snakemake_in(project, *line)
+        lock = project / ".snakemake/locks/0.output.lock"  # as another run would hold it
+        write_text(lock, "results/tiny/gaps.csv\n")
+        assert "cannot be locked" in snakemake_in(project, *line, "--force", status=1)
+    (table,) = {tables(folder)["gaps.csv"] for folder in folders}
+    assert b"--epsilon 0.5 --replicates 16 --seed 0 " in table
 
 
 def test_a_study_runs_once_at_a_time(checkout, tmp_path):
@@ -384,7 +454,7 @@ def test_conda_jobs_use_their_environment_and_a_failed_jobs_log_is_shown(
     python = f'PYTHONPATH={libraries} {sys.executable} -S "$@" && echo "ran in the environment"'
     scripts = {
         "bin/conda": STAND_IN_CONDA.replace("HOME", str(tmp_path)),
-        "bin/activate": 'export PATH="$1/bin:$PATH"\n',
+        "bin/activate": 'export PATH="$1/bin:$PATH" CONDA_PREFIX="$1"\n',
         "python": f"#!/bin/sh\n{python}\nexit 9\n",
     }
     (tmp_path / "bin").mkdir()
@@ -412,7 +482,8 @@ def test_the_page_is_self_contained_and_shows_text_as_text(checkout):
 
 def test_snakemakes_own_report_has_the_captions(checkout, tmp_path):
     checkout.snakemake("--report", tmp_path / "report.html")
-    assert "explicit bound" in (tmp_path / "report.html").read_text("utf-8")
+    report = (tmp_path / "report.html").read_text("utf-8")
+    assert "explicit bound" in report and "alert(1)</script>" not in report
 
 
 def test_a_bad_config_gives_no_traceback(checkout):

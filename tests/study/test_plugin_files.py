@@ -4,7 +4,7 @@ import shlex
 import sys
 
 import pytest
-from helpers import command, jobs_of, plan_of, run_study
+from helpers import command, run_study
 
 from dpsaddle import InputError
 from dpsaddle.study.config.plugin_files import helpers_of, load_plugin
@@ -71,16 +71,6 @@ def test_a_plug_in_may_be_named_after_the_library_that_it_imports(tmp_path, monk
 def test_a_broken_helper_is_named(tmp_path):
     with pytest.raises(InputError, match=r"plugin\.py, line 2: SyntaxError.*helper\.py, line 1"):
         load_plugin(written(tmp_path, plugin=LOOP, helper="FACTOR ="))
-
-
-def test_an_edit_to_a_helper_changes_the_stamp_of_its_runs(tmp_path):
-    def stamp(helper):
-        written(tmp_path / "sub", plugin=PROBLEM, helper=helper)
-        keys = {"name": "a", "kind": "comparison", "method": "nseg-single", "n": 64, "d": 2}
-        plan = plan_of(keys | {"problem": "mine"}, plugins="sub/plugin.py")
-        return jobs_of(plan, "run_methods")[0].settings_file
-
-    assert stamp("FACTOR = 7") == stamp("FACTOR = 7") != stamp("FACTOR = 80")
 
 
 def test_a_rows_command_finds_the_helper(tmp_path, capsys):

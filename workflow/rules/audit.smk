@@ -15,6 +15,8 @@ rule certify_inequalities:
     resources:
         runtime=STUDY.minutes,
         mem_mb=STUDY.megabytes,
+    params:
+        launch=STUDY.launch,
     shell:
         STEP % "compute:run"
 

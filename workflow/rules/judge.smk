@@ -16,6 +16,8 @@ rule collect_table:
     localrule: True
     conda:
         "../../environment.yml"
+    params:
+        launch=STUDY.launch,
     shell:
         STEP % "collect:collect_table"
 
@@ -40,6 +42,8 @@ rule save_evidence:
     localrule: True
     conda:
         "../../environment.yml"
+    params:
+        launch=STUDY.launch,
     shell:
         STEP % "collect:save_evidence"
 
@@ -59,6 +63,8 @@ rule judge_claims:
     localrule: True
     conda:
         "../../environment.yml"
+    params:
+        launch=STUDY.launch,
     shell:
         STEP % "judge:judge_claims"
 
@@ -75,6 +81,8 @@ rule typeset_table_1:
     localrule: True
     conda:
         "../../environment.yml"
+    params:
+        launch=STUDY.launch,
     shell:
         STEP % "judge:typeset_table_1"
 
@@ -91,6 +99,8 @@ rule typeset_gaps:
     localrule: True
     conda:
         "../../environment.yml"
+    params:
+        launch=STUDY.launch,
     shell:
         STEP % "judge:typeset_gaps"
 
@@ -99,4 +109,3 @@ rule tables:
     """Make every table, and no figure."""
     input:
         TABLES,
-        TABLE_SETTINGS,

@@ -23,6 +23,7 @@ rule draw_figure:
         "../../environment.yml"
     params:
         caption=STUDY.caption,
+        launch=STUDY.launch,
     shell:
         STEP % "draw_figure:run"
 
@@ -43,6 +44,8 @@ rule write_report:
     localrule: True
     conda:
         "../../environment.yml"
+    params:
+        launch=STUDY.launch,
     shell:
         STEP % "write_report:run"
 
@@ -60,6 +63,8 @@ rule remove_leftovers:
     localrule: True
     conda:
         "../../environment.yml"
+    params:
+        launch=STUDY.launch,
     shell:
         STEP % "remove_leftovers:run"
 
@@ -68,11 +73,9 @@ rule figures:
     """Make every figure."""
     input:
         FIGURES,
-        FIGURE_SETTINGS,
 
 
 rule page:
     """Make the page."""
     input:
         f"results/{NAME}/report.html",
-        STUDY.settings_files("collect_table", "judge_claims", "draw_figure", "write_report"),

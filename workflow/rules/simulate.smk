@@ -14,6 +14,8 @@ rule generate_datasets:
     localrule: True
     conda:
         "../../environment.yml"
+    params:
+        launch=STUDY.launch,
     shell:
         STEP % "simulate:generate_datasets"
 
@@ -33,6 +35,8 @@ rule run_methods:
     resources:
         runtime=STUDY.minutes,
         mem_mb=STUDY.megabytes,
+    params:
+        launch=STUDY.launch,
     shell:
         STEP % "simulate:run_methods"
 
@@ -50,6 +54,8 @@ rule fit_exponents:
     localrule: True
     conda:
         "../../environment.yml"
+    params:
+        launch=STUDY.launch,
     shell:
         STEP % "tabulate:run"
 

@@ -3,7 +3,6 @@
 import argparse
 import glob
 import json
-import os
 import signal
 import sys
 import time
@@ -17,8 +16,11 @@ from typing import Any
 from filelock import FileLock
 
 from dpsaddle.errors import InputError, RunError
+from dpsaddle.pipeline.plugin_inputs import noting_inputs
 from dpsaddle.pipeline.sources import Code, fingerprint, hash_of
 from dpsaddle.study.tables.folder import StudyFolder
+
+REMINDER = ".reminder"  # the suffix of an input that only tells Snakemake to run a job
 
 
 @dataclass(frozen=True)
@@ -41,29 +43,43 @@ def execute(step: str, inputs: list[Path], outputs: list[Path], roots: list[str]
         for output in outputs:
             for partial in output.parent.glob(f".{glob.escape(output.name)}.*.partial"):
                 partial.unlink()
-        task = Task(json.loads(inputs[0].read_bytes()), inputs[1:], outputs, folder, roots)
-        _require_planned_code(task)
-        resolve_name(f"dpsaddle.pipeline.steps.{step}")(task)
-        _require_planned_code(task)  # no file was replaced meanwhile
+        settings = json.loads(inputs[0].read_bytes())
+        others = [path for path in inputs[1:] if path.suffix != REMINDER]
+        try:
+            _run_as_planned(step, Task(settings, others, outputs, folder, roots))
+        except RunError:
+            for output in outputs:  # or their names would vouch for code that did not make them
+                output.unlink(missing_ok=True)
+            raise
+
+
+def _run_as_planned(step: str, task: Task) -> None:
+    """Run a job, and refuse its result if code or data is no longer what its settings say."""
+    function, settings = resolve_name(f"dpsaddle.pipeline.steps.{step}"), task.settings
+    _require_planned_code(task)
+    if settings.get("plugins"):
+        with noting_inputs(task.folder.work, settings["plugins"], settings["edited"]):
+            function(task)
+    else:
+        function(task)
+    _require_planned_code(task)  # no file was replaced meanwhile
 
 
 def _require_planned_code(task: Task) -> None:
     if hash_of(Code(**task.settings["code"]).files(task.roots)) != task.settings["code_hash"]:
-        for output in task.outputs:  # or their names would vouch for code that did not make them
-            output.unlink(missing_ok=True)
         raise RunError("code, a plug-in or a data file changed while the study ran: start it again")
 
 
 def main(arguments: Sequence[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C then ends a compiled loop too
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("step")
+    parser.add_argument("--step", required=True)
     parser.add_argument("--input", type=Path, nargs="+", required=True)
     parser.add_argument("--output", type=Path, nargs="+", required=True)
+    parser.add_argument("--roots", nargs="+", default=["."])
     given = parser.parse_args(arguments)
-    roots = json.loads(os.environ.get("DPSADDLE_ROOTS", '["."]'))
     try:
-        execute(given.step, given.input, given.output, roots)
+        execute(given.step, given.input, given.output, given.roots)
     except (InputError, RunError) as error:
         sys.exit(f"error: {error}")
     megabytes = getrusage(RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

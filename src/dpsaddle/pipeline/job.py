@@ -13,6 +13,9 @@ COMPILE_SECONDS = 25.0
 SLOW_NODE_FACTOR = 4  # a cluster is asked for this many times the estimate
 SPARE_MINUTES = 5
 REPORT_MB = 1000.0
+SNAKEMAKE_MB = (
+    700.0  # the SLURM plugin runs two Snakemakes beside each job, and both plan the study
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,3 +39,8 @@ class Job:
         """Give the time limit to request for this job on a cluster."""
         slow_minutes = SLOW_NODE_FACTOR * self.cost.seconds / 60
         return SPARE_MINUTES + math.ceil(slow_minutes)
+
+    @property
+    def megabytes(self) -> int:
+        """Give the memory to request for this job on a cluster."""
+        return math.ceil(self.cost.memory_mb + SNAKEMAKE_MB)

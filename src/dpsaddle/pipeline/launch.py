@@ -1,4 +1,4 @@
-"""Run one job: `python -P launch.py STEP --input SETTINGS.json ... --output ...`.
+"""Run one job: `python -P launch.py --step STEP --input SETTINGS.json ... --output ...`.
 
 dpsaddle is imported from beside this file, so a job's conda environment need not have dpsaddle.
 """

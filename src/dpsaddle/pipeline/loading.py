@@ -1,7 +1,9 @@
 """From config files, and settings that override them, to a planned study."""
 
-from collections.abc import Mapping, Sequence
+import json
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -21,28 +23,52 @@ TEXT_KEYS = ("name", "only", "title")
 
 
 def files_and_overrides(
-    files: Sequence[Any], config: Mapping[str, Any], arguments: Sequence[str] = ()
+    from_command: Sequence[Any],
+    all_files: Sequence[Any],
+    config: Mapping[str, Any],
+    arguments: Sequence[str] = (),
 ) -> tuple[list[Path], dict[str, Any]]:
     """Split Snakemake's merged `config` into our config files, and the keys that override them.
 
     We read those files again, because Snakemake hides a repeated key and how a number was typed.
-    A workflow that uses ours as a module may also have files of its own, with other keys.
+    A workflow that uses ours as a module may also have files of its own, with other keys. Its
+    `configfile:` is a default, which a study from `--configfile` replaces whole.
     """
-    ours: list[Path] = []
-    given: dict[str, Any] = {}
-    for path in map(Path, files):
-        with suppress(OSError, ValueError, yaml.YAMLError):
-            content = yaml.safe_load(path.read_bytes())
-            if isinstance(content, dict) and content.keys() <= config.keys():
-                ours.append(path)
-                given |= content
-    read_config(ours)  # only to refuse aliases that would take for ever to compare below
-    typed = {word.partition("=")[0] for word in arguments if "=" in word}
+    chosen = [Path(file) for file in from_command]
+    contents = {
+        path: content
+        for path in (*(Path(file) for file in all_files if Path(file) not in chosen), *chosen)
+        if (content := _as_snakemake_reads(path)) and content.keys() <= config.keys()
+    }
+    read_config(list(contents))  # only to refuse aliases that would take for ever to compare below
+    merged: dict[str, Any] = reduce(_merged, contents.values(), {})
+    typed = typed_keys(arguments)
     overrides = {
-        k: own for k, own in config.items() if k in typed or k not in given or given[k] != own
+        k: own for k, own in config.items() if k in typed or k not in merged or merged[k] != own
     }
     require_as_typed(overrides, arguments)
-    return ours, overrides
+    is_replaced = any("experiments" in contents.get(path, ()) for path in chosen)
+    return [path for path in contents if path in chosen or not is_replaced], overrides
+
+
+def typed_keys(arguments: Sequence[str]) -> set[str]:
+    """Give the keys that a command line sets, as in `--config epsilon=0.5`."""
+    return {word.partition("=")[0] for word in arguments if "=" in word}
+
+
+def _as_snakemake_reads(path: Path) -> dict[str, Any]:
+    for parse in (json.loads, yaml.safe_load):
+        with suppress(OSError, ValueError, yaml.YAMLError):
+            content = parse(path.read_bytes())
+            return content if isinstance(content, dict) else {}
+    return {}
+
+
+def _merged(old: Any, new: Any) -> Any:
+    """Merge two configs as Snakemake does: mappings key by key, while other values are replaced."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return old | {key: _merged(old.get(key), value) for key, value in new.items()}
+    return new
 
 
 def require_as_typed(overrides: Mapping[str, Any], arguments: Sequence[str]) -> None:
@@ -58,10 +84,13 @@ def require_as_typed(overrides: Mapping[str, Any], arguments: Sequence[str]) -> 
             )
 
 
-def plan_study(root: Path, files: Sequence[Any], settings: Mapping[str, Any]) -> Planner:
+def plan_study(
+    root: Path, files: Sequence[Any], settings: Mapping[str, Any], typed: Collection[str] = ()
+) -> Planner:
     """Plan the study that these config files and overriding settings describe.
 
     `root` is the folder with the default config. The setting `only=a,b` runs just experiments a, b.
+    If the settings are a whole config, only their `typed` keys replace the experiments' own values.
     """
     configs = [Path(file).resolve() for file in files]
     if not (configs or "experiments" in settings):
@@ -70,15 +99,16 @@ def plan_study(root: Path, files: Sequence[Any], settings: Mapping[str, Any]) ->
     content = {k: value for k, value in read_config(configs).items() if spelt(k) not in replaced}
     content |= settings
     only = content.pop("only", None)
-    study = parse_config(content, KINDS, forced=() if "experiments" in settings else settings)
+    forced = [key for key in settings if key in typed or "experiments" not in settings]
+    study = parse_config(content, KINDS, forced)
     if only is not None:
         study = _part_of(study, str(only))
     _require_unpublished(study.name)
 
     design = Design(study, [*(path.parent for path in reversed(configs)), Path.cwd(), root])
     shown = [str(p.relative_to(root)) if p.is_relative_to(root) else p.name for p in configs]
-    forced = {key: settings[key] for key in settings if spelt(key) in SHARED_KEYS}
-    return Planner(design, shown, [f"{key}={value}" for key, value in forced.items()])
+    overrides = [f"{key}={settings[key]}" for key in forced if spelt(key) in SHARED_KEYS]
+    return Planner(design, {"files": shown, "overrides": overrides})
 
 
 def _part_of(study: Study, names: str) -> Study:

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from dpsaddle.errors import InputError
-from dpsaddle.evidence.answers import headline, leading_answers, what_would_decide
+from dpsaddle.evidence.answers import advice, headline, leading_answers
 from dpsaddle.evidence.failures import failures
 from dpsaddle.experiments.design import Design
 from dpsaddle.experiments.gaps import GapFits
@@ -51,18 +51,16 @@ def wall_seconds(jobs: list[Job], cores: int) -> float:
 
 def estimate(jobs: list[Job], cores: int) -> str:
     hours = sum(job.cost.seconds for job in jobs) / 3600
-    text = (
-        f"{len(jobs)} job{'s' * (len(jobs) != 1)}, estimated "
-        f"{hours:,.{0 if hours >= 10 else 2}f} core-hours: about "
-        f"{duration(wall_seconds(jobs, cores))} on {cores} core{'s' * (cores > 1)}."
-    )
-    if hours >= CLUSTER_SIZED_HOURS:
+    text = f"{len(jobs)} job{'s' * (len(jobs) != 1)}, estimated "
+    if hours >= CLUSTER_SIZED_HOURS:  # `cores` says nothing of how many jobs a cluster runs at once
         longest = duration(60 * max(job.minutes for job in jobs))
-        text += (
-            f" A cluster needs at least {duration(longest_chain(jobs))}, and is asked for up to "
-            f"{longest} for a job."
+        return text + (
+            f"{hours:,.0f} core-hours. A cluster needs at least {duration(longest_chain(jobs))}, "
+            f"and is asked for up to {longest} for a job."
         )
-    elif any(job.is_long for job in jobs):
+    wall, plural = duration(wall_seconds(jobs, cores)), "s" * (cores > 1)
+    text += f"{hours:.2f} core-hours: about {wall} if run here on {cores} core{plural}."
+    if any(job.is_long for job in jobs):
         text += f" The first run also compiles for about {duration(COMPILE_SECONDS)}."
     return text
 
@@ -88,7 +86,7 @@ def result(study: Study, results: Path, page: Path) -> str:
     for claim in claims.query("severity == 'result' and same_fact_as == ''").itertuples():
         lines.append(claim.finding or f"FAILED: {claim.claim}.")
     answers = leading_answers(tables)
-    lines += [f"{headline(a)}. {what_would_decide(a)}".strip() for a in answers.itertuples()]
+    lines += [f"{headline(a)}. {advice(a, tables)}".strip() for a in answers.itertuples()]
     found = [_of_exponents(tables, set(answers["experiment"])), _of_the_paper(claims)]
     summary = " ".join(filter(None, found)) or ("" if lines else "No check failed.")
     return "\n".join(filter(None, [*lines, summary, f"Open {page}"]))

@@ -6,9 +6,9 @@ or figure keeps its name, and is made again because the file that holds its sett
 
 import inspect
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ from dpsaddle.figures.listing import plots_of
 from dpsaddle.methods.builtin import METHODS
 from dpsaddle.methods.cost import Cost
 from dpsaddle.pipeline.job import JOB_START_SECONDS, REPORT_MB, Job
+from dpsaddle.pipeline.plugin_inputs import edited_files
 from dpsaddle.pipeline.schedule import Work, earlier_parts, packed, parts_of
 from dpsaddle.pipeline.sources import Code, fingerprint, hash_of, library_versions
 from dpsaddle.plotting.plot import Plot
@@ -44,9 +45,14 @@ FITTED_BY = {
 class Planner:
     """A planner lists a study's `jobs`, in an order in which they can run."""
 
-    def __init__(self, design: Design, configs: Sequence[str], overrides: Sequence[str]) -> None:
-        """Plan all jobs. `configs` and `overrides` are for the commands that the report shows."""
+    def __init__(self, design: Design, origin: dict[str, list[str]], base: Path = Path()) -> None:
+        """Plan all jobs, for a study whose folders `results` and `figures` lie in `base`.
+
+        `origin` has the config's files and overrides, for the commands that the report shows.
+        """
         self.design, self.study, self.folder = design, design.study, StudyFolder(design.study.name)
+        self.origin, self._work_so_far = origin, base / self.folder.work
+        self._edited = cache(partial(edited_files, self._work_so_far))
         self.jobs: list[Job] = []
         self._rows: dict[str, dict[str, Job]] = defaultdict(dict)  # by experiment and source
         self._fingerprints = cache(self._fingerprints_of)
@@ -58,11 +64,11 @@ class Planner:
         self._plan_tables()
         for plot in plots_of(design):
             self._plan_figure(plot)
-        self._plan_page({"files": list(configs), "overrides": list(overrides)})
+        self._plan_page()
 
     def _plan_sweeps(self, entry: str, sweeps: list[Any]) -> None:
         rule, trials = sweeps[0].rule, [t for s in sweeps for t in self.design.trials[s.name]]
-        earlier = earlier_parts(self.folder.work, rule, entry, self.study.seed)
+        earlier = earlier_parts(self._work_so_far, rule, entry, self.study.seed)
         parts = parts_of(trials if sweeps[0].is_run else [], self.study.job_seconds, earlier)
         keys = sorted(self._plan_runs(rule, entry, part).output.stem for part in parts)
         plugins = self.design.catalog.plugins_for(name for s in sweeps for name in s.uses())
@@ -141,13 +147,13 @@ class Planner:
         output = self.folder.figure(plot.name, "png")
         self._add("draw_figure", plot.name, settings, code, FIGURE_SECONDS, output=output)
 
-    def _plan_page(self, origin: dict[str, list[str]]) -> None:
+    def _plan_page(self) -> None:
         """Plan the job that writes the HTML report, and a later job that deletes stale results."""
         points = [trials[0].point for trials in self.design.trials.values()]
         kinds = map(type, self.design.experiments.values())
         code = self._code("write_report", ["report", *kinds], self.study.plugins, points)
         config = self.study.model_dump(mode="json", exclude_defaults=True)
-        settings, page = {"config": config, "origin": origin}, self.folder.page
+        settings, page = {"config": config, "origin": self.origin}, self.folder.page
         self._add("write_report", "all", settings, code, PAGE_SECONDS, output=page)
         kept = sorted(job.settings_file.parts[-3:] for job in self.jobs)
         code, tidied = self._code("remove_leftovers"), self.folder.work / "tidied"
@@ -165,6 +171,8 @@ class Planner:
     ) -> Job:
         """Add a job to the plan. Without an `output`, its file is named by its settings' hash."""
         settings = settings | self._fingerprints(code)
+        if settings.get("plugins"):
+            settings["edited"] = self._edited(tuple(settings["plugins"]))
         key, work = f"{fingerprint(settings)}.json", self.folder.work
         file = work / "settings" / (rule if output else "parts") / name / key
         cost = Cost(JOB_START_SECONDS + seconds, memory_mb)

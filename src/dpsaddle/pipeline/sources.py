@@ -8,7 +8,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
-from dpsaddle.study.config.plugin_files import helpers_of
 from dpsaddle.support.files import PACKAGE, file_hash, locate
 from dpsaddle.support.imports import imported_names, module_files
 
@@ -28,10 +27,8 @@ class Code(NamedTuple):
 
     def files(self, roots: Sequence[str | Path]) -> set[Path]:
         files = sources_of(*([PACKAGE / name for name in own] for own in (self.ours, self.unused)))
-        for path in (locate(name, roots) for name in self.users):
-            own = [path, *helpers_of(path)] if path.suffix == ".py" else [path]
-            files |= sources_of(own, [PACKAGE / name for name in self.unused])
-        return files
+        users = (locate(name, roots) for name in self.users)
+        return files | sources_of(users, [PACKAGE / name for name in self.unused])
 
 
 def sources_of(entries: Iterable[Path], skipped: Iterable[Path] = ()) -> set[Path]:

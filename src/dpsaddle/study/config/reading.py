@@ -1,7 +1,9 @@
 """Read a config's YAML as people type it, and refuse what could be read in two ways."""
 
+import json
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -49,6 +51,9 @@ for _tag in ("int", "float", "timestamp"):
 
 
 def read_yaml(text: str, source: str) -> Any:
+    with suppress(ValueError, RecursionError):
+        json.loads(text)
+        text = text.replace("\t", " ")  # JSON is YAML, but for its tabs
     try:
         return yaml.load(text, _Loader)
     except RecursionError:

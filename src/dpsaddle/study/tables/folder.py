@@ -15,6 +15,7 @@ class StudyFolder:
         self.name = name
         self.results, self.figures = base / "results" / name, base / "figures" / name
         self.work = self.results / "work"
+        self.earlier = self.work / "earlier"  # the last complete result, before a run replaced it
         self.manifest, self.page = self.results / "manifest.json", self.results / "report.html"
 
     def table(self, name: str) -> Path:
