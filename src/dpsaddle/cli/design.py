@@ -47,7 +47,8 @@ def design(options: Namespace) -> Output:
     methods, roots = _methods(options.method, options.theorem), [*options.folder, "."]
     limits = Limits(float("inf"), DEFAULT_MAX_MEMORY_MB, ("", "max_memory_mb in your own config"))
     catalog = Catalog(options.plugin, roots, limits)
-    problem = small_problem(catalog, options.problem, options.d, given_options(options, "--option"))
+    own = catalog.options(options.problem, given_options(options, "--option"))
+    problem = small_problem(catalog, options.problem, options.d, own)
     keys: dict[str, Any] = {"name": options.name, "seed": options.seed}
     if options.plugin:  # as the config will find them
         found = [str(locate(name, roots)) for name in options.plugin] if options.folder else []

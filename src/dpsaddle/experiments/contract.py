@@ -60,6 +60,8 @@ def small_problem(
         try:
             return catalog.problem(name, dimension, options)
         except Exception as error:  # however the plug-in refuses a dimension
+            if d is not None and isinstance(error, InputError):
+                raise
             errors.append(f"at d = {dimension}, {type(error).__name__}: {error}")
     raise InputError(f"{name} cannot be built ({errors[0]}): give --d or --option")
 
