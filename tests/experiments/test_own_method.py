@@ -4,6 +4,7 @@ import math
 import shlex
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -290,7 +291,28 @@ class InAList(Descent):
             yield self.path[-1]
 
 
-@pytest.mark.parametrize("method", [OnSelf, InAList])
+class InAnObject(Descent):
+    memory = SimpleNamespace(w=None)
+
+    def iterates(self, run):
+        for _ in range(run.iterations):
+            w = run.start if self.memory.w is None else self.memory.w
+            self.memory.w = run.project(w - run.step * run.noisy_operator(w))
+            yield self.memory.w
+
+
+def test_the_runs_of_a_method_with_its_own_generator_draw_other_numbers():
+    class Guess(Descent):
+        memory = SimpleNamespace(rng=np.random.default_rng(0))
+
+        def iterates(self, run):
+            point = self.memory.rng.uniform(-0.5, 0.5, run.d)
+            return (point for _ in super().iterates(run))
+
+    assert sweep(Guess, "constant", n=16, d=2, replicates=4)["strong_gap"].nunique() == 4
+
+
+@pytest.mark.parametrize("method", [OnSelf, InAList, InAnObject])
 def test_a_method_that_keeps_its_state_on_self_has_its_own_in_each_run(method):
     keys = {"problem": "bilinear", "n": [64, 256], "d": 2, "replicates": 3}
     assert sweep(method, **keys).equals(sweep(Descent, **keys))

@@ -4,10 +4,9 @@ import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any, ClassVar, Literal, NamedTuple, Self, get_args
+from typing import Any, ClassVar, Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -26,7 +25,6 @@ Sampling = Literal["disjoint", "fresh", "full"]
 DEFAULT_ETA = 1e-5
 MOST_INDEXED_ROWS = 2**32 - 1
 SCRATCH_POINTS = 7
-MUTABLE = (list, dict, set, np.ndarray)
 MOST_EXACT_NORMALS = 2**18  # some seconds of the exact sampler
 
 
@@ -210,16 +208,6 @@ class Method(ABC):
         changed = copy.copy(self)
         vars(changed)["options"] = {**self.options, **values}
         return changed
-
-    def for_one_run(self) -> Self:
-        """Copy the method, so that what one run stores on the object reaches no other run."""
-        own = copy.copy(self)
-        on_classes = {k: v for cls in reversed(type(self).__mro__) for k, v in vars(cls).items()}
-        shared = {k: v for k, v in on_classes.items() if isinstance(v, MUTABLE) and k[:2] != "__"}
-        for name, value in (shared | vars(self)).items():
-            with suppress(TypeError):  # such as a module or a lock, which cannot be copied
-                vars(own)[name] = copy.deepcopy(value, {id(self): own})
-        return own
 
     @abstractmethod
     def policy(self, setting: Setting) -> Plan:

@@ -18,6 +18,7 @@ from dpsaddle.engine.secret import SecretNormals, SecretSampler, release_grid
 from dpsaddle.engine.streams import Buffer, Normals, child_keys
 from dpsaddle.errors import DivergedError, InputError, RunError
 from dpsaddle.methods.base import SCRATCH_POINTS, Method, Plan, Run, Setting, State
+from dpsaddle.methods.copies import for_one_run
 from dpsaddle.privacy.noise import GaussianNoise
 from dpsaddle.problems.datasets import Dataset
 from dpsaddle.problems.domains import Domain
@@ -76,7 +77,7 @@ def drive(
     releases as (releases, dimension, lanes). With `replayed` releases, in that shape, the method
     gets those in place of its own.
     """
-    method, d, lanes = method.for_one_run(), domain.dimension, dataset.lanes
+    method, d, lanes = for_one_run(method), domain.dimension, dataset.lanes
     normals: Normals | SecretNormals
     if keys is not None:
         sampler, normals = make_draws(setting, plan, keys)

@@ -12,6 +12,7 @@ from dpsaddle.engine.operators import evaluate
 from dpsaddle.engine.projection import COLUMNS, project_any
 from dpsaddle.errors import DivergedError, InputError, RunError
 from dpsaddle.methods.base import Method, Plan, Run, Setting, provisional
+from dpsaddle.methods.copies import for_one_run
 from dpsaddle.methods.cost import PLAIN_RELEASE_SECONDS
 from dpsaddle.methods.steps import release
 
@@ -95,7 +96,7 @@ class PlainMethod(Method):
         if not run.kept:
             self._require_sensitivity(run.setting, run.plan)  # which `plan` may have changed
             views = [PlainRun(run, lane) for lane in range(len(state.calls))]
-            run.kept.extend((view, iter(self.for_one_run().iterates(view))) for view in views)
+            run.kept.extend((view, iter(for_one_run(self).iterates(view))) for view in views)
         for lane, (view, iterates) in enumerate(run.kept):
             releases = _releases(run, batches, normals, lane)
             for _ in range(0, len(batches), each):

@@ -20,7 +20,8 @@ MOST_SLOPES = 4
 NOT_AUDITED = "Its noise was not tested, which takes an experiment of the kind audit."
 REPLAYED = {
     Verdict.FAILS: "It failed the replay.",
-    Verdict.INCONCLUSIVE: "It could not be replayed; the command dpsaddle contract says why.",
+    Verdict.INCONCLUSIVE: "It could not be replayed, as when a method has randomness of its own, "
+    "or a global variable outlasts a run. The command dpsaddle contract says why.",
     Verdict.HOLDS: "It passed the replay.",
 }
 
