@@ -27,6 +27,9 @@ def main():
     process, asked, peaks = subprocess.Popen(sys.argv[1:]), {}, {}
     while process.poll() is None:
         for job, memory in lines_of("squeue", "--me", "--noheader", "-tR", "--format=%i %m"):
+            if memory == "0":
+                process.terminate()
+                sys.exit(f"The job {job} asked for no memory.")
             asked[job] = float(memory[:-1]) * {"M": 1, "G": 1024}[memory[-1]]
             pids = {line[0] for line in lines_of("scontrol", "listpids", job)[1:]}
             peaks[job] = max(peaks.get(job, 0.0), sum(map(resident_mb, pids)))

@@ -78,6 +78,14 @@ def test_the_rules_ask_snakemake_only_for_its_folder_configs_and_cores():
     )
 
 
+def test_a_rule_stays_local_or_asks_a_cluster_for_memory():
+    text = "".join(path.read_text("utf-8") for path in ROOT.glob("workflow/rules/*.smk"))
+    rules = re.findall(r"(?m)^(?:use )?rule (\w+).*\n((?: .*\n)+)", text)
+    asking = {name for name, body in rules if "mem_mb=" in body}  # which `use rule` passes on
+    jobs = [(name, body) for name, body in rules if "output:" in body and name not in asking]
+    assert asking and [name for name, body in jobs if "localrule: True" not in body] == []
+
+
 def test_only_the_engine_imports_numba_or_llvm():
     assert {path.parent.name for path in files_that_match(r"(import|from) (numba|llvmlite)")} == {
         "engine"

@@ -26,6 +26,7 @@ rule collect_table:
 use rule collect_table as collect_timings with:
     output:
         "results/{study}/work/{name,timings}.csv",
+    localrule: True
 
 
 rule save_evidence:

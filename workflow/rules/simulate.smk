@@ -78,6 +78,7 @@ use rule fit_exponents as fit_worst_case with:
         multiext("results/{study}/work/fit_worst_case/{name}/{key}", ".json", ".csv"),
     log:
         "results/{study}/work/logs/fit_worst_case/{name}/{key}.log",
+    localrule: True
 
 
 # The ε that each method's noise really gives, which takes no runs.
@@ -88,3 +89,4 @@ use rule fit_exponents as account_privacy with:
         multiext("results/{study}/work/account_privacy/{name}/{key}", ".json", ".csv"),
     log:
         "results/{study}/work/logs/account_privacy/{name}/{key}.log",
+    localrule: True
