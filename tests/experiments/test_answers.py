@@ -171,6 +171,13 @@ def test_a_setting_that_overflows_is_reported_and_the_others_go_on():
     tables = run_study(keys | alone, plugins="mine.py", draw=True)
     assert set(tables["gaps"]["method"]) == {"nseg-single"}
     assert "descent diverged at n = 256, 1024 in a" in words_of_the_page("test")[:150]
+    in_a_regime = keys | alone | {"regime": "statistical", "n": [256, 512, 1024]}
+    run_study(in_a_regime, plugins="mine.py", draw=True)
+    assert "descent diverged at n = 256, 512, 1024" in words_of_the_page("test")[:150]
+    Path("mine.py").write_text(METHODS.replace("yield w\n", "yield w / (run.n < 1024)\n"))
+    last = keys | {"methods": "descent", "n": [16, 256, 1024], "replicates": 16, "start": "far"}
+    (answer,) = run_study(last, plugins="mine.py")["answers"].itertuples()
+    assert answer.ci_high < -0.1 and (answer.verdict, answer.diverged) == ("undecided", "1024")
     with pytest.raises(RunError, match="diverged at: dpsaddle run --method descent"):
         run_study(keys | alone | {"methods": "descent"}, plugins="mine.py")
 

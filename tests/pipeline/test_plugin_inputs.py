@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import files_of, jobs_of, plan_of, run_job
+from helpers import ROOT, files_of, jobs_of, plan_of, run_job
 from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from dpsaddle import RunError
+from dpsaddle.pipeline.loading import plan_study
 
 # Each value is read in another way: VALUE stands for it in the file.
 FILES = {
@@ -110,3 +111,12 @@ def test_a_file_that_changes_after_planning_stops_the_job(fresh_folder):
     with pytest.raises(RunError, match=r"rows\.csv changed while the study ran"):
         run_what_is_due(plan)
     assert not files_of(plan, jobs_of(plan, "run_methods")[0])[2][0].exists()
+
+
+def test_the_same_plug_in_in_another_folder_has_jobs_of_its_own(fresh_folder):
+    fresh_folder()
+    config = "name: a\nplugins: mine.py\nexperiments: [{problem: mine, n: 64, d: 2}]"
+    Path("sub/a.yaml").write_text(config)
+    shutil.copytree("sub", "copy")
+    plans = (plan_study(ROOT, [f"{folder}/a.yaml"], {}) for folder in ("sub", "copy"))
+    assert len({jobs_of(plan, "run_methods")[0].output for plan in plans}) == 2

@@ -68,6 +68,11 @@ def test_a_plug_in_may_be_named_after_the_library_that_it_imports(tmp_path, monk
     assert load_plugin(tmp_path / "sub" / "colorsys.py").rgb_to_hsv(0, 0, 0) == (0, 0, 0)
 
 
+def test_a_plug_in_has_one_name_whenever_it_is_loaded_as_numbas_cache_needs(tmp_path):
+    plugins = (written(tmp_path / folder, plugin=LOOP, helper="FACTOR = 8") for folder in "ab")
+    assert len({load_plugin(plugin).__name__ for plugin in plugins}) == 1
+
+
 def test_a_broken_helper_is_named(tmp_path):
     with pytest.raises(InputError, match=r"plugin\.py, line 2: SyntaxError.*helper\.py, line 1"):
         load_plugin(written(tmp_path, plugin=LOOP, helper="FACTOR ="))

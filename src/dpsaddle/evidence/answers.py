@@ -103,6 +103,8 @@ def _near_the_start(gaps: pd.DataFrame, axis: str) -> str:
 
 def what_would_decide(answer: Any) -> str:
     """Say which replicates or sizes would decide an undecided row of the table `answers`."""
+    if answer.diverged:
+        return f"The fit leaves out {SYMBOLS[answer.axis]} = {answer.diverged}, where it diverged."
     if math.isfinite(answer.last_slope):
         further = "Smaller" if answer.axis == "epsilon" else "Larger"
         return (

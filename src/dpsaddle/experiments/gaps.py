@@ -23,6 +23,7 @@ from dpsaddle.study.config.fields import ProblemKeys
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run.simulate import Arrays
 from dpsaddle.study.tables import Row, RowsByTable
+from dpsaddle.support.verdicts import Verdict
 
 
 class GapFits(FittedSweep):
@@ -84,12 +85,15 @@ class Comparison(GapFits):
         claim = self.regime and self.claim_at(self.axis, trial)
         claimed = claim[1] if claim else weakest_claim(self.exponents(trial.method), self.axis)
         lost = sorted({point.x for point in tried} - {point.x for point in points})
+        found = answer_columns(points, claimed, results.band)
+        if lost and found.get("verdict") == Verdict.MEETS:  # but only at the other sizes
+            found["verdict"] = Verdict.UNDECIDED
         return {
             **{key: getattr(first, key) for key in ("method", "problem", "axis", "role", "noise")},
             "gap_kind": first.gap_kind if first.datasets > 1 else "strong",
             "is_plug_in": trial.is_plug_in,
             "diverged": ", ".join(f"{x:.10g}" for x in lost),
-            **answer_columns(points, claimed, results.band),
+            **found,
         }
 
 

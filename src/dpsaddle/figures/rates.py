@@ -2,6 +2,7 @@
 
 import math
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -9,7 +10,7 @@ from matplotlib.figure import Figure
 from dpsaddle.evidence.answers import headline, leading_answers
 from dpsaddle.plotting.labels import SYMBOLS, axis_value, finite, percent_up, reproduced, span
 from dpsaddle.plotting.rates import plot_rates
-from dpsaddle.plotting.style import set_title
+from dpsaddle.plotting.style import figure_width, set_title
 from dpsaddle.study.analyse.selections import gaps_behind
 from dpsaddle.study.tables import Tables
 from dpsaddle.study.tables.files import select
@@ -73,6 +74,9 @@ def comparison(tables: Tables, gap_kinds: list[str]) -> Figure:
 
 
 def windows(tables: Tables, method: str) -> Figure:
+    if select(tables, "gaps", method=method).empty:
+        set_title(figure := plt.figure(figsize=(figure_width(), 1)), f"{method} always diverged")
+        return figure
     figure = fitted_gaps(tables, has_bounds=True, method=method)
     fits = select(tables, "rates", method=method)
     if len(own := select(tables, "answers", method=method, is_plug_in=True)):  # an upper bound

@@ -5,10 +5,11 @@ or figure keeps its name, and is made again because the file that holds its sett
 """
 
 import inspect
+import os
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -27,9 +28,10 @@ from dpsaddle.pipeline.sources import Code, fingerprint, hash_of, library_versio
 from dpsaddle.plotting.plot import Plot
 from dpsaddle.study.config.catalog import FILE_READER
 from dpsaddle.study.config.experiment import Experiment
+from dpsaddle.study.config.plugin_files import helpers_of
 from dpsaddle.study.config.point import Point
 from dpsaddle.study.tables.folder import StudyFolder
-from dpsaddle.support.files import PACKAGE
+from dpsaddle.support.files import PACKAGE, locate
 
 FIGURE_SECONDS = 2.0
 PAGE_SECONDS = 4.0
@@ -52,7 +54,7 @@ class Planner:
         """
         self.design, self.study, self.folder = design, design.study, StudyFolder(design.study.name)
         self.origin, self._work_so_far = origin, base / self.folder.work
-        self._edited = cache(partial(edited_files, self._work_so_far))
+        self._plugin_inputs = cache(self._inputs_of)
         self.jobs: list[Job] = []
         self._rows: dict[str, dict[str, Job]] = defaultdict(dict)  # by experiment and source
         self._fingerprints = cache(self._fingerprints_of)
@@ -171,8 +173,8 @@ class Planner:
     ) -> Job:
         """Add a job to the plan. Without an `output`, its file is named by its settings' hash."""
         settings = settings | self._fingerprints(code)
-        if settings.get("plugins"):
-            settings["edited"] = self._edited(tuple(settings["plugins"]))
+        if plugins := tuple(settings.get("plugins", ())):
+            settings |= self._plugin_inputs(plugins)
         key, work = f"{fingerprint(settings)}.json", self.folder.work
         file = work / "settings" / (rule if output else "parts") / name / key
         cost = Cost(JOB_START_SECONDS + seconds, memory_mb)
@@ -206,6 +208,14 @@ class Planner:
             "code_hash": hash_of(files),
             "libraries": library_versions(files),
         }
+
+    def _inputs_of(self, plugins: tuple[str, ...]) -> dict[str, Any]:
+        """Say where plug-ins and their helpers lie, and which of their inputs have changed."""
+        paths = [locate(name, self.design.catalog.roots) for name in plugins]
+        found = sorted(
+            os.path.relpath(file) for path in paths for file in (path, *helpers_of(path))
+        )
+        return {"found_at": found, "edited": edited_files(self._work_so_far, plugins)}
 
     def _rows_of(self, experiments: Iterable[str], with_runs: bool = False) -> dict[str, list[str]]:
         """List the job output files with these experiments' results, and the JSON keys to read."""

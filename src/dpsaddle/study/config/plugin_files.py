@@ -1,8 +1,8 @@
 """Load a plug-in's file, together with any of the user's own modules that the file imports."""
 
+import hashlib
 import sys
 import traceback
-import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,7 +27,10 @@ def load_plugin(path: Path) -> ModuleType:
 
 
 def _executed(path: Path, read: dict[Path, str]) -> ModuleType:
-    name, helpers = f"dpsaddle_plugin_{uuid.uuid4().hex}", helpers_of(path)
+    helpers = helpers_of(path)
+    # The same in every process, as a user's own Numba cache looks the module up by its name.
+    sources = b"".join(file.read_bytes() for file in (path, *sorted(helpers)))
+    name = f"dpsaddle_plugin_{hashlib.sha256(sources).hexdigest()[:16]}"
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
     try:
