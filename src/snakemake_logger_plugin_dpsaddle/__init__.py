@@ -57,7 +57,7 @@ class LogHandler(LogHandlerBase):
         from dpsaddle.pipeline.messages import estimate
         from dpsaddle.pipeline.progress import Progress
 
-        if jobs := self.study.jobs_to_run():
+        if jobs := self.study.on_disk.jobs_to_run():
             self.progress = Progress(jobs, self.cores(), self.stream)
             self._say(estimate(jobs, self.cores()))
 
@@ -65,7 +65,7 @@ class LogHandler(LogHandlerBase):
         fields = vars(record)
         if event == LogEvent.JOB_INFO and self.progress and fields["output"]:
             self.reported.discard(fields["jobid"])  # it may be another attempt
-            if job := self.study.job_writing(fields["output"][0]):
+            if job := self.study.on_disk.job_writing(fields["output"][0]):
                 self.progress.started(fields["jobid"], job)
         elif event == LogEvent.JOB_FINISHED and self.progress:
             self.progress.finished(fields["job_id"])
