@@ -541,7 +541,7 @@ $defs:
     type: object
   reduction:
     additionalProperties: {type: 'null'}
-    description: 'This experiment tests Lemma 7.1: a resampled method''s empirical gap equals a weak gap.'
+    description: This experiment tests Lemma 7.1, which turns a bound on a weak gap into an empirical one.
     properties:
       name: *id006
       kind: *id007

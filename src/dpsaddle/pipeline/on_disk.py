@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 import time
+from collections.abc import Iterable
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -34,16 +35,21 @@ class StudyOnDisk:
         ]
 
     def reminder(self, job: Job) -> Path:
-        """Give a file that is newer than a job's output if, and only if, that output is stale.
+        """Name a file that is newer than a job's output if, and only if, that output is stale.
 
         Without its records, or after `--touch`, Snakemake overlooks an input that does not exist
-        yet. It always heeds one that is newer than the output.
+        yet. Snakemake always heeds an input that is newer than the output.
         """
-        path = Path(".snakemake", "dpsaddle", self._plan.study.name, job.rule, job.name + REMINDER)
-        now = time.time_ns() if self._is_stale(job) else 0
-        write_text(self._on_disk(path), str(now))
-        os.utime(self._on_disk(path), ns=(now, now))
-        return path
+        return Path(".snakemake", "dpsaddle", self._plan.study.name, job.rule, job.name + REMINDER)
+
+    def write_reminders(self, jobs: Iterable[Job]) -> None:
+        """Write these jobs' reminders, before Snakemake lists their folders and keeps the lists."""
+        for job in jobs:
+            path = self._on_disk(self.reminder(job))
+            stamp = time.time_ns() if self._is_stale(job) else 0
+            if not path.exists() or path.stat().st_mtime_ns != stamp:
+                write_text(path, str(stamp))
+                os.utime(path, ns=(stamp, stamp))
 
     def lock(self) -> None:
         """Lock the study's folder, or exit if another run has it. Even `kill -9` unlocks it."""

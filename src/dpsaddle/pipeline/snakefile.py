@@ -118,7 +118,7 @@ class StudyForRules:
         return self._jobs[key]
 
     def place(self, page: Any) -> None:
-        """Record the prefix that a parent workflow adds to our paths, given the report's file."""
+        """Prepare the study's folder, which a parent workflow may prefix, given the page's file."""
         if page.is_storage:
             sys.exit(
                 "dpsaddle cannot use a storage plugin: its jobs need one folder that all of them "
@@ -126,3 +126,4 @@ class StudyForRules:
             )
         if (prefix := Path(str(page)).parents[2]) != Path():  # where earlier runs left their files
             self._adopt(Planner(self._plan.design, self._plan.origin, prefix), prefix)
+        self.on_disk.write_reminders(self._fixed.values())
