@@ -7,9 +7,11 @@ import sys
 import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
-from helpers import tables_from
+from helpers import plan_of, tables_from
+from PIL import Image
 
 from dpsaddle.figures.cube import over_predicted
+from dpsaddle.figures.listing import plots_of
 from dpsaddle.figures.rates import comparison, windows
 from dpsaddle.plotting.facets import add_legend, facets, label_panel, log_y
 from dpsaddle.plotting.labels import number, percent_up
@@ -63,6 +65,20 @@ def write(tmp_path):
         return drawn[0]
 
     return written
+
+
+def test_a_figure_of_too_many_cases_shows_the_first_and_states_no_finding(tmp_path):
+    cases = [{"name": f"case-{k:02}"} for k in range(30)]
+    entry = {"name": "a", "kind": "sweep", "method": "nseg-single", "n": [16, 32, 64], "d": 2}
+    (plot,) = plots_of(plan_of(entry | {"cases": cases}).design)
+    assert plot.experiments == [case["name"] for case in cases[:24]]
+
+    figure = plt.subplots()[0]
+    figure.suptitle("A finding that may be false of the other six")
+    plot = plot._replace(draw=lambda tables, claimed: figure, states_epsilon=False)
+    write_figure(plot, {}, tmp_path / "a.png", tmp_path / "a.pdf")
+    assert figure.get_suptitle().endswith("(the first 24 of 30 experiments)")
+    assert Image.open(tmp_path / "a.png").info["Description"] == ""
 
 
 def test_figure_modules_do_not_import_numba():

@@ -14,6 +14,7 @@ from dpsaddle.support.files import read_data
 from dpsaddle.support.names import BOX_GAME, CUBE, LATER_METHODS, PAPER_METHODS, WORST_CLASS
 
 FIGURES = read_data(__file__)
+MOST_EXPERIMENTS = 24  # in one figure: nobody reads more panels, and hundreds exhaust the memory
 
 
 def plots_of(design: Design) -> list[Plot]:
@@ -40,6 +41,9 @@ def _plot(figure: str, experiments: list[str], of: str = "", **settings: Any) ->
     keys["draw"] = f"dpsaddle.figures.{keys['draw']}"
     if of:
         figure, keys["title"] = f"{figure}-{of}", f"{keys['title']}: {of}"
+    if len(experiments) > MOST_EXPERIMENTS:
+        keys["title"] += f" (the first {MOST_EXPERIMENTS} of {len(experiments)} experiments)"
+        experiments, keys["is_partial"] = experiments[:MOST_EXPERIMENTS], True
     return Plot(figure, experiments=experiments, settings=settings, **keys)
 
 

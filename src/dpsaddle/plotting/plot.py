@@ -15,3 +15,4 @@ class Plot(NamedTuple):
     experiments: Sequence[str] = ()  # exactly those whose rows it shows; `tables` hold no others
     settings: Mapping[str, Any] = {}  # plain JSON data: all else that `draw` needs from the config
     states_epsilon: bool = False  # whether the accounted ε of its experiments stands under it
+    is_partial: bool = False  # whether it leaves experiments out, and so may state no finding

@@ -56,7 +56,7 @@ def write_figure(
     try:
         figure = plot.draw(tables, **plot.settings)
         figure.set_layout_engine("none")  # `_lay_out` takes its place
-        finding = " ".join(figure.get_suptitle().split())
+        finding = "" if plot.is_partial else " ".join(figure.get_suptitle().split())
         if plain_figures:
             figure.suptitle("").set_visible(False)
         elif not finding:
