@@ -70,10 +70,9 @@ def test_choosing_the_worst_adds_no_bias():
     def worst(sample):
         return cross_fitted([pd.DataFrame({"gap": own}) for own in sample], "gap")["gap"].mean()
 
-    samples = np.random.default_rng(0).normal(size=(400, 8, 8))  # all instances are equally hard
-    assert (
-        abs(np.mean([*map(worst, samples)])) < 0.07 < 0.4 < samples.mean(axis=2).max(axis=1).mean()
-    )
+    samples = np.random.default_rng(0).normal(size=(2000, 8, 8))  # all instances are equally hard
+    assert abs(np.mean([*map(worst, samples)])) < 0.03
+    assert samples.mean(axis=2).max(axis=1).mean() > 0.4
     assert worst(samples[0] + 100 * (np.arange(8) == 3)[:, None]) > 99
 
 

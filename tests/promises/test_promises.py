@@ -13,6 +13,7 @@ from helpers import ROOT, command, refusal, run_guide, run_jobs, snakemake_in
 
 from dpsaddle.pipeline.loading import plan_study
 from dpsaddle.plugin import jit
+from dpsaddle.study.tables.declarations import TABLES
 from dpsaddle.study.tables.files import read_table, read_tables
 
 RELEASES = [Path(__file__).parent / f"v0.{k}" for k in (1, 2, 3, 4)]
@@ -59,10 +60,11 @@ def test_its_tables_keep_their_columns(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     plan = plan_study(FOURTH, [FOURTH / "config" / "smoke.yaml"], {})  # it has every kind of all
     tables = run_jobs(plan) | {n: read_table(plan.folder.table(n)) for n in ("claims", "table1")}
+    for name in ("overfitting", "tuning"):  # to which the smoke study gives no row
+        tables.setdefault(name, TABLES[name].frame())
     for release in RELEASES:
         for name, header in json.loads((release / "columns.json").read_text()).items():
-            if name not in ("overfitting", "tuning"):  # to which the smoke study gives no row
-                assert set(header.split(",")) <= set(tables[name]), name
+            assert set(header.split(",")) <= set(tables[name]), name
 
 
 def test_its_finished_study_opens_and_is_recomputed_to_the_same_numbers(study, capsys):

@@ -27,7 +27,7 @@ _made: deque[tuple[object, Operator]] = deque(maxlen=32)  # by what their functi
 
 
 def row_operator(function: RowFunction) -> Operator:
-    """Make one from `function(w, row) -> array`: compiled if Numba can, and called back if not.
+    """Make an operator from `function(w, row) -> array`, which is compiled if Numba can do so.
 
     A function is compiled again only if a variable that it reads has changed.
     """

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from dpsaddle.plotting.labels import SYMBOLS, fraction, plus_minus
-from dpsaddle.study.analyse.answers import OFF_THE_START
+from dpsaddle.study.analyse.answers import OFF_THE_START, excess_over
+from dpsaddle.study.analyse.estimators import Estimate
 from dpsaddle.study.tables import Tables
 from dpsaddle.study.tables.files import select
 from dpsaddle.support.names import LEAST_GAP
@@ -43,11 +44,9 @@ def headline(answer: Any) -> str:
 
 
 def _meets_or_beats(answer: Any) -> str:
-    is_better = (
-        answer.ci_low > answer.theory + answer.band * abs(answer.theory)
-        if answer.axis == "epsilon"
-        else answer.ci_high < answer.theory - answer.band * abs(answer.theory)
-    )
+    slope = Estimate(answer.fitted, answer.standard_error, answer.dof)
+    _, most_excess = excess_over(slope, answer.theory, answer.axis).interval()
+    is_better = most_excess < -answer.band * abs(answer.theory)
     return "meets and beats" if is_better else "meets"
 
 

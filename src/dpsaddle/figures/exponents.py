@@ -14,6 +14,7 @@ from dpsaddle.study.analyse.selections import HEADLINE
 from dpsaddle.study.tables import Tables
 from dpsaddle.support.names import AXES, NOISELESS, PAPER_METHODS, in_words
 from dpsaddle.support.phrases import rounded_up, signed
+from dpsaddle.support.verdicts import Verdict
 
 SERIES: dict[str, Style] = {"strong gap": {}, "weak gap": {"fillstyle": "none"}}
 
@@ -61,7 +62,7 @@ def exponents(tables: Tables, band: float) -> Figure:
             if (claimed["role"] == "table-1").all()
             else "single terms' exponents"
         )
-        count = f"{sum(claimed['verdict'] == 'reproduced')} of {len(claimed)} {noun}"
+        count = f"{sum(claimed['verdict'] == Verdict.REPRODUCED)} of {len(claimed)} {noun}"
         problems = " and ".join(map(in_words, claimed["problem"].unique()))
         set_title(figure, f"On {problems}, {count} are reproduced to within {100 * band:g} %")
     return figure

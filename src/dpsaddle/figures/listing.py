@@ -11,7 +11,15 @@ from dpsaddle.study.analyse.selections import HEADLINE
 from dpsaddle.study.theory.laws import exact_law
 from dpsaddle.study.theory.predictions import has_exact_prediction
 from dpsaddle.support.files import read_data
-from dpsaddle.support.names import BOX_GAME, CUBE, LATER_METHODS, PAPER_METHODS, WORST_CLASS
+from dpsaddle.support.names import (
+    BOX_GAME,
+    CUBE,
+    LATER_METHODS,
+    LEARNER,
+    PAPER_METHODS,
+    TUNED_ON,
+    WORST_CLASS,
+)
 
 FIGURES = read_data(__file__)
 MOST_EXPERIMENTS = 24  # in one figure: nobody reads more panels, and hundreds exhaust the memory
@@ -36,9 +44,10 @@ def plots_of(design: Design) -> list[Plot]:
 
 
 def _plot(figure: str, experiments: list[str], of: str = "", **settings: Any) -> Plot:
-    """Describe a figure. One that a study has several of is named after what it is `of`."""
+    """Describe a figure. Where a study has several of a kind, `of` ends each figure's name."""
     keys = {key: value for key, value in FIGURES[figure].items() if key != "table"}
     keys["draw"] = f"dpsaddle.figures.{keys['draw']}"
+    keys["caption"] = keys["caption"].format(learner=LEARNER, tuned_on=", ".join(TUNED_ON))
     if of:
         figure, keys["title"] = f"{figure}-{of}", f"{keys['title']}: {of}"
     if len(experiments) > MOST_EXPERIMENTS:

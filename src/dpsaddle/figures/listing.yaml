@@ -73,10 +73,10 @@ shares:
   caption: A model's share is how far it gets, in held-out worst-group log loss, from the best
     constant (0 %) to the non-private minimax model (100 %). Bars are 95 % intervals over splits and
     noise. shares.csv has each point's replicates; a method that a panel lacks was not run there.
-    Beyond ±100 % the axis is logarithmic. All methods have the same accounted ε. whitened-descent
-    is ours, and its constants were chosen on 401ksubs, labsup, twoyear, fertil2, happiness. A table
-    on which the non-private model loses to the constant has no share, and is left out. The paper's
-    methods are told the groups' sizes at no cost in ε.
+    Beyond ±100 % the axis is logarithmic. All methods have the same accounted ε. {learner} is ours,
+    and its constants were chosen on {tuned_on}. A table on which the non-private model loses to the
+    constant has no share, and is left out. The paper's methods are told the groups' sizes at no
+    cost in ε.
 parting:
   draw: exponents:parting
   section: rates

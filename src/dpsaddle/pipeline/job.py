@@ -13,9 +13,8 @@ COMPILE_SECONDS = 25.0
 SLOW_NODE_FACTOR = 4  # a cluster is asked for this many times the estimate
 SPARE_MINUTES = 5
 REPORT_MB = 1000.0
-SNAKEMAKE_MB = (
-    700.0  # the SLURM plugin runs two Snakemakes beside each job, and both plan the study
-)
+# The SLURM plugin runs two Snakemakes beside each job, and both plan the study.
+SNAKEMAKE_MB = 700.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -123,7 +123,8 @@ class Planner:
             code = self._code("collect" if "sources" in settings else "judge")
             self._add(rule, name, settings, code, output=self.folder.results / file)
 
-        for name, experiments in self.design.experiments_by_table().items():
+        filled_by = self.design.experiments_by_table()
+        for name, experiments in filled_by.items():
             file = "work/timings.csv" if name == "timings" else f"{name}.csv"
             rows = self._rows_of(experiments, with_runs=name == "runs")
             add("collect_table", name, file, table=name, **rows)
@@ -133,7 +134,7 @@ class Planner:
                 documents[experiment.document].append(name)
         for (file, items), experiments in documents.items():
             add("save_evidence", Path(file).stem, file, items=items, **self._rows_of(experiments))
-        tables = sorted(self.design.experiments_by_table())
+        tables = sorted(filled_by)
         add("judge_claims", "all", "claims.csv", seed=self.study.seed, tables=tables)
         add("typeset_table_1", "all", "table1.md")
         add("typeset_gaps", "all", "gaps.tex", labels=self.study.labels, tables=tables)

@@ -96,7 +96,7 @@ def _table_one(tables: Tables) -> dict[str, Any] | None:
     return {
         "claimed": len(table),
         "measured": len(measured),
-        Verdict.REPRODUCED: sum(measured["verdict"] == Verdict.REPRODUCED),
+        "reproduced": sum(measured["verdict"] == Verdict.REPRODUCED),
         "epsilon": measured["largest_epsilon"].max(),
         "problems": set(measured["problem"]),
         "axes": [words for axis, words in AXES_IN_WORDS.items() if axis in set(measured["axis"])],
@@ -180,7 +180,7 @@ def _floors(tables: Tables) -> dict[str, Any] | None:
     rows = select(tables, "worst", floor_verdict=JUDGED)
     if rows.empty:
         return None
-    return {"points": len(rows), Verdict.BELOW: sum(rows["floor_verdict"] == Verdict.BELOW)}
+    return {"points": len(rows), "below": sum(rows["floor_verdict"] == Verdict.BELOW)}
 
 
 def _reference(tables: Tables) -> dict[str, Any] | None:
@@ -203,7 +203,7 @@ def _agreement(rows: pd.DataFrame, ratio: str, verdict: str) -> dict[str, Any] |
         "points": len(judged),
         "set_aside": len(rows) - len(judged),
         "differing": sum(judged[verdict] == Verdict.DIFFERS),
-        Verdict.UNDECIDED: sum(judged[verdict] == Verdict.INCONCLUSIVE),
+        "undecided": sum(judged[verdict] == Verdict.INCONCLUSIVE),
         "within": sum((judged[ratio] - 1).abs() <= TOLERANCE),
         "miss": largest_miss(judged[ratio]),
     }
@@ -243,7 +243,7 @@ def _best_method(tables: Tables) -> dict[str, Any] | None:
         "factor": rounded_up(behind[first]),
         "count": gaps.shape[1],
         "others": [method for method in others if behind[method] <= NEAR_THE_BEST],
-        Verdict.NEAR: NEAR_THE_BEST,
+        "near": NEAR_THE_BEST,
     }
 
 

@@ -70,6 +70,7 @@ def proposed_config(
     spent = time.monotonic() - begun
     rest = Budget(budget.minutes - spent / 60, budget.cores)
     offers = [list(_choices(probes, aim)) for probes in pilots]
+    findings = " ".join(_findings(probes, aim.axis) for probes in pilots)
 
     def wall_seconds(choice: Choice) -> float:  # if the methods share the cores equally
         shared = choice.seconds * len(points) / budget.cores
@@ -81,8 +82,7 @@ def proposed_config(
         raise BudgetError(
             f"--minutes {budget.minutes:g} on {budget.cores} cores cannot decide the exponent in "
             f"{aim.axis} to within {100 * aim.band:g} %. That takes --minutes "
-            f"{enough.replace(',', '')}; or else a wider --band, or more --cores. "
-            + " ".join(_findings(probes, aim.axis) for probes in pilots)
+            f"{enough.replace(',', '')}; or else a wider --band, or more --cores. {findings}"
         )
     chosen = [next(c for c in own if wall_seconds(c) <= rest.wall_seconds) for own in offers]
     # The workflow cuts work into jobs by its own cost model, which the pilot has corrected.
@@ -92,11 +92,10 @@ def proposed_config(
     if (minutes := max(c.seconds / c.last.slowness for c in chosen) / 60) > DEFAULT_MAX_MINUTES:
         keys["max_minutes"] = math.ceil(minutes)
     title = f"{', '.join(point.method for point in points)} on {points[0].problem}"[:200]
-    reason = " ".join(_findings(probes, aim.axis) for probes in pilots)
     config = {
         "title": title,
         **keys,
-        "experiments": [_experiment(chosen, aim) | {"reason": reason}],
+        "experiments": [_experiment(chosen, aim) | {"reason": findings}],
     }
     return config_text(config, max(map(wall_seconds, chosen)), budget.cores, [])
 

@@ -1,1 +1,1 @@
-"""Compute mean gaps, fit their exponents in n, d and epsilon, and judge the paper's claims."""
+"""Compute mean gaps, fit their exponents in n, d and epsilon, and set both against theory."""
