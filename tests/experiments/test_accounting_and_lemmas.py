@@ -1,4 +1,3 @@
-import matplotlib.pyplot as plt
 import pytest
 from helpers import command, run_study, verdict_of, verdicts
 
@@ -68,4 +67,3 @@ def test_every_accounted_point_is_drawn():
     odd = {"epsilon": ["1/3", 1], "eta": "2^-20", "by_method": {"nispp-single": {"n": 512}}}
     figure = privacy(run_study(ACCOUNTING | odd), "epsilon")
     assert [len(line.get_xdata()) for line in figure.axes[0].lines] == [2] * 5  # with the claim
-    plt.close(figure)

@@ -23,8 +23,6 @@ SMALL = {"n": [64, 128, 256], "d": 2, "replicates": 3}
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    yield
-    plt.close("all")
 
 
 def power_law(exponents=(-0.5,), noise=0.0, replicates=2, seed=0):
