@@ -115,7 +115,7 @@ def test_windows_on_different_axes_share_one_legend_below_them(write):
     assert "1 of 2 windows" in figure.get_suptitle()
     assert [ax.get_xlabel() for ax in figure.axes] == ["rows n", "dimension d"]
     legend = legend_of(figure)
-    assert [text.get_text() for text in legend.texts] == ["nseg-single", "the theory's slope"]
+    assert [text.get_text() for text in legend.texts] == ["nseg-single", "the claimed slope"]
     assert all(legend.get_window_extent().y1 <= ax.get_tightbbox().y0 for ax in figure.axes)
 
 

@@ -19,7 +19,7 @@ rates:
   section: more
   states_epsilon: true
   title: Rates
-  caption: Mean gap with 95 % intervals, the theory's slope, and the theorem's explicit bound.
+  caption: Mean gap with 95 % intervals, the claimed slope, and the theorem's explicit bound.
 privacy:
   draw: privacy:privacy
   section: privacy
@@ -48,8 +48,8 @@ comparison:
   section: own
   states_epsilon: true
   title: The methods side by side
-  caption: Mean gaps with 95 % intervals. The strong gap is taken for each dataset, and the weak gap
-    first averages over datasets.
+  caption: Mean gaps with 95 % intervals. The strong gap is taken for each dataset. The weak gap,
+    where it is drawn, first averages over datasets.
 drivers:
   draw: rates:drivers
   section: more
@@ -144,14 +144,16 @@ stability:
   section: more
   table: stability
   title: The distance between coupled runs
-  caption: Distance between coupled runs on a hard pair of neighbouring datasets, against the bounds
-    in expectation and in the tail. Means have 95 % intervals.
+  caption: Coupled runs share their noise and batches, on a hard pair of datasets that differ in one
+    row. Their mean distance is drawn as a share of its bound in expectation, with 95 % intervals.
+    The methods may run at different ε, so this does not rank them. The bound in the tail is judged
+    in stability.csv, and the slopes in rates.csv.
 generalisation:
   draw: stability:generalisation
   section: more
   table: generalisation
   title: Weak gap against empirical gap
-  caption: Weak gap minus empirical gap as a share of its limit M δ, with 95 % intervals. The
+  caption: Weak gap minus empirical gap as a share of its bound M δ, with 95 % intervals. The
     propositions say that it is at most 1. The axis is linear within ±0.01.
 game:
   draw: games:along_axes

@@ -1,11 +1,11 @@
-"""Distances between coupled runs, and generalisation."""
+"""Draw the distances between coupled runs, and the generalisation error, against their bounds."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
-from dpsaddle.plotting.facets import add_legend, facets, label_panel, symlog_y
-from dpsaddle.plotting.labels import finite, held_fixed, percent_up
-from dpsaddle.plotting.rates import draw_curves
+from dpsaddle.plotting.facets import Grid, add_legend, facets, label_panel, symlog_y
+from dpsaddle.plotting.labels import held_fixed, percent_up
 from dpsaddle.plotting.style import LIMIT, Style, set_title
 from dpsaddle.study.tables import Tables
 
@@ -14,46 +14,49 @@ FULL_BATCH: Style = {"linestyle": "--", "fillstyle": "none", "markersize": 9}
 
 
 def stability(tables: Tables) -> Figure:
-    rows = tables["stability"].sort_values(["full_batch", "problem"], kind="stable")
-    points = rows.assign(
-        gap=rows["distance"], bound=rows["limit"], label="distance", variant="", gap_kind=""
-    )
-    figure = draw_curves(
-        [own for _, own in points.groupby(["experiment", "method"], sort=False)],
-        tables["rates"],
-        by_method=True,
-    )
-    if len(shares := finite(rows["distance"] / rows["limit"])):
-        share = percent_up(shares.max())
-        set_title(figure, f"The mean distance between coupled runs is at most {share} of its bound")
-    return figure
+    grid, is_share = _against_bound(tables["stability"], "distance", "distance")
+    for ax, _ in grid.panels():
+        ax.set_ylim(0, 1.03 * ax.get_ylim()[1])
+    if is_share:
+        share = percent_up(grid.data["distance"].max())
+        title = f"The mean distance between coupled runs is at most {share} of its bound"
+        set_title(grid.figure, title)
+    return grid.figure
 
 
 def generalisation(tables: Tables) -> Figure:
-    rows = tables["generalisation"].copy()
-    rows["series"] = np.where(rows["full_batch"], "full batch", "sampled batches")
-    has_limit = np.isfinite(rows["limit"]) & (rows["limit"] > 0)  # a plug-in may state none
-    if is_share := has_limit.any():
-        rows = rows[has_limit].copy()
-        for column in ("excess", "ci_low", "ci_high"):
-            rows[column] /= rows["limit"]
-    y_label = "(weak − empirical) / limit" if is_share else "weak − empirical; no limit stated"
-
-    grid = facets(rows, by=["problem"])
-    grid.draw_means("excess", {"full batch": FULL_BATCH})
-    for ax, panel in grid.panels():
-        if is_share:
-            ax.axhline(1, label="limit", **LIMIT)
+    grid, is_share = _against_bound(tables["generalisation"], "excess", "(weak − empirical)")
+    for ax, _ in grid.panels():
         ax.axhline(0, color="0.7", zorder=1)
-        label_panel(ax, panel, y_label, panel["problem"].iloc[0], [held_fixed(panel)])
         symlog_y(ax, 0.01)
         low, high = ax.get_ylim()
         ax.set_ylim(min(low, -0.01), max(high, 2 if is_share else 0.01))
-    add_legend(grid.figure, rows["method"])
-
-    if is_share and (largest := rows["excess"].max()) > 0:
-        title = (
-            f"The weak gap exceeds the empirical gap by at most {percent_up(largest)} of the limit"
-        )
+    if is_share and (largest := grid.data["excess"].max()) > 0:
+        share = percent_up(largest)
+        title = f"The weak gap exceeds the empirical gap by at most {share} of the bound"
         set_title(grid.figure, title)
     return grid.figure
+
+
+def _against_bound(rows: pd.DataFrame, column: str, name: str) -> tuple[Grid, bool]:
+    """Draw a column as a share of its bound, with a panel for each problem.
+
+    A plug-in may state no bound. If no row has one, the column is drawn as it is, and the second
+    result is False.
+    """
+    rows = rows.assign(series=np.where(rows["full_batch"], "full batch", "sampled batches"))
+    has_bound = np.isfinite(rows["limit"]) & (rows["limit"] > 0)
+    if is_share := bool(has_bound.any()):
+        rows = rows[has_bound].copy()
+        for scaled in (column, "ci_low", "ci_high"):
+            rows[scaled] /= rows["limit"]
+    y_label = f"{name} / bound" if is_share else f"{name}; no bound stated"
+
+    grid = facets(rows, by=["problem"])
+    grid.draw_means(column, {"full batch": FULL_BATCH})
+    for ax, panel in grid.panels():
+        if is_share:
+            ax.axhline(1, label="bound", **LIMIT)
+        label_panel(ax, panel, y_label, panel["problem"].iloc[0], [held_fixed(panel)])
+    add_legend(grid.figure, rows["method"])
+    return grid, is_share

@@ -164,7 +164,7 @@ def guide(ax: Axes, x: Iterable[float], y: Iterable[float], **style: Any) -> Non
 
 
 def slope_guide(
-    ax: Axes, curve: pd.DataFrame, y: str, slope: float, name: str = "the theory's slope"
+    ax: Axes, curve: pd.DataFrame, y: str, slope: float, name: str = "the claimed slope"
 ) -> None:
     """Draw a line of this slope just below the points, where they do not hide it."""
     x, values = curve["x"].to_numpy(), curve[y].to_numpy()

@@ -24,8 +24,6 @@ LINES: dict[str, tuple[str, Style]] = {
     "floor": ("lower bound", LIMIT),
     "bound": ("explicit bound", {"color": INK, "linestyle": "--"}),
     "certified": ("our bound", {"color": INK}),
-    "largest": ("largest of the runs", {"marker": "x", "linestyle": "none"}),
-    "tail_limit": ("tail bound", {"color": INK, "linestyle": (0, (1, 3))}),
 }
 
 
