@@ -58,6 +58,12 @@ def test_without_noise_it_is_a_triangle(steps):
     assert Walk(1, 0.01, 0, steps).mean == pytest.approx(positions.sum() / steps, rel=2e-3)
 
 
+@pytest.mark.parametrize("arrival", [0.3, 0.55, 0.68, 0.8, 0.97, 1.05])
+def test_the_triangle_is_exact_when_the_walk_reaches_the_wall_late_in_the_run(arrival):
+    area = arrival / 2 if arrival < 1 else 1 - 1 / (2 * arrival)
+    assert Walk(1, 1e-9 / arrival, 0, 10**9).mean == pytest.approx(area, rel=2e-4)
+
+
 @pytest.mark.parametrize("steps", [1, 2, 5])
 def test_nispps_first_step_counts_and_has_no_noise(steps):
     """Each step takes a tenth of the cube's side, so the gaps are 2 (0.9, 0.8, ...)."""

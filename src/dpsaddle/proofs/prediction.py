@@ -6,6 +6,7 @@ times the walk's mean position over the run.
 """
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -16,6 +17,8 @@ from scipy.special import ndtr, zeta
 # A long run's mean is a small difference of large terms.
 mp = MPContext()
 mp.dps = 30
+EULER_TERMS = 15  # a series has this many whole terms, and as many more with falling weights
+DAMPING = 25  # the aliasing error of that series is about exp(-DAMPING)
 
 # A walk with fewer or longer steps is not near Brownian motion, and is worked out on a grid.
 FEWEST_FINE_STEPS, LONGEST_FINE_STEP = 64, 1 / 8
@@ -78,8 +81,21 @@ def _brownian(walk: Walk) -> float:
         return (x - a / s - (top + bottom) / (1 - from_top * from_bottom)) / s**2
 
     # Step t stands for the time from t - 1/2 to t + 1/2, and the first half step is left out.
-    total = mp.invertlaplace(transform_of_sum, walk.steps + 0.5, method="cohen")
+    total = _inverse_laplace(transform_of_sum, walk.steps + 0.5)
     return float((total - (x - a / 4) / 2) / walk.steps - shift)
+
+
+def _inverse_laplace(transform: Callable[[Any], Any], time: float) -> Any:
+    """Invert a Laplace transform at one time, by Abate and Whitt's Euler algorithm (1995).
+
+    The methods of mpmath can be a few percent off here, because a walk with little noise has a kink
+    where it reaches the wall.
+    """
+    shares = [math.comb(EULER_TERMS, j) / 2**EULER_TERMS for j in range(EULER_TERMS + 1)]
+    weights = [0.5, *[1.0] * (EULER_TERMS - 1), *(sum(shares[j:]) for j in range(len(shares)))]
+    points = (mp.mpc(DAMPING, 2 * k * mp.pi) / (2 * time) for k in range(len(weights)))
+    terms = ((-1) ** k * weights[k] * transform(point).real for k, point in enumerate(points))
+    return mp.exp(DAMPING / 2) * mp.fsum(terms) / time
 
 
 @lru_cache(4096)
