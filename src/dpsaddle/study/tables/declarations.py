@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from dpsaddle.study.tables import Row
@@ -44,16 +45,20 @@ class Table(NamedTuple):
         if name not in self.columns:
             raise KeyError(f"the table {self.name} has no column {name!r}")
         if self.columns[name].kind == "verdict":
-            for value in set(values) - {""}:
+            for value in filter(pd.notna, set(values) - {""}):
                 Verdict(str(value))
 
     def frame(self, rows: Iterable[Row] | pd.DataFrame = ()) -> pd.DataFrame:
         """Make the table from its rows. A column that a row leaves out is blank there."""
         given = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows))
-        for name in given:
-            self.check(name, given[name].dropna())
-        frame = given.reindex(columns=list(self.columns)).astype(dict.fromkeys(self.texts, object))
-        return frame.fillna(dict.fromkeys(self.texts, "")).astype(dict.fromkeys(self.texts, str))
+        for name, values in given.items():
+            self.check(name, values)
+        blank = np.full(len(given), np.nan)
+        columns = {name: given[name].array if name in given else blank for name in self.columns}
+        for name in self.texts:
+            texts = np.where(pd.isna(columns[name]), "", np.asarray(columns[name], object))
+            columns[name] = pd.Series(texts, given.index, str)
+        return pd.DataFrame(columns, given.index)
 
 
 def _columns(items: list[str | dict[str, str]]) -> dict[str, Column]:

@@ -62,7 +62,8 @@ def select(tables: Tables, name: str, **wanted: object) -> pd.DataFrame:
     for column, value in wanted.items():
         values = list(value) if isinstance(value, list | tuple) else [value]
         TABLES[name].check(column, values)
-        is_wanted &= table[column].isin(values).to_numpy()
+        if is_wanted.any():  # most tables of a small study are empty, and pandas is slow on them
+            is_wanted &= table[column].isin(values).to_numpy()
     return table[is_wanted]
 
 
