@@ -44,7 +44,8 @@ def test_its_configs_are_valid(release, name):
 @pytest.mark.parametrize("guide", ["problem", "data", "plugins"])
 def test_its_guides_run_with_its_plug_ins(release, guide, tmp_path, monkeypatch):
     page = release / "guides" / f"{guide}.md"
-    files = [path.relative_to(release) for path in (page, *release.glob("examples/*.py"))]
+    examples = release.glob("examples/*.py") if "examples" in page.read_text("utf-8") else ()
+    files = [path.relative_to(release) for path in (page, *examples)]
     for later in RELEASES[RELEASES.index(release) + 1 :]:
         if all((release / file).read_bytes() in (later / file).read_bytes() for file in files):
             pytest.skip("a later release's files hold these whole")
