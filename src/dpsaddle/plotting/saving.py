@@ -93,7 +93,9 @@ def _lay_out(figure: Figure, footer: Text) -> None:
         legend.set_bbox_to_anchor((0.5, footer_inches / height))
     bottom = (footer_inches + legend_inches + 0.05) / height
     # Run once and not attached to the figure, where it would run again for each format.
-    ConstrainedLayoutEngine(rect=(0, bottom, 1, 1 - bottom), h_pad=0.07, w_pad=0.07).execute(figure)
+    engine = ConstrainedLayoutEngine(rect=(0, bottom, 1, 1 - bottom), h_pad=0.07, w_pad=0.07)
+    if figure.axes:  # the figure of a method that always diverged has only its title
+        engine.execute(figure)
 
 
 def _accounted_epsilon(tables: Tables, method: str) -> str:
