@@ -11,7 +11,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - run: bash .ci/run
+      - run: PYTHON=python3 bash .ci/run
 
   # Each builds the wheel, installs it outside the checkout, and runs a study from `dpsaddle init`.
   install:
