@@ -176,6 +176,25 @@ def test_the_readmes_findings_are_those_of_the_published_tables(published):
         assert (papers["bound"] / papers["gap"].abs()).min() >= 3 and "least three times" in readme
 
 
+@pytest.mark.parametrize("verdict", ["inconclusive", "steeper", "flatter"])
+def test_an_exponent_with_another_verdict_is_not_counted_as_reproduced(published, verdict):
+    tables, found = published
+    rates = tables["rates"].copy()
+    rates.loc[(rates["method"] == "nseg-single") & (rates["axis"] == "d"), "verdict"] = verdict
+    table = summary({**tables, "rates": rates}, found)["table_one"]
+    assert (table["reproduced"], table["measured"]) == (14, 15)
+
+
+def test_no_method_is_called_the_best_if_it_loses_at_a_smaller_size(published):
+    tables, found = published
+    worst = tables["worst"].copy()
+    rivals = worst.query("problem == 'box-game' and noise == 'calibrated' and axis == 'n'")
+    shared = rivals.pivot_table("gap", "n", "method").dropna().index
+    assert len(shared) > 1
+    worst.loc[(worst["method"] == "nseg-single") & (worst["n"] == shared.min()), "gap"] = 1e-9
+    assert summary({**tables, "worst": worst}, found)["equal_privacy"] is None
+
+
 def test_the_readmes_shares_are_those_of_the_published_table():
     shares = {"shares": read_table(ROOT / "results" / "published" / "learner" / "shares.csv")}
     at_one, at_a_quarter = summary(shares, [])["learner"]

@@ -21,7 +21,7 @@ from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.theory.predictions import corner_gap, spread
-from dpsaddle.study.theory.table import bound_columns
+from dpsaddle.study.theory.table import bound_columns, theory_row
 from dpsaddle.support.names import AXES, PAPER_METHODS
 
 GAME = {"name": "game", "kind": "worst-case", "problem": "box-game", "start": "far"}
@@ -109,6 +109,14 @@ def test_the_theory_that_sizes_a_study_is_near_the_runs(method, n, epsilon):
         < gaps.mean()
         < bound_columns(trial)["certified_strong"]
     )
+
+
+def test_the_gap_predicted_for_the_repaired_noise_is_that_of_runs_with_that_noise():
+    row = theory_row(trial_of("nseg-multi", 1024, 0.29))
+    repaired = trial_of("nseg-multi", 1024, 0.29, noise="repaired", replicates=16)
+    gap = samples_of(repaired)["strong_gap"].mean()
+    assert gap == pytest.approx(row["predicted_repaired"], rel=0.1)
+    assert gap > 1.3 * row["predicted"]
 
 
 @pytest.mark.parametrize(("n", "term", "share"), [(4096, 4096**-0.5, 0.5), (4, 1 / 4, 0.4)])

@@ -11,10 +11,12 @@ from dpsaddle.methods.hidden_constants import proved_constant
 from dpsaddle.methods.nseg import NsegSingle
 from dpsaddle.problems.drift import DriftRotation
 from dpsaddle.problems.signs import SignProblem
+from dpsaddle.proofs.floor import private_floor
 from dpsaddle.study.analyse.worst import cross_fitted
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
+from dpsaddle.study.theory.floors import floors_at
 from dpsaddle.support.names import PAPER_METHODS
 
 CLASS = {"name": "w", "kind": "worst-case", "problem": "drift-rotation", "method": "nseg-single"}
@@ -133,6 +135,13 @@ def test_the_gaussian_mean_is_above_both_floors_and_a_mean_without_noise_is_not(
     monkeypatch.setattr("dpsaddle.methods.noisy_mean.release", lambda *_: None)
     leaky = run_study(FLOORS | {"epsilon": 0.1})
     assert verdict_of(leaky, "Theorem 7.2") == "fails"
+
+
+@pytest.mark.parametrize(("accounted", "binding"), [(0.02, 0.1), (0.3, 0.3), (np.nan, np.inf)])
+def test_the_floor_is_for_the_larger_of_the_claimed_and_the_accounted_epsilon(accounted, binding):
+    trial = Trial(Point("nseg-multi", "cube", 256, 8, 0.1, 1e-8), Catalog(), 1)
+    floor = floors_at(trial, accounted)["private_floor"]
+    assert floor == private_floor(256, 8, binding, 1e-8).gap
 
 
 def test_the_gaussian_mean_attains_the_bayes_floor_on_the_floors_own_instance():
