@@ -46,7 +46,8 @@ _plug_in_numbers: dict[str, int] = {}  # which `tell_apart` gave out
 # Several series of one method share its colour and marker, and differ in these.
 FIRST: Style = {"linestyle": "-"}
 SECOND: Style = {"linestyle": "--", "markerfacecolor": "white"}
-THIRD: Style = {"linestyle": ":", "fillstyle": "left", "markerfacecoloralt": "white"}
+DASH_DOT_DOT = (0, (5, 1.5, 1, 1.5, 1, 1.5))  # plain dots are for a claimed slope
+THIRD: Style = {"linestyle": DASH_DOT_DOT, "fillstyle": "left", "markerfacecoloralt": "white"}
 
 GUIDE: Style = {"color": INK, "linewidth": 1.0}
 # The trivial answer. It lies over the runs, as some of them never leave it.
