@@ -90,7 +90,8 @@ def plan_study(
     """Plan the study that these config files and overriding settings describe.
 
     `root` is the folder with the default config. The setting `only=a,b` runs just experiments a, b.
-    If the settings are a whole config, only their `typed` keys replace the experiments' own values.
+    `typed` names the keys given on the command line. If `settings` has its own `experiments`, only
+    those keys override the values that an experiment sets for itself.
     """
     configs = [Path(file).resolve() for file in files]
     if not (configs or "experiments" in settings):

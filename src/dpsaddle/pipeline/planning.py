@@ -211,7 +211,10 @@ class Planner:
         }
 
     def _inputs_of(self, plugins: tuple[str, ...]) -> dict[str, Any]:
-        """Say where plug-ins and their helpers lie, and which of their inputs have changed."""
+        """List the paths of the plug-ins and of the user's modules that the plug-ins import.
+
+        Also list each file that has changed since a job with these plug-ins first read the file.
+        """
         paths = [locate(name, self.design.catalog.roots) for name in plugins]
         found = sorted(
             os.path.relpath(file) for path in paths for file in (path, *helpers_of(path))

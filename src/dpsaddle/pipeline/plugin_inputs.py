@@ -26,7 +26,7 @@ def edited_files(work: Path, plugins: Sequence[str]) -> dict[str, str]:
 
 @contextmanager
 def noting_inputs(work: Path, plugins: Sequence[str], edited: dict[str, str]) -> Iterator[None]:
-    """Note the files that a job reads, and refuse any that is not as the job's settings assume."""
+    """Record the files that a job reads, and fail if one changed after the job was planned."""
     with recording() as read:
         yield
     here, results = Path.cwd(), work.parent.absolute()
