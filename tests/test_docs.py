@@ -185,6 +185,25 @@ def test_an_exponent_with_another_verdict_is_not_counted_as_reproduced(published
     assert (table["reproduced"], table["measured"]) == (14, 15)
 
 
+@pytest.mark.parametrize(
+    ("table", "column", "verdict", "part", "count"),
+    [
+        ("worst", "certified_verdict", "fails", "worst", "above_bound"),
+        ("worst", "certified_strong_verdict", "fails", "worst", "above_bound"),
+        ("worst", "floor_verdict", "below", "floors", "below"),
+        ("worst", "prediction_verdict", "differs", "prediction", "differing"),
+        ("laws", "verdict", "differs", "law", "differing"),
+        ("laws", "verdict", "inconclusive", "law", "undecided"),
+        ("reference", "verdict", "differs", "reference", "differing"),
+    ],
+)
+def test_bad_verdicts_reach_the_summary(published, table, column, verdict, part, count):
+    """The published tables have no such verdict, so a count that was always 0 would fit them."""
+    tables, found = published
+    numbers = summary({**tables, table: tables[table].assign(**{column: verdict})}, found)[part]
+    assert numbers[count] == numbers["points"] > 0
+
+
 def test_no_method_is_called_the_best_if_it_loses_at_a_smaller_size(published):
     tables, found = published
     worst = tables["worst"].copy()
