@@ -13,7 +13,7 @@ from PIL import Image
 from dpsaddle.figures.cube import over_predicted
 from dpsaddle.figures.listing import plots_of
 from dpsaddle.figures.rates import comparison, windows
-from dpsaddle.plotting.facets import add_legend, facets, label_panel, log_y
+from dpsaddle.plotting.facets import add_legend, facets, label_panel, log_y, share_y
 from dpsaddle.plotting.labels import number, percent_up
 from dpsaddle.plotting.plot import Plot
 from dpsaddle.plotting.saving import write_figure
@@ -79,6 +79,16 @@ def test_a_figure_of_too_many_cases_shows_the_first_and_states_no_finding(tmp_pa
     write_figure(plot, {}, tmp_path / "a.png", tmp_path / "a.pdf")
     assert figure.get_suptitle().endswith("(the first 24 of 30 experiments)")
     assert Image.open(tmp_path / "a.png").info["Description"] == ""
+
+
+def test_panels_that_share_a_range_of_gaps_share_its_ticks():
+    _, axes = plt.subplots(1, 2)
+    for ax, values in zip(axes, ([0.3, 0.6], [0.005, 0.5]), strict=True):
+        ax.plot(values)
+        log_y(ax, pd.Series(values))
+    share_y(list(axes))
+    narrow, wide = (list(ax.get_yticks()) for ax in axes)
+    assert narrow == wide and 0.01 in narrow
 
 
 def test_figure_modules_do_not_import_numba():

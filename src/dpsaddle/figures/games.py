@@ -18,6 +18,7 @@ from dpsaddle.plotting.facets import (
     guide,
     label_panel,
     log_y,
+    share_y,
     slope_guide,
     starts_a_row,
 )
@@ -47,7 +48,7 @@ def along_axes(tables: Tables) -> Figure:
         _label_gaps(ax, panel)
         shade_floor(ax, panel)
         log_y(ax, panel["gap"])
-    _share_y(grid.axes)
+    share_y(grid.axes)
     add_legend(grid.figure, rows["method"])
     _name_the_best(grid)
     return grid.figure
@@ -83,12 +84,6 @@ def _draw_claimed_slope(ax: Axes, curve: pd.DataFrame, reach: float) -> None:
     if last.axis == "n":  # along the other axes, all curves end together and labels would collide
         text = ax.annotate(fraction(slope), (xs[1], ys[1]), (0, 4), textcoords="offset points")
         text.set(ha="center", va="bottom", color=colour, fontsize=SMALL_TEXT, in_layout=False)
-
-
-def _share_y(axes: list[Axes]) -> None:
-    ends = [end for ax in axes for end in ax.get_ylim()]
-    for ax in axes:
-        ax.set_ylim(min(ends), max(ends))
 
 
 def _name_the_best(grid: Grid) -> None:
@@ -130,8 +125,8 @@ def with_local_slopes(tables: Tables, claimed: Mapping[str, list[float]]) -> Fig
             _label_gaps(ax, panel)
             log_y(ax, panel["gap"])
             limits[name] = ax.get_xlim()
-    _share_y(slope_axes)
-    _share_y([ax for ax in grid.axes if ax not in slope_axes])
+    share_y(slope_axes)
+    share_y([ax for ax in grid.axes if ax not in slope_axes])
     add_legend(grid.figure, gaps["method"], markersize=3.5)
 
     last = slopes.dropna(subset="slope").groupby(["experiment", "method"]).tail(1)
@@ -163,7 +158,7 @@ def causes(tables: Tables) -> Figure:
         heading = "sampling error: the start's gap is 0" if is_sampling else "start-up"
         label_panel(ax, panel, "strong gap" * starts_a_row(ax), heading, notes)
         log_y(ax, panel["gap"])
-    _share_y(grid.axes)
+    share_y(grid.axes)
     add_legend(grid.figure, rows["method"])
 
     fits = tables["rates"].dropna(subset="fitted")

@@ -243,6 +243,16 @@ def log_y(ax: Axes, values: pd.Series) -> None:
     ax.set_yticks([], minor=True)
 
 
+def share_y(axes: list[Axes]) -> None:
+    """Give these panels one range of y, and logarithmic ones the ticks that suit that range."""
+    ends = [end for ax in axes for end in ax.get_ylim()]
+    for ax in axes:
+        ax.set_ylim(min(ends), max(ends))
+        if ax.get_yscale() == "log":
+            ax.yaxis.set_major_locator(LogLocator())
+            _locate_ticks(ax.yaxis, min(ends), max(ends))
+
+
 def plain_log_x(ax: Axes) -> None:
     """Make x logarithmic where it is none of n, d and epsilon."""
     ax.set_xscale("log")
