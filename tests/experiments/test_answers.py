@@ -19,6 +19,7 @@ from dpsaddle.evidence.answers import headline, what_would_decide
 from dpsaddle.figures.listing import plots_of
 from dpsaddle.pipeline import messages
 from dpsaddle.pipeline.loading import plan_study
+from dpsaddle.report.own_study import by_method
 from dpsaddle.study.analyse.answers import answer_columns, weakest_claim
 from dpsaddle.study.analyse.measured import Measured
 from dpsaddle.study.analyse.rates import Fit, _borne_out
@@ -144,6 +145,17 @@ def test_a_first_study_opens_with_its_answers_and_says_who_did_worse_than_the_st
     assert "weak gap" not in page.split("The list, with each")[0].split("The strong gap is")[0]
     closing = messages.result(plan.study, plan.folder.results, plan.folder.page)
     assert first in closing and second in closing and "reproduce" not in closing
+
+
+@pytest.mark.parametrize("noise", ["paper", "calibrated"])
+def test_a_methods_findings_name_their_problem_and_any_unequal_privacy(noise):
+    keys = {"methods": ["descent", "nseg-single"], "n": [64, 128], "d": 2, "noise": noise}
+    experiments = (keys | {"problem": problem} for problem in ("bilinear", "cube"))
+    plan = plan_of(*experiments, plugins="mine.py", replicates=2)
+    found = by_method(plan.design, run_jobs(plan))
+    assert ("real ε can differ" in found["descent"]) == (noise == "paper")
+    for problem in ("bilinear", "cube"):
+        assert f"On {problem}, its gap's exponent in n" in found["nseg-single"]
 
 
 def test_a_plug_in_that_beats_its_claim_in_a_named_regime_is_told_so_by_its_figure():

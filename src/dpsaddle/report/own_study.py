@@ -18,6 +18,7 @@ from dpsaddle.support.verdicts import Verdict
 
 MOST_SLOPES = 4
 NOT_AUDITED = "Its noise was not tested, which takes an experiment of the kind audit."
+UNEQUAL_PRIVACY = "The methods' real ε can differ: to make it equal, set noise: calibrated."
 REPLAYED = {
     Verdict.FAILS: "It failed the replay.",
     Verdict.INCONCLUSIVE: "It could not be replayed, as when a method has randomness of its own, "
@@ -107,10 +108,12 @@ def _gap(method: str, gaps: pd.DataFrame, has_rival: bool) -> str:
     if others.empty:
         return f"{text}."
     rival = others.iloc[0]
+    caveat = "" if own.noise in ("calibrated", *NOISELESS) else f" {UNEQUAL_PRIVACY}"
     if not has_rival:
-        return f"{text}, the least there." if own.gap < rival.gap else f"{text}."
+        return f"{text}, the least there.{caveat}" if own.gap < rival.gap else f"{text}."
     which = "The best of the others" if len(others) > 1 else "The other method"
-    return f"{text}. {which}, {rival.method}, had {with_interval(rival.gap, rival.ci_high)}."
+    rivals_gap = with_interval(rival.gap, rival.ci_high)
+    return f"{text}. {which}, {rival.method}, had {rivals_gap}.{caveat}"
 
 
 def _worse_than_the_start(method: str, gaps: pd.DataFrame) -> str:
@@ -157,7 +160,8 @@ def _slopes(method: str, tables: Tables) -> str:
     if (fits := fits[~fits["experiment"].isin(opening)]).empty:
         others = select(tables, "answers", method=method).itertuples()
         return " ".join(
-            f"Its gap's exponent in {SYMBOLS[row.axis]} is {plus_minus(row.fitted, row.ci_high)}."
+            f"On {row.problem}, its gap's exponent in {SYMBOLS[row.axis]} is "
+            f"{plus_minus(row.fitted, row.ci_high)}."
             for row in others
             if row.experiment not in opening and math.isfinite(row.fitted)
         )
@@ -169,7 +173,7 @@ def _slopes(method: str, tables: Tables) -> str:
 def _slope(fit: Any) -> str:
     slope = plus_minus(fit.fitted, fit.ci_high, 3)
     claim = f"the {fit.regime} term's {fraction(fit.theory)}"
-    return f"{slope} in {SYMBOLS[fit.axis]}, for {claim} ({fit.verdict})"
+    return f"{slope} in {SYMBOLS[fit.axis]} on {fit.problem}, for {claim} ({fit.verdict})"
 
 
 def _privacy(method: str, tables: Tables) -> str:
