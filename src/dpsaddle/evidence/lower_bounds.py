@@ -45,7 +45,7 @@ def from_single_steps(tables: Tables) -> EvidenceByClaim:
 
 
 def _against_floors(tables: Tables) -> Evidence:
-    """Judge the lower bounds for all algorithms. A gap below one would show an error in it."""
+    """Judge the lower bounds for all algorithms, each of which a smaller gap would refute."""
     rows = select(tables, "worst", floor_verdict=JUDGED, gap_kind=POPULATION_GAPS)
     if rows.empty:
         return absent("the gap on the floors' own instances")

@@ -84,7 +84,7 @@ def shares_state(method: Method, setting: Setting) -> bool:
 
 
 def replay_row(method: Method, setting: Setting, seed: int) -> dict[str, object]:
-    """Make its row of a study's table. One that cannot run on our operator stays undecided."""
+    """Make a method's row of `replay`, which is inconclusive if the method cannot be replayed."""
     try:
         difference = replay_difference(method, setting, seed)
     except Exception:

@@ -10,7 +10,7 @@ MOST_INNER_ITERATIONS = 100_000
 
 
 class Inputs(Protocol):
-    """A run is all that an algorithm is given. Rows and noise come in the order that it asks."""
+    """These are all that an algorithm is given. Rows and noise come as the algorithm asks."""
 
     start: np.ndarray
     iterations: int

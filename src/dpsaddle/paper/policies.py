@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 
 class Constants(Protocol):
-    """A setting is all that a policy or a rate depends on."""
+    """These constants are all that a policy or a rate depends on."""
 
     @property
     def n(self) -> int: ...

@@ -23,6 +23,7 @@ from dpsaddle.study.analyse.selections import (
 from dpsaddle.study.tables import Tables
 from dpsaddle.study.tables.files import select
 from dpsaddle.support.names import (
+    AXES,
     BOX_GAME,
     CUBE,
     IN_WORDS,
@@ -33,7 +34,7 @@ from dpsaddle.support.names import (
     TUNED_ON,
     in_words,
 )
-from dpsaddle.support.phrases import largest_miss, rounded_down, rounded_up
+from dpsaddle.support.phrases import largest_miss, rounded_down, rounded_up, with_and
 from dpsaddle.support.verdicts import FAILING, OUTSIDE_THE_REGIME, PASSING, Verdict
 
 BOUND_VERDICTS = ["certified_verdict", "certified_strong_verdict"]
@@ -99,7 +100,7 @@ def _table_one(tables: Tables) -> dict[str, Any] | None:
         "reproduced": sum(measured["verdict"] == Verdict.REPRODUCED),
         "epsilon": measured["largest_epsilon"].max(),
         "problems": set(measured["problem"]),
-        "axes": [words for axis, words in AXES_IN_WORDS.items() if axis in set(measured["axis"])],
+        "axes": with_and([AXES_IN_WORDS[axis] for axis in AXES if axis in set(measured["axis"])]),
         "nispp_epsilon": rounded_up(nispp["largest_epsilon"].max()) if len(nispp) else "",
     }
 

@@ -39,20 +39,20 @@ shared:
   role: text | of a fit, one of table-1, sampling, term, strong-gap, control or other
   window: text | the regime whose exponents should show at the point
   epsilon_lower: computed | the accountant's lower bound on ε
-  epsilon_upper: computed | its upper bound
-  epsilon_upper_sharp: computed | that bound at the sharp sensitivity
+  epsilon_upper: computed | the accountant's upper bound on ε
+  epsilon_upper_sharp: computed | the accountant's upper bound on ε at the sharp sensitivity
   floor: computed | the lower bound on every private method's gap
   noise_multiplier: number | σ over the sensitivity
   sampling_rate: number | the share of rows in a batch
   releases: number | the noisy releases that one row can meet
   start_up_term: number | the exact law's gap from the start-up alone
-  sampling_term: number | from sampling alone
-  noise_term: number | from the noise alone
-  bayes_floor: number | its statistical part
-  private_floor: number | its privacy part
+  sampling_term: number | the exact law's gap from sampling alone
+  noise_term: number | the exact law's gap from the noise alone
+  bayes_floor: number | the lower bound on the gap of every method, private or not
+  private_floor: number | the lower bound on the gap that privacy alone forces
   gaussian_floor: number | the lower bound for Gaussian releases
   ci_low: number | the lower end of an estimate's 95 % interval
-  ci_high: number | the upper end
+  ci_high: number | the upper end of an estimate's 95 % interval
   standard_error: number | the estimate's standard error
   dof: number | the degrees of freedom of that error
   claim: text key | the statement's name in the paper
@@ -61,9 +61,9 @@ shared:
   point: number | the point's number within its experiment
   evaluations: number | evaluations of single rows' operators
   weak_bias: number | the weak gap's fall from half the datasets to all
-  bound_verdict: verdict | on that bound
+  bound_verdict: verdict | whether the gap obeys `bound`
   law: computed | the mean gap, by the exact law
-  certified_strong_verdict: verdict | on our bound
+  certified_strong_verdict: verdict | whether the gap obeys `certified_strong`
   regime: text key | statistical or privacy
   points: number | in the fit
   largest_epsilon: number | claimed, among the points
@@ -71,7 +71,7 @@ shared:
   predicted: computed | the predicted slope
   view: text key | what the test sees, one of transcript or output
   saddle: flag | whether the problem is a saddle point
-  inequality: text key | its name
+  inequality: text key | the inequality's name
 
 # `each` says what a row is for. A line of plain names stands for those shared columns.
 # `on_the_page` lists those that the page shows, which adds `interval`, `window` and `ratio`.
