@@ -101,7 +101,8 @@ class Trial:
 
     @property
     def is_plug_in(self) -> bool:
-        return self.point.method in self.catalog.plugin_of
+        """Say whether the method is a user's own, whether from a file or passed to `sweep`."""
+        return not type(self.method).__module__.startswith("dpsaddle.")
 
     @property
     def is_papers_policy(self) -> bool:

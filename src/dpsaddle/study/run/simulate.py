@@ -26,8 +26,7 @@ def simulate(
     `data` holds the datasets of all the point's replicates. `progress` is called with the number
     of iterations just done, summed over datasets.
     """
-    is_users = not type(trial.method).__module__.startswith("dpsaddle.")
-    if is_users and shares_state(trial.method, trial.setting):
+    if trial.is_plug_in and shares_state(trial.method, trial.setting):
         raise InputError(
             f"the runs of {trial.point.method} affect each other: keep their state in local "
             "variables or on self, and not in a global variable or on the class"
