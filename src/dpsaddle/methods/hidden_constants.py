@@ -9,6 +9,7 @@ from dpsaddle.errors import InputError
 from dpsaddle.methods.base import Method, Noise, Setting
 from dpsaddle.methods.builtin import METHODS
 from dpsaddle.paper.rates import crossover_power
+from dpsaddle.support.phrases import up_to_two_digits
 
 # With M = 1 and D = 2. The ratio depends on these three only through L D / M.
 EVERY_L = (0.0, 1e-7, 1e-4, 0.01, 0.1, 0.5, 2.0, 100.0)
@@ -33,8 +34,7 @@ def proved_constant(
     by_size = [_largest_ratio(METHODS[name], n, lipschitz, noise, on_strong_gap) for n in SIZES]
     if max(by_size[:-3]) < SETTLED_SHARE * max(by_size):
         return math.nan
-    scale = 10 ** (1 - math.floor(math.log10(max(by_size))))
-    return math.ceil(max(by_size) * scale) / scale
+    return up_to_two_digits(max(by_size))
 
 
 def _largest_ratio(

@@ -22,12 +22,15 @@ def two_digits(value: float) -> str:
     return f"{float(f'{value:.2g}'):g}"
 
 
+def up_to_two_digits(value: float) -> float:
+    """Round a positive number up to two significant digits."""
+    unit = 10 ** (math.floor(math.log10(value)) - 1)
+    return float(f"{math.ceil(round(value / unit, 9)) * unit:.10g}")
+
+
 def rounded_up(value: float) -> str:
     """Round to two digits, so that "at most" stays true."""
-    if not 0 < value < math.inf:
-        return f"{value:g}"
-    unit = 10 ** (math.floor(math.log10(value)) - 1)
-    return f"{math.ceil(round(value / unit, 9)) * unit:,.10g}"
+    return f"{up_to_two_digits(value):,.10g}" if 0 < value < math.inf else f"{value:g}"
 
 
 def rounded_down(value: float, digits: int = 2) -> str:

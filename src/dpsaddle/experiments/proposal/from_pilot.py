@@ -31,7 +31,7 @@ from dpsaddle.study.config.point import Point
 from dpsaddle.study.config.trial import Trial
 from dpsaddle.study.run.lanes import LANES, cost_of
 from dpsaddle.support.names import AXES, LEAST_GAP
-from dpsaddle.support.phrases import rounded_up, two_digits
+from dpsaddle.support.phrases import two_digits, up_to_two_digits
 
 PILOT_SHARE = 0.1  # of the budget
 SIMULATING_SHARE = 0.7  # of the jobs' time, as each job compiles the user's code anew
@@ -78,11 +78,11 @@ def proposed_config(
 
     needed = max(min(map(wall_seconds, own)) for own in offers)
     if needed > rest.wall_seconds:
-        enough = rounded_up(1.2 * (minutes_for(needed) + spent / 60) / (1 - PILOT_SHARE))
+        enough = up_to_two_digits(1.2 * (minutes_for(needed) + spent / 60) / (1 - PILOT_SHARE))
         raise BudgetError(
             f"--minutes {budget.minutes:g} on {budget.cores} cores cannot decide the exponent in "
             f"{aim.axis} to within {100 * aim.band:g} %. That takes --minutes "
-            f"{enough.replace(',', '')}; or else a wider --band, or more --cores. {findings}"
+            f"{enough:.10g}; or else a wider --band, or more --cores. {findings}"
         )
     chosen = [next(c for c in own if wall_seconds(c) <= rest.wall_seconds) for own in offers]
     # The workflow cuts work into jobs by its own cost model, which the pilot has corrected.

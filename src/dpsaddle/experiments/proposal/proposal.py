@@ -19,7 +19,7 @@ from dpsaddle.methods.cost import DEFAULT_MAX_MEMORY_MB, DEFAULT_MAX_MINUTES
 from dpsaddle.paper.rates import RATES
 from dpsaddle.study.config.catalog import Catalog
 from dpsaddle.support.names import canonical
-from dpsaddle.support.phrases import rounded_up
+from dpsaddle.support.phrases import up_to_two_digits
 
 MOST_MINUTES = 1e7  # that a refusal considers
 
@@ -62,7 +62,7 @@ def choose(
                 + _one_regime(forecasters, Budget(MOST_MINUTES, budget.cores), band)
             )
     needed = minutes_for(_wall_seconds(_cheapest(fronts, band), budget.cores))
-    minutes = float(rounded_up(needed).replace(",", ""))
+    minutes = up_to_two_digits(needed)
     while not _best(forecasters, Budget(minutes, budget.cores), band):  # short jobs cost more
         minutes = float(f"{1.2 * minutes:.2g}")
     raise BudgetError(
