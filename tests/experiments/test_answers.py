@@ -158,6 +158,13 @@ def test_a_methods_findings_name_their_problem_and_any_unequal_privacy(noise):
         assert f"On {problem}, its gap's exponent in n" in found["nseg-single"]
 
 
+def test_the_page_typesets_the_mathematics_in_what_a_check_cannot_show():
+    keys = {"method": "nseg-single", "problem": "box-game", "n": 2**16, "d": 2, "replicates": 4}
+    run_study(keys, draw=True)
+    page = words_of_the_page("test")
+    assert "it covers every step that the theorem allows" in page and "$" not in page
+
+
 def test_a_plug_in_that_beats_its_claim_in_a_named_regime_is_told_so_by_its_figure():
     keys = {"name": "a", "method": "descent", "problem": "hide-and-seek", "regime": "statistical"}
     keys |= {"n": [128, 512, 2048], "d": 4, "start": "far", "datasets": 1}
